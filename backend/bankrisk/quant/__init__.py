@@ -1,0 +1,1 @@
+"""Pure mathematics on arrays: no database, web or file code."""
