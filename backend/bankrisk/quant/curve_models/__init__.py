@@ -1,0 +1,27 @@
+"""Four rival one-factor models of a bank's default-rate curve (Spencer 2016).
+
+    model       parameters                    state
+    df          drift, lag                    distance to default
+    black_cox   drift                         distance to default
+    cir         kappa, kappa_theta, sigma     hazard
+    ols         intercept_5y, slope_5y, ...   first principal component of the rates
+
+`calibrate` on month-ends, `track` every day with the fit's parameters and weights, and draw the
+curve at any other state with `model_rates`.
+"""
+
+from bankrisk.quant.curve_models.calibration import calibrate
+from bankrisk.quant.curve_models.models import MODELS, model_rates, track
+from bankrisk.quant.curve_models.results import CurveFit, CurveStates, TenorError
+from bankrisk.quant.curve_models.sample import HORIZONS
+
+__all__ = [
+    "HORIZONS",
+    "MODELS",
+    "CurveFit",
+    "CurveStates",
+    "TenorError",
+    "calibrate",
+    "model_rates",
+    "track",
+]
