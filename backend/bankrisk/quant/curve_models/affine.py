@@ -7,7 +7,7 @@ import numpy as np
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.curve_models.results import CurveStates
 from bankrisk.quant.curve_models.sample import HORIZONS, Sample, daily_component
-from bankrisk.quant.curve_models.search import Evaluate, Problem
+from bankrisk.quant.curve_models.search import Problem, Trial
 
 
 class Cir:
@@ -30,10 +30,10 @@ class Cir:
         return CurveStates(hazard, hazard, self.rates(parameters, hazard, HORIZONS), hazard < 0)
 
     def problem(self, sample: Sample) -> Problem:
-        def fitted(values: Floats) -> Floats:
+        def fitted(values: Floats) -> tuple[Floats, Floats]:
             intercepts, slopes = _cir_line(values, HORIZONS)
             hazard = _invert(intercepts, slopes, sample.shares, sample.component)
-            return intercepts + slopes * hazard[:, None]
+            return intercepts + slopes * hazard[:, None], hazard
 
         return Problem(
             self.names,
@@ -69,13 +69,15 @@ class Ols:
     def problem(self, sample: Sample) -> Problem:
         knots = HORIZONS[np.isfinite(sample.rates).any(axis=(0, 1))]
         spread = _interpolation(knots, HORIZONS)
+        to_zero = _interpolation(knots, np.zeros(1))
 
-        def fitted(values: Floats) -> Floats:
+        def fitted(values: Floats) -> tuple[Floats, Floats]:
             intercepts, slopes = values.reshape(2, -1) @ spread
             state = _full_component(
                 intercepts, slopes, sample.weights, sample.shares, sample.component
             )
-            return intercepts + slopes * state[:, None]
+            intercept, slope = values.reshape(2, -1) @ to_zero
+            return intercepts + slopes * state[:, None], intercept + slope * state
 
         # Without gaps this is linear, and the search ends on the ordinary regression.
         names = tuple(f"{term}_{knot:g}y" for term in ("intercept", "slope") for knot in knots)
@@ -127,12 +129,13 @@ def _interpolation(knots: Floats, horizons: Floats) -> Floats:
     return matrix
 
 
-def _with_jacobian(fitted: Callable[[Floats], Floats]) -> Evaluate:
-    """Differentiate by complex step, which is exact to rounding."""
+def _with_jacobian(fitted: Callable[[Floats], tuple[Floats, Floats]]) -> Callable[[Floats], Trial]:
+    """Differentiate a function that gives rates and hazards by complex step, exact to rounding."""
     step = 1e-30
 
-    def evaluate(values: Floats) -> tuple[Floats, Floats]:
+    def evaluate(values: Floats) -> Trial:
         bumped = [fitted(values + 1j * step * unit) for unit in np.eye(values.size)]
-        return bumped[0].real, np.stack(bumped, axis=-1).imag / step
+        rates, hazards = zip(*bumped, strict=True)
+        return Trial(rates[0].real, np.stack(rates, axis=-1).imag / step, hazards[0].real < 0)
 
     return evaluate

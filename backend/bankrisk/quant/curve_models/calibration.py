@@ -33,7 +33,7 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
     problem = curve_model.problem(sample)
     solution = _best_solution(curve_model, problem, sample)
 
-    errors = sample.rates - solution.fitted[:, None]
+    errors = sample.rates - solution.trial.fitted[:, None]
     residuals = np.full((sample.used.size, *errors.shape[1:]), np.nan)
     residuals[sample.used] = errors
     observations = int(np.isfinite(errors).sum())
@@ -43,8 +43,7 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
     parameters = dict(zip(problem.names, solution.values.tolist(), strict=True))
     free = (solution.values > problem.lower) & (solution.values < problem.upper)
     free_names = [name for name, inside in zip(problem.names, free, strict=True) if inside]
-    uncertainty = standard_errors(errors, solution.jacobian[:, :, free])
-    states = curve_model.track(parameters, sample.weights, sample.rates[:, 0])
+    uncertainty = standard_errors(errors, solution.trial.jacobian[:, :, free])
     return CurveFit(
         model=model,
         parameters=parameters,
@@ -57,7 +56,7 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
         months=len(errors),
         converged=solution.converged,
         at_bound=not free.all(),
-        months_at_bound=int(states.at_bound.sum()),
+        months_at_bound=int(solution.trial.at_bound.sum()),
         tenor_errors=_tenor_errors(sample.rates, errors),
         residuals=residuals,
     )

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.quant.arrays import Floats
+from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.quant.curve_models import first_passage_kernels as kernels
 from bankrisk.quant.curve_models.results import CurveStates
 from bankrisk.quant.curve_models.sample import HORIZONS, Sample, daily_component
-from bankrisk.quant.curve_models.search import Problem
+from bankrisk.quant.curve_models.search import Problem, Trial
 
 MAX_DRIFT = 1.0
 MAX_LAG = 30.0
 _FIRST_GUESS = 4.0
+_DAILY_TOLERANCE = 1e-11
+# A search needs only the rates, whose error is the square of this and shrinks with its steps.
+_SEARCH_TOLERANCE = 1e-4
 # Drift and lag. The first is typical of banks; the rest serve curves beyond its ceiling.
 _STARTS = ((0.0, 2.5), (0.1, 0.05), (-0.4, 0.5), (-0.4, 10.0))
 
@@ -38,15 +41,14 @@ class FirstPassage:
         quoted = np.isfinite(component)
         # Every day starts from the same guess, so its result owes nothing to its neighbours.
         guesses = np.full(quoted.sum(), _FIRST_GUESS)
-        drift, lag = self._drift_and_lag(parameters)
+        point = np.array(self._drift_and_lag(parameters))
         state, hazard = np.full((2, component.size), np.nan)
         rates = np.full_like(senior, np.nan)
         state[quoted], curves, hazard[quoted] = kernels.invert(
-            component[quoted], shares[quoted], guesses, drift, lag, HORIZONS.copy()
+            component[quoted], shares[quoted], guesses, point, HORIZONS.copy(), _DAILY_TOLERANCE
         )
         rates[quoted] = curves[:, kernels.RATE]
-        at_bound = (state <= kernels.MIN_DISTANCE) | (state >= kernels.MAX_DISTANCE)
-        return CurveStates(state, hazard, rates, at_bound)
+        return CurveStates(state, hazard, rates, _at_bound(state))
 
     def problem(self, sample: Sample) -> Problem:
         size = len(self.names)
@@ -55,17 +57,17 @@ class FirstPassage:
         moves = np.zeros((distances.size, 2))
         previous = np.zeros(2)
 
-        def evaluate(values: Floats) -> tuple[Floats, Floats]:
+        def evaluate(values: Floats) -> Trial:
             nonlocal distances, moves, previous
             point = np.zeros(2)
             point[:size] = values
             guesses = distances + moves @ (point - previous)
             distances, curves, _ = kernels.invert(
-                sample.component, sample.shares, guesses, point[0], point[1], horizons
+                sample.component, sample.shares, guesses, point, horizons, _SEARCH_TOLERANCE
             )
             jacobian, moves = kernels.sensitivities(distances, curves, sample.shares)
             previous = point
-            return curves[:, kernels.RATE], jacobian[:, :, :size]
+            return Trial(curves[:, kernels.RATE], jacobian[:, :, :size], _at_bound(distances))
 
         return Problem(
             self.names,
@@ -77,3 +79,7 @@ class FirstPassage:
 
     def _drift_and_lag(self, parameters: Mapping[str, float]) -> tuple[float, float]:
         return float(parameters["drift"]), float(parameters["lag"] if "lag" in self.names else 0.0)
+
+
+def _at_bound(distances: Floats) -> Bools:
+    return (distances <= kernels.MIN_DISTANCE) | (distances >= kernels.MAX_DISTANCE)

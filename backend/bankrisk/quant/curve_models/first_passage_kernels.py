@@ -81,14 +81,23 @@ def curves_at(
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def invert(
-    component: Floats, shares: Floats, guesses: Floats, drift: float, lag: float, horizons: Floats
+    component: Floats,
+    shares: Floats,
+    guesses: Floats,
+    point: Floats,
+    horizons: Floats,
+    tolerance: float,
 ) -> tuple[Floats, Floats, Floats]:
     """Distances at which the weighted model rate equals `component`, with curves and hazards.
 
     Newton's method on the log of the rate against the squared distance, which is close to a
     straight line both near the barrier and far from it, kept inside a bracket. A component out
-    of reach ends exactly on MIN_DISTANCE or MAX_DISTANCE.
+    of reach ends exactly on MIN_DISTANCE or MAX_DISTANCE. `point` is the drift and the lag.
+
+    Once the relative miss is within `tolerance`, the distance and the rates take the last step
+    along their tangent, which squares the miss and saves evaluating the curve again.
     """
+    drift, lag = point[0], point[1]
     distances = np.empty(component.size)
     curves = np.empty((component.size, 4, horizons.size))
     hazards = np.empty(component.size)
@@ -105,7 +114,14 @@ def invert(
             for column in range(horizons.size):
                 rate += shares[day, column] * curve[RATE, column]
                 slope += shares[day, column] * curve[BY_DISTANCE, column]
-            if target <= 0.0 or abs(rate - target) <= 1e-11 * target:
+            if target <= 0.0:
+                break
+            step = (target - rate) / slope
+            miss = max(abs(rate - target) / target, abs(step) / distance)
+            if miss <= tolerance and MIN_DISTANCE < distance + step < MAX_DISTANCE:
+                distances[day] += step
+                for column in range(horizons.size):
+                    curve[RATE, column] += curve[BY_DISTANCE, column] * step
                 break
             if rate > target:
                 near = distance

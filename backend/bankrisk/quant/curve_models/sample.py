@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.errors import InvalidRequestError, NotEnoughDataError
-from bankrisk.quant.arrays import Bools, Floats
+from bankrisk.quant.arrays import Bools, Floats, Ints
 
 HORIZONS: Floats = np.array([1.0, 2.0, 3.0, 5.0, 7.0, 10.0])
 HORIZONS.setflags(write=False)
@@ -54,7 +54,7 @@ def build_sample(senior: Floats, subordinated: Floats | None) -> Sample:
     rates[:, :, curves.sum(axis=0) < MIN_MONTHS_PER_HORIZON] = np.nan
     counts = np.isfinite(rates[:, 0]).sum(axis=1)
     if (counts >= MIN_HORIZONS).sum() < MIN_MONTHS:
-        raise NotEnoughDataError(_shortfall(senior, int((counts >= MIN_HORIZONS).sum())))
+        raise NotEnoughDataError(_shortfall(senior, counts))
 
     used = counts >= 2
     rates = rates[used]
@@ -62,7 +62,7 @@ def build_sample(senior: Floats, subordinated: Floats | None) -> Sample:
     return Sample(rates, used, weights, *daily_component(weights, rates[:, 0]))
 
 
-def _shortfall(senior: Floats, usable_months: int) -> str:
+def _shortfall(senior: Floats, counts: Ints) -> str:
     need = (
         f"A curve model needs {MIN_MONTHS} month-ends of senior CDS quotes at {MIN_HORIZONS} or "
         "more of the tenors 1Y, 2Y, 3Y, 5Y, 7Y and 10Y"
@@ -70,7 +70,10 @@ def _shortfall(senior: Floats, usable_months: int) -> str:
     quoted = [f"{horizon:g}Y" for horizon in HORIZONS[np.isfinite(senior).any(axis=0)]]
     if 0 < len(quoted) < MIN_HORIZONS:
         return f"{need}; this history has only {' and '.join(quoted)}."
-    return f"{need}; this history has {usable_months or 'none'}."
+    months = (np.isfinite(senior).sum(axis=1) >= MIN_HORIZONS).sum()
+    if months >= MIN_MONTHS:  # some of them rest on a tenor too rare to use
+        months = (counts >= MIN_HORIZONS).sum()
+    return f"{need}; this history has {months or 'none'}."
 
 
 def component_weights(senior: Floats) -> Floats:

@@ -9,16 +9,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bankrisk.quant.arrays import Floats
+from bankrisk.quant.arrays import Bools, Floats
 
 MAX_STEPS = 300
 # Stop when a full Gauss-Newton step promises less than this share of the squared error.
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 # Rates are inverted to eleven digits, so a smaller squared error than this is a perfect fit.
 NEGLIGIBLE = 1e-20
 
-# Parameters -> fitted rates [month, horizon] and their Jacobian [month, horizon, parameter].
-Evaluate = Callable[[Floats], tuple[Floats, Floats]]
+
+@dataclass(frozen=True)
+class Trial:
+    """A model's reading of the sample at one set of parameters."""
+
+    fitted: Floats  # [month, horizon]
+    jacobian: Floats  # [month, horizon, parameter]
+    at_bound: Bools  # [month]
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Problem:
     """One model set up on one sample."""
 
     names: tuple[str, ...]
-    evaluate: Evaluate
+    evaluate: Callable[[Floats], Trial]
     starts: tuple[Floats, ...]
     lower: Floats
     upper: Floats
@@ -37,8 +43,7 @@ class Solution:
     """Where a search ended."""
 
     values: Floats
-    fitted: Floats
-    jacobian: Floats
+    trial: Trial
     squared_error: float
     converged: bool
 
@@ -52,11 +57,11 @@ def search(problem: Problem, rates: Floats, start: Floats) -> Solution:
     root_counts = np.sqrt(counts)
 
     values, damping = start, 1e-4
-    fitted, jacobian = problem.evaluate(values)
-    errors = (root_counts * (means - fitted)).ravel()
+    best = problem.evaluate(values)
+    errors = (root_counts * (means - best.fitted)).ravel()
     converged = False
     for _ in range(MAX_STEPS):
-        slopes = (root_counts[:, :, None] * jacobian).reshape(errors.size, -1)
+        slopes = (root_counts[:, :, None] * best.jacobian).reshape(errors.size, -1)
         descent = errors @ slopes
         free = np.where(descent > 0, values < problem.upper, values > problem.lower)
         descent = descent * free
@@ -69,14 +74,14 @@ def search(problem: Problem, rates: Floats, start: Floats) -> Solution:
             converged = bool(np.isfinite(cost))
             break
         step = np.linalg.solve(curvature + damping * scale, descent)
-        trial = np.minimum(np.maximum(values + step, problem.lower), problem.upper)
-        trial_fitted, trial_jacobian = problem.evaluate(trial)
-        trial_errors = (root_counts * (means - trial_fitted)).ravel()
+        moved = np.minimum(np.maximum(values + step, problem.lower), problem.upper)
+        trial = problem.evaluate(moved)
+        trial_errors = (root_counts * (means - trial.fitted)).ravel()
         gain = cost - trial_errors @ trial_errors
         if gain > 0:
-            values, fitted, jacobian, errors = trial, trial_fitted, trial_jacobian, trial_errors
+            values, best, errors = moved, trial, trial_errors
         if gain > 0.25 * (step @ descent):
             damping = max(damping / 10, 1e-12)
         else:
             damping = max(damping * 4, 1e-4)
-    return Solution(values, fitted, jacobian, float(errors @ errors) + between_tiers, converged)
+    return Solution(values, best, float(errors @ errors) + between_tiers, converged)
