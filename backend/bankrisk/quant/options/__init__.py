@@ -1,0 +1,75 @@
+"""Default probabilities and losses implied by share options.
+
+For each bank and day:
+
+    day = estimate_day(RawChain(days, strike, is_call, bid, ask, open_interest, spot), discount)
+    day.entropy, day.jump                                  a fit, or None with a reason beside it
+    implied_lgd(day.jump, CdsMarket(spread, ted_spread, sovereign_spread), discount)
+
+Now and then, over a history: `calibrate_hull_white`, `fit_maturity_correction` and `correlate`.
+`simulate_chain` makes quotes with a known answer. `FLAGS` and `DROP_REASONS` put codes into words.
+"""
+
+from bankrisk.quant.options.chain import CleanChain, Discount, RawChain, flat_discount
+from bankrisk.quant.options.cleaning import MODEL_DAYS, clean_chain
+from bankrisk.quant.options.correlation import Correlation, correlate
+from bankrisk.quant.options.daily import DayEstimate, estimate_day
+from bankrisk.quant.options.density import Density
+from bankrisk.quant.options.entropy import EntropyFit, fit_entropy
+from bankrisk.quant.options.flags import DROP_REASONS, FLAGS
+from bankrisk.quant.options.heston import HestonJump
+from bankrisk.quant.options.hull_white import (
+    FIXED_RATES,
+    HullWhite,
+    calibrate_hull_white,
+    with_share_correlation,
+)
+from bankrisk.quant.options.jump_fit import fit_jump_to_default
+from bankrisk.quant.options.jump_paper import alternating_step, historical_volatility
+from bankrisk.quant.options.jump_surface import JumpFit
+from bankrisk.quant.options.lgd import (
+    CdsMarket,
+    ImpliedLgd,
+    OneYearCds,
+    benchmark_hazard,
+    implied_lgd,
+)
+from bankrisk.quant.options.maturity import MaturityCorrection, fit_maturity_correction
+from bankrisk.quant.options.simulation import Listing, Quoting, simulate_chain
+
+__all__ = [
+    "DROP_REASONS",
+    "FIXED_RATES",
+    "FLAGS",
+    "MODEL_DAYS",
+    "CdsMarket",
+    "CleanChain",
+    "Correlation",
+    "DayEstimate",
+    "Density",
+    "Discount",
+    "EntropyFit",
+    "HestonJump",
+    "HullWhite",
+    "ImpliedLgd",
+    "JumpFit",
+    "Listing",
+    "MaturityCorrection",
+    "OneYearCds",
+    "Quoting",
+    "RawChain",
+    "alternating_step",
+    "benchmark_hazard",
+    "calibrate_hull_white",
+    "clean_chain",
+    "correlate",
+    "estimate_day",
+    "fit_entropy",
+    "fit_jump_to_default",
+    "fit_maturity_correction",
+    "flat_discount",
+    "historical_volatility",
+    "implied_lgd",
+    "simulate_chain",
+    "with_share_correlation",
+]
