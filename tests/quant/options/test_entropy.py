@@ -85,3 +85,13 @@ def test_calls_alone_fit_flagged_and_without_a_bound():
     assert calls.pod == pytest.approx(fit(chain).pod, rel=0.05)
     assert calls.bound is None
     assert calls.flags == ("assumed_forward", "calls_only")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_stale_last_prices_still_give_a_density_flagged(seed):
+    chain = noisy_chain(0.5, seed, 1.0, replace(LISTING, strikes=np.linspace(10, 150, 140)))
+    random = np.random.default_rng(seed)
+    last = chain.ask * random.lognormal(0, 0.7 * (random.random(len(chain.ask)) < 0.1))
+    found = fit(replace(chain, bid=last, ask=last))
+    assert found.density.moments().mean == pytest.approx(found.density.forward, rel=1e-4)
+    assert "poor_fit" in found.flags

@@ -17,7 +17,8 @@ from numba import njit
 
 from bankrisk.quant.arrays import Floats
 
-MOST_STEPS = 400
+# A handful is usual. Locked quotes that contradict each other grossly can take thousands.
+MOST_STEPS = 20_000
 # Rows of the work array. The bands are the Hessian's diagonal and the two above it.
 GRADIENT, BAND0, BAND1, BAND2, STEP, TRIAL, TARGET, WIDTH, VARIANCE = range(9)
 
