@@ -163,6 +163,13 @@ def test_a_bank_that_fails_still_calibrates(model):
     assert np.isfinite([fit.bic, *fit.parameters.values(), *fit.standard_errors.values()]).all()
 
 
+@pytest.mark.parametrize("peak", [0.3, 1, 6])
+def test_df_never_fits_worse_than_black_cox_in_distress(peak):
+    collapse = np.outer(np.geomspace(0.1, peak, 10), [1.6, 1.2, 1.0, 0.8, 0.7, 0.6])
+    curves = np.vstack([simulate(noise=0.002), collapse])
+    assert calibrate("df", curves).rmse <= calibrate("black_cox", curves).rmse * (1 + 1e-8)
+
+
 def test_a_month_above_the_ceiling_is_counted():
     curves = model_rates("df", TRUTH["df"], np.linspace(0.3, 6, 79))
     curves[0] *= 1.3

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from bankrisk.quant.arrays import Floats
-from bankrisk.quant.curve_models.first_passage import FirstPassage
-from bankrisk.quant.curve_models.models import CurveModel, find_model
+from bankrisk.quant.curve_models.models import find_model
 from bankrisk.quant.curve_models.results import CurveFit, TenorError
 from bankrisk.quant.curve_models.sample import HORIZONS, TIERS, Sample, build_sample
 from bankrisk.quant.curve_models.search import Problem, Solution, search
@@ -14,8 +13,6 @@ from bankrisk.quant.curve_models.uncertainty import standard_errors
 
 # Keeps the likelihood of a perfect fit finite.
 MIN_RMSE = 1e-9
-# Above this weighted rate some trial parameters cannot reach the curve, and local minima appear.
-DISTRESSED_RATE = 0.10
 
 
 def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) -> CurveFit:
@@ -28,10 +25,9 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
 
     Raises NotEnoughDataError for too few months or tenors, or a curve that never moves.
     """
-    curve_model = find_model(model)
     sample = build_sample(senior, subordinated)
-    problem = curve_model.problem(sample)
-    solution = _best_solution(curve_model, problem, sample)
+    problem = find_model(model).problem(sample)
+    solution = _best_solution(model, problem, sample)
 
     errors = sample.rates - solution.trial.fitted[:, None]
     residuals = np.full((sample.used.size, *errors.shape[1:]), np.nan)
@@ -62,13 +58,14 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
     )
 
 
-def _best_solution(model: CurveModel, problem: Problem, sample: Sample) -> Solution:
+def _best_solution(model: str, problem: Problem, sample: Sample) -> Solution:
     first, *others = problem.starts
     best = search(problem, sample.rates, first)
-    on_edge = ((best.values <= problem.lower) | (best.values >= problem.upper)).any()
-    calm = isinstance(model, FirstPassage) and sample.component.max() < DISTRESSED_RATE
-    if calm and best.converged and not on_edge:
+    if best.converged and problem.is_ordinary(best.values):
         return best
+    if model == "df":  # so that it never fits worse than the model it nests
+        nested = _best_solution("black_cox", find_model("black_cox").problem(sample), sample)
+        others.append(np.append(nested.values, 0.0))
     solutions = [best, *(search(problem, sample.rates, start) for start in others)]
     return min(solutions, key=lambda solution: solution.squared_error)
 

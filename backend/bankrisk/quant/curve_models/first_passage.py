@@ -18,7 +18,7 @@ _FIRST_GUESS = 4.0
 _DAILY_TOLERANCE = 1e-11
 # A search needs only the rates, whose error is the square of this and shrinks with its steps.
 _SEARCH_TOLERANCE = 1e-4
-# Drift and lag. The first is typical of banks; the rest serve curves beyond its ceiling.
+# Drift and lag. The first is typical of banks; the rest serve fits that end far from it.
 _STARTS = ((0.0, 2.5), (0.1, 0.05), (-0.4, 0.5), (-0.4, 10.0))
 
 
@@ -69,12 +69,18 @@ class FirstPassage:
             previous = point
             return Trial(curves[:, kernels.RATE], jacobian[:, :, :size], _at_bound(distances))
 
+        def is_ordinary(values: Floats) -> bool:
+            # Local minima appear near the barrier, and along the ridge of very long lags.
+            usual_lag = size == 1 or 0.25 < values[1] < 8.0
+            return bool(usual_lag and abs(values[0]) < 0.5 and distances.min() > 1.0)
+
         return Problem(
             self.names,
             evaluate,
             starts=tuple(np.array(start[:size]) for start in _STARTS),
             lower=np.array([-MAX_DRIFT, 0.0][:size]),
             upper=np.array([MAX_DRIFT, MAX_LAG][:size]),
+            is_ordinary=is_ordinary,
         )
 
     def _drift_and_lag(self, parameters: Mapping[str, float]) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from bankrisk.quant.arrays import Bools, Floats
 MAX_STEPS = 300
 # Stop when a full Gauss-Newton step promises less than this share of the squared error.
 TOLERANCE = 1e-9
-# Rates are inverted to eleven digits, so a smaller squared error than this is a perfect fit.
+# A smaller squared error than this is rounding: the fit is perfect.
 NEGLIGIBLE = 1e-20
 
 
@@ -36,6 +36,8 @@ class Problem:
     starts: tuple[Floats, ...]
     lower: Floats
     upper: Floats
+    # Whether the first search, having just ended at these values, may stand without the others.
+    is_ordinary: Callable[[Floats], bool] = lambda values: False
 
 
 @dataclass(frozen=True)
