@@ -1,0 +1,26 @@
+"""Settings of one installation, from BANKRISK_* environment variables."""
+
+import os
+from pathlib import Path
+
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+def _default_home() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "bankrisk"
+
+
+class Config(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="BANKRISK_", env_ignore_empty=True)
+
+    home: Path = Field(default_factory=_default_home)
+    database_url: SecretStr | None = None
+    # Postgres refuses to run as root, so a root process starts it as this user.
+    postgres_user: str = "nobody"
+    fit_threads: int = Field(default_factory=lambda: min(os.cpu_count() or 1, 4), ge=1, le=16)
+
+    @field_validator("home")
+    @classmethod
+    def _absolute(cls, home: Path) -> Path:
+        return home.expanduser().resolve()

@@ -1,0 +1,1 @@
+"""Postgres: tables, queries, bulk writes and the embedded server. All SQL lives here."""

@@ -1,0 +1,63 @@
+"""Moving whole tables between Arrow or pandas and Postgres."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import psycopg
+import pyarrow as pa
+import pyarrow.csv
+import sqlalchemy as sa
+from psycopg import sql
+
+_ROWS_PER_CHUNK = 100_000
+_CSV = pyarrow.csv.WriteOptions(include_header=False)
+
+
+def driver_connection(connection: sa.Connection) -> psycopg.Connection[Any]:
+    """The psycopg connection underneath, inside the same transaction."""
+    driver = connection.connection.driver_connection
+    assert isinstance(driver, psycopg.Connection)
+    return driver
+
+
+def copy_rows(connection: sa.Connection, table_name: str, rows: pa.Table) -> None:
+    """COPY the rows in. Arrow quotes text and leaves nulls bare, as Postgres expects."""
+    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv)").format(
+        sql.Identifier(table_name), sql.SQL(", ").join(map(sql.Identifier, rows.column_names))
+    )
+    with driver_connection(connection).cursor() as cursor, cursor.copy(statement) as copy:
+        for batch in rows.to_batches(_ROWS_PER_CHUNK):
+            buffer = io.BytesIO()
+            pyarrow.csv.write_csv(batch, buffer, _CSV)
+            copy.write(buffer.getvalue())
+
+
+def arrow_type(column_type: sa.types.TypeEngine[Any]) -> pa.DataType:
+    for kind, arrow in (
+        (sa.Date, pa.date32()),
+        (sa.Float, pa.float64()),
+        (sa.Integer, pa.int64()),
+        (sa.Boolean, pa.bool_()),
+    ):
+        if isinstance(column_type, kind):
+            return arrow
+    return pa.string()
+
+
+def read_frame(connection: sa.Connection, query: sa.Select[Any]) -> pd.DataFrame:
+    """A query's scalar columns as a frame, typed even when it is empty; dates are datetime64."""
+    rows = connection.execute(query).all()
+    selected = query.selected_columns
+    columns = zip(*rows, strict=True) if rows else [()] * len(selected)
+    arrays = [
+        pa.array(values, arrow_type(column.type))
+        for values, column in zip(columns, selected, strict=True)
+    ]
+    return pa.table(arrays, names=selected.keys()).to_pandas(date_as_object=False)
+
+
+def refresh_statistics(connection: sa.Connection, table: sa.Table) -> None:
+    """The embedded server often stops before autovacuum would get to a freshly filled table."""
+    keys = ", ".join(f'"{name}"' for name in [*table.info["keys"], "superseded_by"])
+    connection.execute(sa.text(f'ANALYZE (SKIP_LOCKED) "{table.name}" ({keys})'))

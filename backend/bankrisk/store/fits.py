@@ -1,0 +1,98 @@
+"""The record of fits: what ran, with which settings and parameters, and what came of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from bankrisk.errors import NotFoundError
+from bankrisk.store.json_values import to_json_value
+from bankrisk.store.tables.results import fits
+
+_calibrations = fits.alias("calibrations")
+# A daily update stores no parameters of its own: it shows those of the calibration that it used.
+_FITS = sa.select(
+    *(column for column in fits.c if column.name != "parameters"),
+    sa.func.coalesce(_calibrations.c.parameters, fits.c.parameters).label("parameters"),
+    sa.func.coalesce(_calibrations.c.diagnostics, sa.cast({}, fits.c.diagnostics.type)).label(
+        "calibration_diagnostics"
+    ),
+    _calibrations.c.known_at.label("calibrated_at"),
+).outerjoin_from(fits, _calibrations, fits.c.calibration_id == _calibrations.c.id)
+
+
+@dataclass(frozen=True)
+class FitFilter:
+    """With `latest`, only the last fit of each model and subject."""
+
+    models: Sequence[str] | None = None
+    subjects: Sequence[str] | None = None
+    job_ids: Sequence[int] | None = None
+    as_of: datetime | None = None
+    latest: bool = False
+
+
+def begin(connection: sa.Connection, **fields: Any) -> int:
+    row = fits.insert().values(known_at=sa.func.now(), **fields)
+    return int(connection.execute(row.returning(fits.c.id)).scalar_one())
+
+
+def finish(connection: sa.Connection, fit_id: int, **fields: Any) -> None:
+    """The last step before the commit: it stamps when the estimates became known."""
+    for name in fields.keys() & {"parameters", "diagnostics"}:
+        fields[name] = to_json_value(fields[name])
+    row = fits.update().where(fits.c.id == fit_id)
+    connection.execute(row.values(known_at=sa.func.clock_timestamp(), **fields))
+
+
+def get(connection: sa.Connection, fit_id: int) -> sa.RowMapping:
+    row = connection.execute(_FITS.where(fits.c.id == fit_id)).mappings().first()
+    if row is None:
+        raise NotFoundError(f"There is no fit {fit_id}.")
+    return row
+
+
+def listing(
+    connection: sa.Connection, which: FitFilter, before: int | None = None, limit: int | None = None
+) -> list[sa.RowMapping]:
+    """Newest first."""
+    query = _FITS.where(fits.c.id.in_(_ids(which))).order_by(fits.c.id.desc()).limit(limit)
+    query = query if before is None else query.where(fits.c.id < before)
+    return list(connection.execute(query).mappings())
+
+
+def outcomes(connection: sa.Connection, which: FitFilter) -> Sequence[sa.Row[Any]]:
+    """The same fits without their bulky parameters and diagnostics, oldest first."""
+    columns = fits.c["model", "subject", "status", "reason", "model_version", "rows_written"]
+    query = sa.select(*columns).where(fits.c.id.in_(_ids(which)))
+    return connection.execute(query.order_by(fits.c.id)).all()
+
+
+def provenance(connection: sa.Connection, fit_ids: Sequence[int]) -> Sequence[sa.RowMapping]:
+    """When each fit ran and when its parameters were calibrated."""
+    wanted = ("id", "model", "known_at", "calibrated_at", "calibrated_through")
+    query = _FITS.with_only_columns(*_FITS.selected_columns[*wanted])
+    listed = sa.literal(list(fit_ids), sa.ARRAY(sa.Integer))
+    return connection.execute(query.where(fits.c.id == sa.any_(listed))).mappings().all()
+
+
+def last_completed(connection: sa.Connection, model: str, subject: str) -> sa.RowMapping | None:
+    """The latest fit that did not crash: its estimates and parameters are the ones that stand."""
+    query = _FITS.where(fits.c.model == model, fits.c.subject == subject, fits.c.status != "failed")
+    return connection.execute(query.order_by(fits.c.id.desc()).limit(1)).mappings().first()
+
+
+def _ids(which: FitFilter) -> sa.Select[Any]:
+    log = fits.alias("log")
+    query = sa.select(log.c.id)
+    if which.latest:
+        query = sa.select(sa.func.max(log.c.id)).group_by(log.c.model, log.c.subject)
+    if which.models is not None:
+        query = query.where(log.c.model.in_(which.models))
+    if which.subjects is not None:
+        query = query.where(log.c.subject.in_(which.subjects))
+    if which.job_ids is not None:
+        query = query.where(log.c.job_id.in_(which.job_ids))
+    return query if which.as_of is None else query.where(log.c.known_at <= which.as_of)

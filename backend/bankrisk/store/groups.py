@@ -1,0 +1,70 @@
+"""Peer groups. Their ids are lower case, where institutions' are upper case."""
+
+import re
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import insert
+
+from bankrisk.errors import InvalidRequestError, NotFoundError
+from bankrisk.names import name_problem
+from bankrisk.store.tables.reference import group_members, groups, institutions
+
+ALL_BANKS = "all"
+
+
+@dataclass(frozen=True)
+class Group:
+    id: str
+    name: str
+    members: list[str]
+
+
+def listing(connection: sa.Connection) -> list[Group]:
+    """Every group, starting with the built-in one that holds every bank."""
+    banks = sa.select(institutions.c.id).where(
+        institutions.c.kind == "bank", institutions.c.merged_into.is_(None)
+    )
+    found = {ALL_BANKS: Group(ALL_BANKS, "All banks", sorted(connection.scalars(banks)))}
+    for row in connection.execute(sa.select(groups).order_by(groups.c.id)):
+        found[row.id] = Group(row.id, row.name, [])
+    for row in connection.execute(sa.select(group_members).order_by(group_members.c.institution)):
+        if row.group_id in found:
+            found[row.group_id].members.append(row.institution)
+    return list(found.values())
+
+
+def get(connection: sa.Connection, group_id: str) -> Group:
+    every = listing(connection)
+    for group in every:
+        if group.id == group_id.lower():
+            return group
+    known = ", ".join(group.id for group in every)
+    raise NotFoundError(f"No group is called {group_id!r}. The groups are: {known}.")
+
+
+def save(connection: sa.Connection, group: Group) -> None:
+    _check_editable(group.id)
+    if problem := name_problem(group.name):
+        raise InvalidRequestError(f"The group's name {problem}.")
+    row = insert(groups).values(id=group.id, name=group.name)
+    connection.execute(row.on_conflict_do_update(index_elements=["id"], set_={"name": group.name}))
+    connection.execute(group_members.delete().where(group_members.c.group_id == group.id))
+    if group.members:
+        rows = [{"group_id": group.id, "institution": member} for member in set(group.members)]
+        connection.execute(group_members.insert(), rows)
+
+
+def remove(connection: sa.Connection, group_id: str) -> None:
+    _check_editable(group_id)
+    connection.execute(groups.delete().where(groups.c.id == group_id))
+
+
+def _check_editable(group_id: str) -> None:
+    if group_id == ALL_BANKS:
+        raise InvalidRequestError(f"The group {ALL_BANKS!r} always holds every bank.")
+    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", group_id):
+        raise InvalidRequestError(
+            f"{group_id!r} cannot be a group's id: start with a letter, and use up to 40 "
+            "lower-case letters, digits, - or _."
+        )

@@ -1,0 +1,27 @@
+"""Reading riskless rates."""
+
+from datetime import date
+
+import pandas as pd
+import sqlalchemy as sa
+
+from bankrisk.store.bulk import read_frame
+from bankrisk.store.tables.inputs import rates
+from bankrisk.store.vintages import known, within
+
+
+def read_curves(
+    connection: sa.Connection, currency: str, first: date | None, last: date | None
+) -> pd.DataFrame:
+    """(date, kind, tenor_years, rate) from the one source and kind that is fullest each day."""
+    query = sa.select(*rates.c["date", "source", "kind", "tenor_years", "rate", "import_id"]).where(
+        rates.c.currency == currency, within(rates.c.date, first, last), known(rates)
+    )
+    quotes = read_frame(connection, query)
+    if quotes["source"].nunique() > 1 or quotes["kind"].nunique() > 1:
+        curves = quotes.groupby(["date", "source", "kind"], as_index=False).agg(
+            tenors=("rate", "size"), latest=("import_id", "max")
+        )
+        ranked = curves.sort_values(["tenors", "latest"], kind="stable")
+        quotes = quotes.merge(ranked.drop_duplicates("date", keep="last"))
+    return quotes[["date", "kind", "tenor_years", "rate"]]

@@ -1,0 +1,98 @@
+"""Writing new vintages, and reading what was known at a time."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pyarrow as pa
+import sqlalchemy as sa
+
+from bankrisk.store.bulk import copy_rows
+from bankrisk.store.tables.inputs import imports
+from bankrisk.store.tables.results import fits
+
+Condition = sa.ColumnElement[bool]
+
+
+@dataclass(frozen=True)
+class Written:
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+    unchanged: int = 0
+
+    @property
+    def touched(self) -> int:
+        return self.added + self.changed + self.removed
+
+
+def known(table: sa.Table, as_of: datetime | None = None) -> Condition:
+    """The rows in force now, or at `as_of`: one per key.
+
+    Time is kept on the import or fit and stamped just before it commits, so all of its rows
+    become known at one instant, however long they took to write.
+    """
+    if as_of is None:
+        return table.c.superseded_by.is_(None)
+    writer = table.info["writer"]
+    log = imports if writer == "import_id" else fits
+    later = sa.select(log.c.id).where(log.c.known_at > as_of).correlate(None)
+    return sa.and_(
+        table.c[writer].not_in(later),
+        sa.or_(table.c.superseded_by.is_(None), table.c.superseded_by.in_(later)),
+    )
+
+
+def within(column: sa.ColumnElement[Any], first: object, last: object) -> Condition:
+    """Between two bounds, either of which may be open."""
+    return sa.and_(
+        sa.true() if first is None else column >= first,
+        sa.true() if last is None else column <= last,
+    )
+
+
+def record(
+    connection: sa.Connection,
+    table: sa.Table,
+    rows: pa.Table,
+    writer_id: int,
+    scope: Condition,
+    *,
+    replace: bool = False,
+) -> Written:
+    """Store the rows that are new or differ, and supersede what they correct.
+
+    `scope` must cover every key in `rows`. With `replace`, rows in scope that `rows` lacks are
+    superseded too. The caller holds a lock that keeps other writers out of the scope.
+    """
+    current = sa.and_(known(table), scope)
+    rows = rows.append_column(table.info["writer"], pa.repeat(writer_id, len(rows)))
+    if not connection.scalar(sa.select(sa.exists().where(current))):
+        copy_rows(connection, table.name, rows)
+        return Written(added=len(rows))
+
+    staged = _stage(connection, table, rows)
+    same_key = sa.and_(*(table.c[name] == staged.c[name] for name in table.info["keys"]))
+    differs = sa.or_(*(table.c[n].is_distinct_from(staged.c[n]) for n in table.info["values"]))
+    supersede = table.update().values(superseded_by=writer_id).where(current)
+    # Without statistics on fresh rows the planner may pick a loop whose time is quadratic.
+    connection.execute(sa.text("SET LOCAL enable_nestloop = off"))
+    changed = connection.execute(supersede.where(same_key, differs)).rowcount
+    removed = 0
+    if replace:
+        absent = ~sa.exists().select_from(staged).where(same_key).correlate(table)
+        removed = connection.execute(supersede.where(absent)).rowcount
+    fresh = sa.select(staged).where(~sa.exists().where(current, same_key))
+    insert = table.insert().from_select(rows.column_names, fresh)
+    inserted = connection.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
+    connection.execute(sa.text("SET LOCAL enable_nestloop = on"))
+    staged.drop(connection)
+    return Written(inserted - changed, changed, removed, len(rows) - inserted)
+
+
+def _stage(connection: sa.Connection, table: sa.Table, rows: pa.Table) -> sa.Table:
+    columns = (sa.Column(name, table.c[name].type) for name in rows.column_names)
+    staged = sa.Table(f"staged_{table.name}", sa.MetaData(), *columns, prefixes=["TEMPORARY"])
+    staged.create(connection)
+    copy_rows(connection, staged.name, rows)
+    return staged
