@@ -1,0 +1,1 @@
+"""One module per file layout. Each defines `LAYOUT`, and is found without being listed."""

@@ -1,0 +1,67 @@
+"""What a layout makes of a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from bankrisk.ingest.document import Document
+
+
+@dataclass(frozen=True)
+class InstitutionFacts:
+    """What a file says of an institution.
+
+    `name` and `kind` describe one that turns out to be new. `stated` (name, kind, country,
+    exited_on) and `aliases` are applied to a known one too.
+    """
+
+    name: str | None = None
+    kind: str = "bank"
+    stated: dict[str, Any] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass
+class Parsed:
+    """Frames by input table, each with that table's columns plus `sheet` and `row`.
+
+    Their `institution` column holds names as written; `institutions` is keyed by the same.
+    """
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    institutions: dict[str, InstitutionFacts] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, table: str, frames: list[pd.DataFrame]) -> None:
+        filled = [f for f in (self.tables.get(table), *frames) if f is not None and len(f)]
+        if filled:
+            self.tables[table] = pd.concat(filled, ignore_index=True)
+
+    def ignored_columns(self, headers: list[str], why: str = "not part of this layout") -> None:
+        if headers:
+            self.warnings.append(f"Columns ignored ({why}): {some(headers)}.")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`read` returns None for a file that is not in this layout, having noted no problem.
+
+    `columns` are the ones that a plain layout needs, to tell a user which is missing. Layouts
+    with a lower `order` are tried first: one that is not a table of cells must come before 0.
+    """
+
+    id: str
+    kind: str
+    title: str
+    read: Callable[[Document], Parsed | None]
+    columns: tuple[str, ...] = ()
+    order: int = 0
+
+
+def some(items: list[str], most: int = 5) -> str:
+    """A list short enough for a message."""
+    distinct = list(dict.fromkeys(items))
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more

@@ -1,0 +1,48 @@
+"""What is wrong with a file, and where."""
+
+from dataclasses import dataclass, field
+
+from bankrisk.errors import BankriskError
+
+PROBLEMS_LISTED = 50
+_PROBLEMS_IN_MESSAGE = 3
+
+
+@dataclass(frozen=True)
+class Problem:
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+@dataclass
+class Problems:
+    """Counts every problem and keeps the first few."""
+
+    count: int = 0
+    listed: list[Problem] = field(default_factory=list)
+
+    def add(self, problems: list[Problem], count: int) -> None:
+        self.count += count
+        self.listed += problems[: PROBLEMS_LISTED - len(self.listed)]
+
+    def summary(self) -> str:
+        shown = self.listed[:_PROBLEMS_IN_MESSAGE]
+        more = f"; and {self.count - len(shown):,} more" if self.count > len(shown) else ""
+        return "; ".join(map(str, shown)) + more
+
+
+class FileRefusedError(BankriskError):
+    """Nothing of the file was stored."""
+
+    def __init__(self, file_name: str, cause: str, problems: Problems | None = None) -> None:
+        super().__init__(f"{file_name}: {cause}")
+        self.problems = problems.listed if problems else []
+
+
+def place(sheet: str, row: int, column: str | None = None) -> str:
+    """A cell's position as the user's editor shows it."""
+    where = f"sheet {sheet!r}, row {row}" if sheet else f"line {row}"
+    return f"{where}, column {column!r}" if column else where
