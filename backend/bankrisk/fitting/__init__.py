@@ -1,0 +1,1 @@
+"""One module per fit: it reads inputs, calls `quant` and hands back estimates."""

@@ -1,0 +1,106 @@
+"""Hazard curves from CDS quotes."""
+
+from pydantic import Field
+
+from bankrisk.fitting.specs import PROBABILITY, RATE, SPREAD, Flag, Measure, Model, Settings
+
+STALE_AFTER_QUOTES = 5
+
+
+class HazardSettings(Settings):
+    senior_recovery: float = Field(0.4, ge=0, le=0.95, description="Used when a quote gives none.")
+    subordinated_recovery: float = Field(
+        0.2, ge=0, le=0.95, description="Used when a quote gives none."
+    )
+    assumed_rate: float = Field(
+        0.02, ge=-0.1, le=1, description="The flat zero rate used when no rates are stored."
+    )
+
+
+HAZARD = Model(
+    id="hazard",
+    name="Hazard curves",
+    module="bankrisk.fitting.hazard",
+    method="hazard-curves",
+    subject="institution",
+    inputs=("cds_quotes", "rates"),
+    settings=HazardSettings,
+    measures=(
+        Measure(
+            "cds_spread",
+            "CDS spread",
+            "The yearly price of protection against default, as a par spread.",
+            SPREAD,
+            basis="market quote",
+            has_horizons=True,
+        ),
+        Measure(
+            "cds_pd",
+            "CDS-implied default probability",
+            "The chance of default by each horizon that CDS prices imply, risk premium included.",
+            PROBABILITY,
+            has_horizons=True,
+        ),
+        Measure(
+            "cds_hazard",
+            "Hazard rate",
+            "The rate of default, given survival so far, between one quoted tenor and the next.",
+            RATE,
+            has_horizons=True,
+        ),
+        Measure(
+            "default_rate",
+            "Average default rate",
+            "The hazard rate averaged from today to each horizon.",
+            RATE,
+            has_horizons=True,
+        ),
+        Measure(
+            "forward_default_rate",
+            "Forward default rate",
+            "The hazard rate averaged over the year that ends at each horizon.",
+            RATE,
+            has_horizons=True,
+        ),
+    ),
+    flags=(
+        Flag(
+            "stale_quote",
+            "Stale quote",
+            f"No tenor has moved over the last {STALE_AFTER_QUOTES} quotes or more.",
+        ),
+        Flag(
+            "repaired_curve",
+            "Repaired curve",
+            "A quote contradicted the shorter ones, and the curve was built without it.",
+        ),
+        Flag(
+            "needs_negative_hazard",
+            "Quote too low",
+            "Left out of the curve: after the shorter quotes it would need a negative hazard.",
+        ),
+        Flag(
+            "unreachable_quote",
+            "Quote too high",
+            "Left out of the curve: after the shorter quotes no hazard is high enough for it.",
+        ),
+        Flag(
+            "extrapolated",
+            "Extrapolated",
+            "The horizon lies outside the quoted tenors, where the hazard is held flat.",
+        ),
+        Flag(
+            "assumed_rate",
+            "Assumed rate",
+            "No interest rates are stored for that currency and date, so a flat rate was used.",
+        ),
+        Flag("stale_rates", "Old rates", "The interest rates used are more than a week old."),
+        Flag(
+            "source_changed",
+            "Source changed",
+            "The curve's source or currency differs from the day before; a jump may be no news.",
+        ),
+    ),
+)
+
+MODELS = (HAZARD,)

@@ -1,0 +1,142 @@
+"""Hazard curves: each day's CDS quotes through the ISDA bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.catalogue.hazard import STALE_AFTER_QUOTES, HazardSettings
+from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult, Window
+from bankrisk.fitting.discounting import discounting
+from bankrisk.quant import cds
+from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.store import cds_quotes
+from bankrisk.store.estimate_writes import DayNote, Estimates
+
+HORIZONS = np.array([1.0, 2.0, 3.0, 5.0, 7.0, 10.0])
+
+
+@dataclass(frozen=True)
+class _History:
+    """One tier's quotes as [days, tenors], with the recovery and currency of each day."""
+
+    tier: str
+    dates: Dates
+    tenor_months: Ints
+    spreads: Floats
+    coupons: Floats
+    upfronts: Floats
+    recoveries: Floats
+    currencies: np.ndarray
+    flags: dict[str, Bools]
+
+
+def fit(request: FitRequest[HazardSettings]) -> FitResult:
+    # Staleness looks back over earlier quotes, so a change reaches a few quotes forward too.
+    connection, subject, changed = request.connection, request.subject, request.changed
+    window = Window(
+        changed.first, cds_quotes.step_dates(connection, subject, changed.last, STALE_AFTER_QUOTES)
+    )
+    lead_in = cds_quotes.step_dates(connection, subject, changed.first, -STALE_AFTER_QUOTES)
+    quotes = cds_quotes.read(connection, subject, lead_in, window.last)
+    if quotes.empty and changed == WHOLE_HISTORY:
+        raise NotEnoughDataError(
+            "No CDS quotes are stored. Import a Datastream workbook, Markit composites or a file "
+            "with the columns date,institution,tenor,spread_bp."
+        )
+    estimates, notes, used = [], [], quotes[quotes["used"]]
+    for tier, tier_quotes in used.groupby("tier"):
+        history = _history(tier, tier_quotes, request.settings)
+        for currency in np.unique(history.currencies):
+            blocks, failures = _fit_currency(request, history, currency)
+            estimates += blocks
+            notes += failures
+    diagnostics = {
+        "quotes": len(used),
+        "quotes_of_other_sources": len(quotes) - len(used),
+        "sources": sorted(used["source"].unique()),
+        "import_ids": sorted(used["import_id"].unique()),
+    }
+    return FitResult(window, estimates, notes, diagnostics=diagnostics)
+
+
+def _history(tier: str, quotes: pd.DataFrame, settings: HazardSettings) -> _History:
+    grid = quotes.pivot(
+        index="date", columns="tenor_months", values=["spread", "coupon", "upfront"]
+    )
+    days = quotes.groupby("date").agg(
+        recovery=("recovery", "median"), currency=("currency", "first"), source=("source", "first")
+    )
+    assumed = settings.senior_recovery if tier == "senior" else settings.subordinated_recovery
+    feeds = (days["source"] + days["currency"]).to_numpy()
+    filled = grid.fillna(np.inf)
+    moves = (filled != filled.shift()).any(axis=1).cumsum()
+    return _History(
+        tier=tier,
+        dates=days.index.to_numpy("datetime64[D]"),
+        tenor_months=grid["spread"].columns.to_numpy(np.int64),
+        spreads=grid["spread"].to_numpy(float),
+        coupons=grid["coupon"].to_numpy(float),
+        upfronts=grid["upfront"].to_numpy(float),
+        recoveries=days["recovery"].fillna(assumed).to_numpy(),
+        currencies=days["currency"].to_numpy(str),
+        flags={
+            "stale_quote": moves.groupby(moves).cumcount().to_numpy() + 1 >= STALE_AFTER_QUOTES,
+            "source_changed": np.append(False, feeds[1:] != feeds[:-1]),
+        },
+    )
+
+
+def _fit_currency(
+    request: FitRequest[HazardSettings], history: _History, currency: str
+) -> tuple[list[Estimates], list[DayNote]]:
+    days = history.currencies == currency
+    dates, recoveries = history.dates[days], history.recoveries[days]
+    spreads, coupons, upfronts = (
+        history.spreads[days],
+        history.coupons[days],
+        history.upfronts[days],
+    )
+    discount = discounting(request.connection, currency, dates, request.settings.assumed_rate)
+    contracts = cds.Contracts.standard(dates, history.tenor_months)
+
+    is_par = np.isnan(coupons)
+    quoted = np.isfinite(spreads) | np.isfinite(upfronts)
+    if not is_par.all():
+        converted = cds.quoted_spread_to_upfront(
+            contracts, spreads, coupons, recoveries, discount.curves
+        )
+        upfronts = np.where(np.isnan(upfronts), converted, upfronts)
+    quotes = cds.Quotes(
+        np.where(is_par, spreads, coupons), np.where(is_par, 0, upfronts), recoveries
+    )
+    curves = cds.bootstrap(contracts, quotes, discount.curves)
+    if not is_par.all():
+        implied = cds.price(contracts, curves, recoveries, discount.curves).par_spread
+        spreads = np.where(~is_par & curves.fitted, implied, spreads)
+
+    tenors = history.tenor_months / 12
+    too_low = curves.status == cds.QuoteStatus.NEEDS_NEGATIVE_HAZARD
+    left_out = quoted & ~curves.fitted
+    quote_flags = {name: mask[days] for name, mask in history.flags.items()}
+    curve_flags = quote_flags | discount.flags | {"repaired_curve": left_out.any(axis=1)}
+    quote_flags |= {"needs_negative_hazard": too_low, "unreachable_quote": left_out & ~too_low}
+    shortest = np.where(curves.fitted, tenors, np.inf).min(axis=1, keepdims=True)
+    longest = np.where(curves.fitted, tenors, 0).max(axis=1, keepdims=True)
+    horizon_flags = curve_flags | {"extrapolated": (shortest > HORIZONS) | (longest < HORIZONS)}
+
+    estimates = [
+        Estimates("cds_spread", dates, spreads, tenors, quote_flags, history.tier),
+        Estimates("cds_hazard", dates, curves.hazards, tenors, curve_flags, history.tier),
+    ] + [
+        Estimates(measure, dates, values, HORIZONS, horizon_flags, history.tier)
+        for measure, values in (
+            ("cds_pd", curves.default_probabilities(HORIZONS)),
+            ("default_rate", curves.default_rates(HORIZONS)),
+            ("forward_default_rate", curves.forward_default_rates(HORIZONS)),
+        )
+    ]
+    reason = "No hazard rate reprices any of the day's quotes. Check their unit and the recovery."
+    unfitted = dates[~curves.fitted.any(axis=1)]
+    return estimates, [DayNote(day.item(), reason, tier=history.tier) for day in unfitted]

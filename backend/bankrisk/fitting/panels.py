@@ -1,0 +1,67 @@
+"""Stored estimates as the grids that later models start from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from bankrisk.fitting.contract import WHOLE_HISTORY, Window
+from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.store import estimate_reads, groups, institutions
+from bankrisk.store.estimate_reads import Selection
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Values [dates, columns], NaN in the gaps, and the points that they came from."""
+
+    dates: Dates
+    columns: list[str] | list[float]
+    values: Floats
+    _points: pd.DataFrame
+
+    def flagged(self, flag: str) -> Bools:
+        """Where a value carries the flag, [dates, columns]."""
+        marked = self._points[self._points["flags"].str.contains(f"(?:^|;){flag}(?:;|$)")]
+        mask = np.zeros(self.values.shape, dtype=bool)
+        mask[marked["row"], marked["column"]] = True
+        return mask
+
+    def day_flags(self, flags: Iterable[str]) -> dict[str, Bools]:
+        """The days on which any column carries each flag, to pass on to a result."""
+        return {flag: np.asarray(self.flagged(flag).any(axis=1)) for flag in flags}
+
+
+def curve_panel(
+    connection: sa.Connection,
+    measure: str,
+    institution: str,
+    tier: str,
+    horizons: Sequence[float],
+    window: Window = WHOLE_HISTORY,
+) -> Panel:
+    """One institution's curves, a column per horizon."""
+    selection = Selection([measure], [institution], tier, horizons, window.first, window.last)
+    return _panel(estimate_reads.frame(connection, selection), "horizon", list(horizons))
+
+
+def group_panel(
+    connection: sa.Connection, measure: str, group: str, tier: str, horizon: float | None
+) -> Panel:
+    """A column per member of the group. Values from a member's exit date on are left out."""
+    members = institutions.listing(connection, groups.get(connection, group).members)
+    ids = [member.id for member in members]
+    selection = Selection([measure], ids, tier, [] if horizon is None else [horizon])
+    points = estimate_reads.frame(connection, selection)
+    exits = pd.to_datetime(points["subject"].map({m.id: m.exited_on for m in members}))
+    return _panel(points[~(points["date"] >= exits)], "subject", ids)
+
+
+def _panel(points: pd.DataFrame, across: str, columns: list[str] | list[float]) -> Panel:
+    dates, rows = np.unique(points["date"].to_numpy("datetime64[D]"), return_inverse=True)
+    places = pd.Index(columns).get_indexer(points[across])
+    values = np.full((len(dates), len(columns)), np.nan)
+    values[rows, places] = points["value"]
+    return Panel(dates, columns, values, points[["flags"]].assign(row=rows, column=places))

@@ -1,0 +1,73 @@
+"""Which fits are owed, and for which dates."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import sqlalchemy as sa
+
+from bankrisk.fitting import registry
+from bankrisk.fitting.discounting import RATES_LAST
+from bankrisk.fitting.specs import Model
+from bankrisk.store import fits, groups, institutions, pending
+from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.store.pending import Owed
+
+
+def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
+    """Mark the fits that read what changed; returns how many marks that took."""
+    every_group = groups.listing(connection)
+    marks = [
+        Owed(model.id, subject, change.first_date, _last_affected(change))
+        for change in changes
+        for model in registry.models().values()
+        if change.topic in model.inputs or (change.topic == MEMBERSHIP and model.subject == "group")
+        for subject in _affected(connection, model, change, every_group)
+    ]
+    pending.add(connection, marks)
+    return len(marks)
+
+
+def demand_in_full(connection: sa.Connection, model: Model, subjects: Iterable[str]) -> None:
+    """Mark a recalibration and a refit of the whole history."""
+    pending.add(connection, [Owed(model.id, subject, recalibrate=True) for subject in subjects])
+
+
+def subjects_of(
+    connection: sa.Connection, model: Model, only: Sequence[str] | None = None
+) -> list[str]:
+    """All that the model is fitted to; with `only`, those institutions or their groups."""
+    if model.subject == "institution":
+        return list(only or (institution.id for institution in institutions.listing(connection)))
+    return [g.id for g in groups.listing(connection) if not only or set(only) & set(g.members)]
+
+
+def outstanding(
+    connection: sa.Connection, model: Model, only: Sequence[str] | None = None
+) -> list[str]:
+    """The subjects with a mark, or with no fit yet by this version of the model."""
+    latest = fits.outcomes(connection, fits.FitFilter([model.id], latest=True))
+    settled = {
+        f.subject for f in latest if f.model_version == model.version and f.status != "failed"
+    }
+    subjects = set(subjects_of(connection, model, only))
+    marked = pending.subjects(connection, model.id)
+    return sorted((subjects - settled) | (marked & subjects if only else marked))
+
+
+def _last_affected(change: Change) -> date | None:
+    if change.topic == "rates" and change.last_date:
+        return change.last_date + RATES_LAST
+    return change.last_date
+
+
+def _affected(
+    connection: sa.Connection, model: Model, change: Change, every_group: list[groups.Group]
+) -> list[str]:
+    if change.subject is None:
+        return subjects_of(connection, model)
+    upstream = registry.models().get(change.topic)
+    if model.subject == "institution" or (upstream and upstream.subject == "group"):
+        return [change.subject]
+    # A bank that stops being one has already left the group of all banks.
+    always = groups.ALL_BANKS if change.topic == MEMBERSHIP else None
+    return [g.id for g in every_group if change.subject in g.members or g.id == always]

@@ -1,0 +1,56 @@
+"""The catalogue: every model, measure and flag, gathered from `fitting.catalogue`."""
+
+from collections.abc import Iterable
+from functools import cache
+from graphlib import TopologicalSorter
+
+from bankrisk.discovery import modules_of
+from bankrisk.errors import NotFoundError
+from bankrisk.fitting.specs import Flag, Measure, Model
+
+SIMULATED = Flag("simulated", "Simulated", "From the demo's made-up market; not a real bank.")
+
+
+@cache
+def models() -> dict[str, Model]:
+    """In an order in which each comes after the models that it reads."""
+    declared = {
+        m.id: m for module in modules_of("bankrisk.fitting.catalogue") for m in module.MODELS
+    }
+    graph = {m.id: [name for name in m.inputs if name in declared] for m in declared.values()}
+    return {name: declared[name] for name in TopologicalSorter(graph).static_order()}
+
+
+@cache
+def measures() -> dict[str, Measure]:
+    return {measure.id: measure for model in models().values() for measure in model.measures}
+
+
+@cache
+def flags() -> dict[str, Flag]:
+    declared = {flag.id: flag for model in models().values() for flag in model.flags}
+    return declared | {SIMULATED.id: SIMULATED}
+
+
+def model(name: str) -> Model:
+    """By its own id, or by that of a measure which it estimates."""
+    wanted = name.lower()
+    for candidate in models().values():
+        if wanted == candidate.id or any(wanted == measure.id for measure in candidate.measures):
+            return candidate
+    raise NotFoundError(f"There is no model {name!r}. The models are: {', '.join(models())}.")
+
+
+def measure(name: str) -> Measure:
+    if found := measures().get(name.lower()):
+        return found
+    raise NotFoundError(f"There is no measure {name!r}. The measures are: {', '.join(measures())}.")
+
+
+def with_upstream(model_ids: Iterable[str]) -> list[Model]:
+    """These models and all that they read from, in running order."""
+    needed = set(model_ids)
+    for candidate in reversed(models().values()):
+        if candidate.id in needed:
+            needed.update(candidate.inputs)
+    return [candidate for candidate in models().values() if candidate.id in needed]

@@ -1,0 +1,70 @@
+"""How a model declares itself: its measures, flags, settings and inputs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`name` describes the stored number. Pages show it times `scale`, followed by `symbol`."""
+
+    name: str
+    symbol: str
+    scale: float
+    decimals: int
+
+
+SPREAD = Unit("decimal per year", "bp", 1e4, 1)
+RATE = Unit("decimal per year", "% a year", 100, 2)
+PROBABILITY = Unit("probability", "%", 100, 2)
+STANDARD_DEVIATIONS = Unit("standard deviations", "σ", 1, 2)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`subject` "peer" is an institution's measure that depends on the group it is set against."""
+
+    id: str
+    name: str
+    description: str
+    unit: Unit
+    basis: Literal["market quote", "risk-neutral", "physical"] = "risk-neutral"
+    worse: Literal["higher", "lower"] = "higher"
+    subject: Literal["institution", "group", "peer"] = "institution"
+    has_horizons: bool = False
+
+
+@dataclass(frozen=True)
+class Flag:
+    id: str
+    name: str
+    description: str
+
+
+class Settings(BaseModel):
+    """Base of a model's settings. Every field has a default and a description."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A fit, declared without importing its mathematics, so that commands start fast.
+
+    `module` holds `fit(request: FitRequest) -> FitResult`. `inputs` are the input tables and
+    models whose changes call for a refit. `method` names a page in docs/methods. Raising
+    `version` makes every installation refit the model in full.
+    """
+
+    id: str
+    name: str
+    module: str
+    method: str
+    subject: Literal["institution", "group"]
+    inputs: tuple[str, ...]
+    measures: tuple[Measure, ...]
+    flags: tuple[Flag, ...] = ()
+    settings: type[Settings] = Settings
+    version: int = 1

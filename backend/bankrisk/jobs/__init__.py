@@ -1,0 +1,1 @@
+"""The queue of fitting jobs and its worker."""

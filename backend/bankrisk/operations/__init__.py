@@ -1,0 +1,1 @@
+"""What users do, the same from the command line and over REST."""

@@ -1,0 +1,55 @@
+"""Checks of a file's rows that need the store's keys or contents."""
+
+import pandas as pd
+import sqlalchemy as sa
+
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.parsed import some
+from bankrisk.ingest.problems import PROBLEMS_LISTED, Problem, place
+from bankrisk.store import cds_quotes
+from bankrisk.store.changes import Change
+
+
+def one_row_per_key(document: Document, table: sa.Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Exact repeats collapse. Rows that disagree are all bad: nothing says which is right."""
+    keys, values = table.info["keys"], table.info["values"]
+    if not frame.duplicated(keys).any():
+        return frame
+    frame = frame.drop_duplicates([*keys, *values])
+    clashing = frame.duplicated(keys, keep=False)
+    firsts = frame[clashing].drop_duplicates(keys)[[*keys, "sheet", "row"]]
+    later = frame[frame.duplicated(keys)].merge(firsts, on=keys, suffixes=("", "_first"))
+    problems = [
+        Problem(
+            place(row["sheet"], row["row"]),
+            f"{row[keys[0]] or row[keys[1]]} on {row['date']:%Y-%m-%d} is also given, with "
+            f"another value, in {place(row['sheet_first'], row['row_first'])}",
+        )
+        for row in later.head(PROBLEMS_LISTED).to_dict("records")
+    ]
+    document.problems.add(problems, len(later))
+    return frame[~clashing]
+
+
+def unused_quote_warnings(
+    connection: sa.Connection, changes: list[Change], import_id: int
+) -> list[str]:
+    """Tell a user who meant to correct a vendor's quote that the vendor's curve still stands."""
+    unused, rivals = 0, []
+    for change in changes:
+        if change.topic != "cds_quotes" or change.subject is None:
+            continue
+        span = (change.subject, change.first_date, change.last_date)
+        if cds_quotes.count_feeds(connection, *span) > 1:
+            quotes = cds_quotes.read(connection, *span)
+            ours = quotes[(quotes["import_id"] == import_id) & ~quotes["used"]]
+            winners = quotes[quotes["used"]].merge(ours[["date", "tier"]].drop_duplicates())
+            unused += len(ours)
+            rivals += (winners["source"] + " " + winners["currency"]).unique().tolist()
+    if not unused:
+        return []
+    return [
+        f"{unused:,} of the quotes are stored but not used, because a curve is never blended and "
+        f"those days have a fuller one ({some(rivals)}). To correct that curve, give its currency "
+        f"and import with --source {rivals[0].rpartition(' ')[0]}."
+    ]

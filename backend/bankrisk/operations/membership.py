@@ -1,0 +1,89 @@
+"""Editing institutions and peer groups. Each edit queues the fits that it calls for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Literal
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field
+
+from bankrisk.errors import InvalidRequestError
+from bankrisk.fitting import planning, registry
+from bankrisk.jobs.queue import queue_fit
+from bankrisk.store import groups, imports, institutions
+from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.store.groups import Group
+from bankrisk.store.institutions import Institution
+
+
+class InstitutionEdit(BaseModel):
+    """Only the fields that are given change. Null clears a country or an exit date."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    name: str = ""
+    kind: Literal["bank", "nonbank"] = "bank"
+    country: str | None = Field(None, pattern="^[A-Z]{2}$")
+    exited_on: date | None = Field(None, description="The day it failed or was taken over.")
+    add_aliases: list[str] = []
+
+
+def edit_institution(connection: sa.Connection, name: str, edit: InstitutionEdit) -> Institution:
+    imports.take_turn(connection)
+    institution = institutions.resolve(connection, name)
+    fields = edit.model_dump(exclude_unset=True, exclude={"add_aliases"})
+    for alias in edit.add_aliases:
+        institutions.add_alias(connection, institution, alias)
+    if institutions.update(connection, institution, fields) & {"kind", "exited_on"}:
+        planning.note_changes(connection, [Change(MEMBERSHIP, institution)])
+        queue_fit(connection)
+    return institutions.get(connection, institution)
+
+
+def merge_institutions(
+    connection: sa.Connection, duplicate_name: str, keeper_name: str
+) -> Institution:
+    """Make two spellings one institution. The duplicate's rows stay as earlier vintages."""
+    imports.take_turn(connection)
+    duplicate, keeper = (institutions.resolve(connection, n) for n in (duplicate_name, keeper_name))
+    if duplicate == keeper:
+        raise InvalidRequestError(f"{duplicate_name!r} and {keeper_name!r} are both {keeper}.")
+    import_id = imports.begin(
+        connection, file_name=f"{duplicate} merged into {keeper}", layout="merge", options={}
+    )
+    changes = imports.move_rows(connection, duplicate, keeper, import_id)
+    institutions.retire_into(connection, duplicate, keeper)
+    for group in groups.listing(connection):
+        if duplicate in group.members:
+            members = [keeper if member == duplicate else member for member in group.members]
+            groups.save(connection, replace(group, members=members))
+    planning.note_changes(connection, [*changes, Change(MEMBERSHIP, keeper)])
+    _refit(connection, "institution", duplicate)
+    imports.finish(connection, import_id, {})
+    return institutions.get(connection, keeper)
+
+
+def save_group(
+    connection: sa.Connection, group_id: str, name: str, members: Sequence[str]
+) -> Group:
+    imports.take_turn(connection)
+    ids = [institutions.resolve(connection, member) for member in members]
+    groups.save(connection, Group(group_id.lower(), name, ids))
+    _refit(connection, "group", group_id.lower())
+    return groups.get(connection, group_id)
+
+
+def remove_group(connection: sa.Connection, group_id: str) -> None:
+    imports.take_turn(connection)
+    group = groups.get(connection, group_id)
+    groups.remove(connection, group.id)
+    _refit(connection, "group", group.id)
+
+
+def _refit(connection: sa.Connection, kind: str, subject: str) -> None:
+    """For a subject that is gone, the refit withdraws its estimates."""
+    for model in registry.models().values():
+        if model.subject == kind:
+            planning.demand_in_full(connection, model, [subject])
+    queue_fit(connection)

@@ -1,0 +1,123 @@
+"""From the words of a query to a selection of estimates, and from points to public rows."""
+
+from collections.abc import Iterable, Sequence
+from datetime import UTC, date, datetime, time
+from typing import Annotated, Any, Literal
+
+import sqlalchemy as sa
+from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_validator
+
+from bankrisk.errors import InvalidRequestError
+from bankrisk.fitting import registry
+from bankrisk.store import fits, groups, institutions
+from bankrisk.store.estimate_reads import Selection
+
+COLUMNS = ("date", "institution", "measure", "tier", "horizon", "value", "flags", "fit_id")
+_REASONS_SHOWN = 20
+
+
+def _parse_as_of(value: Any) -> Any:
+    """A bare date means the end of that day, and a time without a zone is UTC."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    try:
+        if len(text) <= len("2024-01-31"):
+            return datetime.combine(date.fromisoformat(text), time.max, UTC)
+        # An unescaped + in a URL arrives as a space.
+        moment = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
+    except ValueError:
+        raise ValueError(
+            f"{value!r} is not a date or time such as 2024-01-31 or 2024-01-31T09:30:00Z"
+        ) from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+AsOf = Annotated[
+    datetime | None,
+    BeforeValidator(_parse_as_of),
+    Field(description="Answer with what was known at this time."),
+]
+
+
+class EstimateQuery(BaseModel):
+    measure: list[str] = Field([], description="Measure ids; all when absent.")
+    institution: list[str] = Field(
+        [], description="Ids or aliases. A group's id selects the group and its members."
+    )
+    horizon: list[FiniteFloat] = Field([], description="In years.")
+    tier: Literal["senior", "subordinated"] | None = None
+    group: str = Field("all", description="The peer group of measures that compare with one.")
+    start: date | None = None
+    end: date | None = None
+    as_of: AsOf = None
+
+    @field_validator("measure", "horizon", mode="before")
+    @classmethod
+    def _split_commas(cls, values: list[Any]) -> list[str]:
+        return [part.strip() for value in values for part in str(value).split(",") if part.strip()]
+
+
+def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
+    if query.start and query.end and query.start > query.end:
+        raise InvalidRequestError(f"start ({query.start}) is after end ({query.end}).")
+    return Selection(
+        measures=[registry.measure(name).id for name in query.measure or registry.measures()],
+        subjects=resolve_subjects(connection, query.institution),
+        tier=query.tier,
+        horizons=query.horizon,
+        start=query.start,
+        end=query.end,
+        as_of=query.as_of,
+        peer_group="all" if query.group == "all" else groups.get(connection, query.group).id,
+    )
+
+
+def resolve_subjects(connection: sa.Connection, names: Sequence[str]) -> list[str] | None:
+    """Ids for names, or None for no names. Commas separate names, unless they are part of one."""
+    if not names:
+        return None
+    members = {group.id: group.members for group in groups.listing(connection)}
+
+    def subjects(name: str) -> list[str]:
+        # Exactly "all" is the group; "ALL" is Allstate, where it is stored.
+        if name not in members and (institution := institutions.find(connection, name)):
+            return [institution]
+        if name.lower() in members:
+            return [name.lower(), *members[name.lower()]]
+        if "," in name:
+            return [found for part in name.split(",") for found in subjects(part.strip())]
+        return [institutions.resolve(connection, name)]
+
+    return list(dict.fromkeys(found for name in names for found in subjects(name)))
+
+
+def public_rows(points: Iterable[Sequence[Any]], *, simulated: bool) -> list[dict[str, Any]]:
+    """Rows as the API and every export give them."""
+    label = [registry.SIMULATED.id] if simulated else []
+    return [
+        {
+            "date": day,
+            "institution": subject,
+            "measure": measure,
+            "tier": tier or None,
+            "horizon": horizon,
+            "value": value,
+            "flags": flags.split(";") + label if flags else label,
+            "fit_id": fit_id,
+        }
+        for measure, subject, tier, _, day, _, horizon, value, flags, fit_id in points
+    ]
+
+
+def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[str]:
+    """Why the models behind a selection have no estimate, or an old one, for some subjects."""
+    models = {registry.model(measure).id for measure in selection.measures}
+    which = fits.FitFilter(sorted(models), selection.subjects, as_of=selection.as_of, latest=True)
+    reasons = [
+        f"{registry.model(fit.model).name} of {fit.subject}: {fit.reason}"
+        for fit in fits.outcomes(connection, which)
+        if fit.reason
+    ]
+    hidden = len(reasons) - _REASONS_SHOWN
+    return reasons[:_REASONS_SHOWN] + [f"And {hidden} more; see the fits."] * (hidden > 0)
