@@ -1,0 +1,3 @@
+from bankrisk.cli.main import main
+
+main()

@@ -1,0 +1,39 @@
+"""The FastAPI application."""
+
+import sqlalchemy as sa
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.middleware.gzip import GZipMiddleware
+
+from bankrisk import __version__
+from bankrisk.api import problems
+from bankrisk.discovery import modules_of
+from bankrisk.store import properties
+
+PREFIX = "/api/v1"
+_DESCRIPTION = """
+Replies are `{"data", "meta", "warnings"}`, and errors are RFC 9457 problem details.
+Rates, spreads and probabilities are decimals (0.0123), and horizons are in years.
+"""
+
+
+def create_api(engine: sa.Engine) -> FastAPI:
+    # The offline variant serves Swagger UI itself, so that no request leaves the machine.
+    api: FastAPI = FastAPIOffline(
+        title="bankrisk",
+        version=__version__,
+        description=_DESCRIPTION,
+        docs_url=f"{PREFIX}/docs",
+        redoc_url=None,
+        openapi_url=f"{PREFIX}/openapi.json",
+        static_url=f"{PREFIX}/docs-assets",
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    api.state.engine = engine
+    with engine.connect() as connection:
+        api.state.simulated = properties.is_simulated(connection)
+    problems.install(api)
+    api.add_middleware(GZipMiddleware, compresslevel=1)
+    for module in modules_of("bankrisk.api.routers"):
+        api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
+    return api

@@ -1,0 +1,55 @@
+"""What every route is given: one transaction, and the envelope to reply in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+import sqlalchemy as sa
+from fastapi import Depends, Path, Query, Request, Response
+from pydantic import BaseModel
+from pydantic_core import to_json
+
+DataT = TypeVar("DataT")
+_LARGEST_ID = 2**31 - 1
+_SIMULATED = "Simulated data: this is the demo's made-up market."
+
+RecordId = Annotated[int, Path(ge=1, le=_LARGEST_ID)]
+IdCursor = Annotated[
+    int | None, Query(ge=1, le=_LARGEST_ID, description="`meta.next_cursor` of the page before.")
+]
+PageSize = Annotated[int, Query(ge=1, le=1000)]
+
+
+class Reply(BaseModel, Generic[DataT]):
+    data: DataT
+    meta: dict[str, Any]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class RequestContext:
+    connection: sa.Connection
+    simulated: bool
+
+    def reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> dict[str, Any]:
+        label = [_SIMULATED] if self.simulated else []
+        meta = {"simulated": self.simulated, **meta}
+        return {"data": data, "meta": meta, "warnings": [*label, *warnings]}
+
+    def large_reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> Response:
+        """The same without checking each row against the schema, which would double the time."""
+        return Response(to_json(self.reply(data, warnings, **meta)), media_type="application/json")
+
+    def page_reply(self, rows: Sequence[Any], limit: int) -> dict[str, Any]:
+        """A page of records, newest first, from a query for one more than `limit`."""
+        cursor = rows[limit - 1]["id"] if len(rows) > limit else None
+        return self.reply(rows[:limit], next_cursor=cursor)
+
+
+def _open_context(request: Request) -> Iterator[RequestContext]:
+    with request.app.state.engine.begin() as connection:
+        yield RequestContext(connection, request.app.state.simulated)
+
+
+# With this scope the transaction commits before the reply is sent, not after.
+Context = Annotated[RequestContext, Depends(_open_context, scope="function")]

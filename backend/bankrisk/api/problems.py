@@ -1,0 +1,74 @@
+"""Errors as RFC 9457 problem details."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+import sqlalchemy as sa
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+
+from bankrisk.errors import BankriskError, ConflictError, DatabaseError, NotFoundError
+from bankrisk.ingest.problems import FileRefusedError, Problem
+
+MEDIA_TYPE = "application/problem+json"
+_STATUSES = {NotFoundError: 404, ConflictError: 409, DatabaseError: 503}
+
+
+class ProblemDetails(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Problem] = []
+
+
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "A problem, as RFC 9457 describes it.",
+        "model": ProblemDetails,
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}},
+    }
+}
+
+
+def problem(
+    status: int,
+    detail: str,
+    errors: list[Problem] | None = None,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    detail = detail.encode(errors="replace").decode()
+    body = ProblemDetails(
+        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors or []
+    )
+    return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def install(api: FastAPI) -> None:
+    @api.exception_handler(BankriskError)
+    def refused(_: Request, error: BankriskError) -> Response:
+        errors = error.problems if isinstance(error, FileRefusedError) else None
+        return problem(_STATUSES.get(type(error), 422), str(error), errors)
+
+    @api.exception_handler(RequestValidationError)
+    def invalid(_: Request, error: RequestValidationError) -> Response:
+        errors = [
+            Problem(".".join(map(str, item["loc"])), item["msg"].removeprefix("Value error, "))
+            for item in error.errors()
+        ]
+        return problem(422, "; ".join(map(str, errors[:5])), errors)
+
+    @api.exception_handler(HTTPException)
+    def unrouted(_: Request, error: HTTPException) -> Response:
+        return problem(error.status_code, error.detail, headers=error.headers)
+
+    @api.exception_handler(sa.exc.OperationalError)
+    def unavailable(_: Request, __: Exception) -> Response:
+        return problem(503, "The database is not answering.")
+
+    @api.exception_handler(Exception)
+    def crashed(_: Request, __: Exception) -> Response:
+        return problem(500, "The request failed inside the service; its log has the details.")

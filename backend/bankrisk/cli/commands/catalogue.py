@@ -1,0 +1,65 @@
+"""bankrisk measures, and bankrisk settings"""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from bankrisk.cli.session import transaction
+from bankrisk.cli.terminal import output, print_table
+from bankrisk.errors import InvalidRequestError
+
+commands = typer.Typer()
+
+
+@commands.command()
+def measures() -> None:
+    """List the measures that can be exported, and the models that estimate them."""
+    from bankrisk.fitting import registry
+
+    print_table(
+        ("measure", "model", "name", "unit"),
+        (
+            (measure.id, model.id, measure.name, measure.unit.name)
+            for model in registry.models().values()
+            for measure in model.measures
+        ),
+    )
+
+
+@commands.command("settings")
+def show_or_change_settings(
+    model: Annotated[str | None, typer.Argument(help="All when absent.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME=VALUE]...", help="NAME= restores the default."),
+    ] = None,
+) -> None:
+    """Show models' settings, or change one model's and queue its refit."""
+    from bankrisk.fitting import registry, settings
+    from bankrisk.jobs.queue import queue_fit
+
+    models = [registry.model(model)] if model else list(registry.models().values())
+    values = dict(map(_assignment, assignments or ()))
+    with transaction() as connection:
+        changed = bool(values) and settings.change(connection, models[0], values)
+        if changed:
+            queue_fit(connection)
+        rows = [
+            (each.id, name, json.dumps(value), each.settings.model_fields[name].description)
+            for each in models
+            for name, value in settings.read(connection, each).model_dump(mode="json").items()
+        ]
+    print_table(("model", "setting", "value", "meaning"), rows)
+    if changed:
+        output.print("The refit is queued: a running server does it, or run `bankrisk fit`.")
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InvalidRequestError(f"{text!r} is not of the form NAME=VALUE.")
+    try:
+        return name, json.loads(value or "null")
+    except ValueError:
+        return name, value

@@ -1,0 +1,85 @@
+"""bankrisk export"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Annotated, Literal
+
+import typer
+
+from bankrisk.cli.session import Demo, transaction
+from bankrisk.cli.terminal import warn
+from bankrisk.errors import InvalidRequestError
+
+commands = typer.Typer()
+Day = Annotated[str | None, typer.Option(metavar="D", help="YYYY-MM-DD, included.")]
+
+
+@commands.command()
+def export(
+    measure: Annotated[str, typer.Argument(help="An id from `bankrisk measures`.")],
+    institution: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Or a group; may be repeated.")
+    ] = None,
+    horizon: Annotated[
+        list[float] | None, typer.Option(metavar="YEARS", help="May be repeated.")
+    ] = None,
+    tier: Annotated[Literal["senior", "subordinated"] | None, typer.Option()] = None,
+    group: Annotated[str, typer.Option(help="For measures that compare with peers.")] = "all",
+    start: Day = None,
+    end: Day = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="T", help="What was known at this date or time (UTC).")
+    ] = None,
+    file_format: Annotated[
+        Literal["csv", "json", "xlsx", "parquet"] | None,
+        typer.Option("--format", help="By default the output's ending, or csv."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A file instead of standard output.")
+    ] = None,
+    demo: Demo = False,
+) -> None:
+    """Write a measure's estimates, as decimals, in the API's columns."""
+    from bankrisk.operations import exporting, selecting
+    from bankrisk.store import estimate_reads, pending
+
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    chosen = file_format or (ending if ending in exporting.WRITERS else "csv")
+    if chosen in ("xlsx", "parquet") and output is None and sys.stdout.isatty():
+        raise InvalidRequestError(f"{chosen} is not text: pass --output FILE, or redirect it.")
+    query = selecting.EstimateQuery.model_validate(
+        {"measure": [measure], "institution": institution or [], "horizon": horizon or []}
+        | {"tier": tier, "group": group, "start": start, "end": end, "as_of": as_of}
+    )
+    with transaction(demo=demo) as connection:
+        selection = selecting.select(connection, query)
+        with _target(output) as target:
+            exporting.WRITERS[chosen](exporting.row_batches(connection, selection), target)
+        if not estimate_reads.page(connection, selection, None, 1):
+            for reason in [
+                "No estimates match.",
+                *selecting.reasons_for_gaps(connection, selection),
+            ]:
+                warn(reason)
+        if not as_of and pending.count(connection):
+            warn("Some inputs have changed since the last fit. Run `bankrisk fit`.")
+
+
+@contextmanager
+def _target(path: Path | None) -> Iterator[IO[bytes]]:
+    """A file appears only when it is complete."""
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        try:
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InvalidRequestError(f"Cannot write {path}: {error.strerror}.") from error

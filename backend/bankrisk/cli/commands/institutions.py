@@ -1,0 +1,62 @@
+"""bankrisk institutions"""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from bankrisk.cli.session import transaction
+from bankrisk.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    from bankrisk.store.institutions import Institution
+
+commands = typer.Typer(name="institutions", help="List institutions, edit one, or merge two.")
+
+
+@commands.callback(invoke_without_command=True)
+def list_institutions(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        from bankrisk.store import institutions
+
+        with transaction() as connection:
+            _show(institutions.listing(connection))
+
+
+@commands.command("set")
+def edit(
+    institution: str,
+    name: str | None = None,
+    kind: Literal["bank", "nonbank"] | None = None,
+    country: Annotated[str | None, typer.Option(help="Two letters, such as DE.")] = None,
+    exited_on: Annotated[
+        str | None, typer.Option(metavar="D", help='When it failed or was taken over; "" clears.')
+    ] = None,
+    alias: Annotated[list[str] | None, typer.Option(help="Add an alias; may be repeated.")] = None,
+) -> None:
+    """Change what is known of an institution."""
+    from bankrisk.operations import membership
+
+    given = {"name": name, "kind": kind, "country": country and country.upper()}
+    given |= {"exited_on": exited_on}
+    fields = {field: value or None for field, value in given.items() if value is not None}
+    change = membership.InstitutionEdit.model_validate({**fields, "add_aliases": alias or []})
+    with transaction() as connection:
+        edited = membership.edit_institution(connection, institution, change)
+    _show([edited])
+
+
+@commands.command()
+def merge(duplicate: str, into: str) -> None:
+    """Move DUPLICATE's data and aliases to INTO, whose own data stand where they overlap."""
+    from bankrisk.operations import membership
+
+    with transaction() as connection:
+        merged = membership.merge_institutions(connection, duplicate, into)
+    _show([merged])
+
+
+def _show(listed: list["Institution"]) -> None:
+    print_table(
+        ("id", "name", "kind", "country", "exited on", "aliases"),
+        ((i.id, i.name, i.kind, i.country, i.exited_on, "; ".join(i.aliases)) for i in listed),
+    )

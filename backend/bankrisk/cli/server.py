@@ -1,0 +1,73 @@
+"""The one place that joins the API, the dashboard and the worker."""
+
+import logging
+import socket
+
+import sqlalchemy as sa
+import uvicorn
+from a2wsgi import WSGIMiddleware
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from bankrisk.api.app import PREFIX, create_api
+from bankrisk.api.origin_guard import OriginGuard, is_loopback
+from bankrisk.cli.terminal import output, warn
+from bankrisk.config import Config
+from bankrisk.errors import InvalidRequestError
+from bankrisk.fitting import planning, registry
+from bankrisk.jobs.queue import queue_fit
+from bankrisk.jobs.worker import running_worker
+from bankrisk_dashboard.app import create_dashboard
+
+_OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bind without yet accepting, so that a client is refused, not left waiting, during a start."""
+    try:
+        family, kind, protocol, _, address = socket.getaddrinfo(
+            host, port, type=socket.SOCK_STREAM
+        )[0]
+        listener = socket.socket(family, kind, protocol)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+    except OSError as error:
+        raise InvalidRequestError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --host or --port."
+        ) from error
+    return listener
+
+
+def run(engine: sa.Engine, listener: socket.socket) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    host, port = listener.getsockname()[:2]
+    own_host = _OWN_ADDRESS.get(host, host)
+    url = f"http://[{own_host}]:{port}" if ":" in own_host else f"http://{own_host}:{port}"
+    if not is_loopback(host):
+        warn(f"There is no login: anyone who reaches {host}:{port} can read and change the data.")
+    app = OriginGuard(_joined(create_api(engine), url + PREFIX), loopback_only=is_loopback(host))
+    _queue_outstanding(engine)
+    config = uvicorn.Config(app, log_level="warning", lifespan="off", timeout_graceful_shutdown=5)
+    with running_worker(engine, Config().fit_threads):
+        listener.listen()
+        output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\nStop with Ctrl-C.")
+        uvicorn.Server(config).run([listener])
+
+
+def _joined(api: ASGIApp, api_url: str) -> ASGIApp:
+    # a2wsgi has threads of its own. On Starlette's, callbacks that wait for the API would use up
+    # the threads that the API needs to answer them.
+    flask = WSGIMiddleware(create_dashboard(api_url).server, workers=32)
+    dashboard = GZipMiddleware(flask, compresslevel=1)  # type: ignore[arg-type]
+
+    async def route(scope: Scope, receive: Receive, send: Send) -> None:
+        await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)
+
+    return route
+
+
+def _queue_outstanding(engine: sa.Engine) -> None:
+    """An upgrade can bring a new model, or a new version of one, for data already stored."""
+    with engine.begin() as connection:
+        if any(planning.outstanding(connection, model) for model in registry.models().values()):
+            queue_fit(connection)

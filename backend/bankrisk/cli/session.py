@@ -1,0 +1,48 @@
+"""Opening the database for one command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bankrisk.errors import DatabaseError
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
+
+Demo = Annotated[bool, typer.Option("--demo", help="Use the demo's simulated market.")]
+
+
+@contextmanager
+def database(*, demo: bool = False) -> Iterator["sa.Engine"]:
+    from sqlalchemy.exc import OperationalError
+
+    from bankrisk.config import Config
+    from bankrisk.store.database import open_database
+
+    with open_database(Config(), demo=demo) as engine:
+        try:
+            if demo:
+                _fill_demo(engine)
+            yield engine
+        except OperationalError as error:
+            cause = " ".join(str(error.orig).split())
+            raise DatabaseError(f"The database stopped answering: {cause}") from error
+
+
+@contextmanager
+def transaction(*, demo: bool = False) -> Iterator["sa.Connection"]:
+    with database(demo=demo) as engine, engine.begin() as connection:
+        yield connection
+
+
+def _fill_demo(engine: "sa.Engine") -> None:
+    from bankrisk.cli.fitting import fit_and_wait
+    from bankrisk.cli.terminal import messages
+    from bankrisk.demo import loading
+
+    if not loading.is_current(engine):
+        messages.print("Simulating the demo's market and fitting it.")
+        loading.load(engine)
+        fit_and_wait(engine)

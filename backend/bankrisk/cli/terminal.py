@@ -1,0 +1,26 @@
+"""Printing. Users' text is printed as it is, never read as markup."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+messages = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+def complain(message: str) -> None:
+    messages.print(Text.assemble(("error: ", "bold red"), message))
+
+
+def warn(message: str) -> None:
+    messages.print(Text.assemble(("warning: ", "yellow"), message))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*headers, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
+    # A pipe has no width, and cutting cells to the default 80 columns would lose text.
+    (output if output.is_terminal else Console(width=1000)).print(table)

@@ -1,0 +1,1 @@
+"""A seeded, simulated market of made-up banks, loaded through the real importer."""

@@ -1,0 +1,49 @@
+"""Filling the demo's database."""
+
+import io
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import sqlalchemy as sa
+
+from bankrisk import __version__
+from bankrisk.demo.market import simulate
+from bankrisk.discovery import modules_of
+from bankrisk.ingest.dates import today
+from bankrisk.ingest.options import ImportOptions
+from bankrisk.operations.importing import import_file
+from bankrisk.store import migrate, properties
+
+_EDITION = "demo_edition"
+
+
+def is_current(engine: sa.Engine) -> bool:
+    """Whether this release finished loading it today."""
+    with engine.connect() as connection:
+        return bool(properties.get(connection, _EDITION) == _edition())
+
+
+def load(engine: sa.Engine) -> None:
+    """Replace whatever the demo's database holds. The imports queue the fits."""
+    migrate.wipe(engine)
+    with engine.begin() as connection:
+        properties.put(connection, properties.SIMULATED, True)
+    market = simulate(today())
+    for part in modules_of("bankrisk.demo.parts"):
+        for name, frame in part.files(market).items():
+            options = ImportOptions(source="simulated")
+            import_file(engine, f"simulated-{name}.csv", _csv(frame), options)
+    with engine.begin() as connection:
+        properties.put(connection, _EDITION, _edition())
+
+
+def _edition() -> list[str]:
+    parts = [part.__name__ for part in modules_of("bankrisk.demo.parts")]
+    return [__version__, today().isoformat(), *parts]
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    pyarrow.csv.write_csv(pa.Table.from_pandas(frame, preserve_index=False), buffer)
+    return buffer.getvalue()

@@ -1,0 +1,29 @@
+// Cells are built as elements, never as HTML, so that users' text stays text.
+window.dashAgGridComponentFunctions = Object.assign({}, window.dashAgGridComponentFunctions, {
+  Link: ({ value, data }) =>
+    React.createElement(window.dash_core_components.Link, { href: data.link }, value),
+  Flags: ({ data }) =>
+    React.createElement(
+      "span",
+      { className: "flags" },
+      data.flag_notes.map(({ name, description }) =>
+        React.createElement("span", { className: "flag", title: description, key: name }, name),
+      ),
+    ),
+});
+
+window.dashAgGridFunctions = Object.assign({}, window.dashAgGridFunctions, {
+  formatNumber: (value, decimals, signed) =>
+    value === null || value === undefined
+      ? "–"
+      : value
+          .toLocaleString("en-US", {
+            minimumFractionDigits: decimals,
+            maximumFractionDigits: decimals,
+            signDisplay: signed ? "exceptZero" : "negative",
+          })
+          .replace("-", "−"),
+  // A bank without a value goes last whichever way the column is sorted.
+  blanksLast: (a, b, _first, _second, descending) =>
+    a == null || b == null ? ((a == null) - (b == null)) * (descending ? -1 : 1) : a - b,
+});

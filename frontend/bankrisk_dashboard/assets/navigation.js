@@ -1,0 +1,36 @@
+// Controls change the URL and nothing else; the server then draws what the URL names.
+(() => {
+  const go = (url) => {
+    if (url.href === window.location.href) return;
+    window.history.pushState({}, "", url);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+  };
+
+  const withParameter = (name, value) => {
+    const url = new URL(window.location.href);
+    const text = Array.isArray(value) ? value.join(",") : value;
+    if (text === null || text === undefined || text === "") url.searchParams.delete(name);
+    else url.searchParams.set(name, text);
+    return url;
+  };
+
+  window.dash_clientside = Object.assign({}, window.dash_clientside, {
+    navigation: {
+      setParameter() {
+        // Drawing a page also fires this, with each control at the value that it was drawn with.
+        for (const control of window.dash_clientside.callback_context.inputs_list[0]) {
+          if (JSON.stringify(control.value ?? null) !== control.id.drawn) {
+            go(withParameter(control.id.parameter, control.value));
+          }
+        }
+      },
+      showClickedDate() {
+        const click = window.dash_clientside.callback_context.triggered[0]?.value;
+        if (click) go(withParameter("date", String(click.points[0].x).slice(0, 10)));
+      },
+      openInstitution(link) {
+        if (link) go(new URL(link, window.location.origin));
+      },
+    },
+  });
+})();

@@ -1,0 +1,45 @@
+"""The dashboard's one way to data: the REST API."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import httpx
+
+Json = dict[str, Any]
+
+
+class ApiError(Exception):
+    """The API's refusal, in words meant for the user."""
+
+    def __init__(self, status: int, detail: str) -> None:
+        super().__init__(detail)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Reply:
+    data: Any
+    meta: Json
+    warnings: list[str]
+
+
+class ApiClient:
+    def __init__(self, base_url: str) -> None:
+        # No proxy from the environment: the API is on this machine.
+        self._http = httpx.Client(
+            base_url=base_url, timeout=120, trust_env=False, headers={"accept-encoding": "identity"}
+        )
+
+    def get(self, path: str, **parameters: Any) -> Reply:
+        """Parameters that are None are left out; a list repeats its parameter."""
+        given = {name: value for name, value in parameters.items() if value is not None}
+        return self.send("GET", path, params=given)
+
+    def send(self, method: str, path: str, **request: Any) -> Reply:
+        try:
+            response = self._http.request(method, path, **request)
+        except httpx.HTTPError as error:
+            raise ApiError(503, "The service is not answering.") from error
+        if response.is_error:
+            raise ApiError(response.status_code, response.json()["detail"])
+        return Reply(**response.json()) if response.content else Reply(None, {}, [])

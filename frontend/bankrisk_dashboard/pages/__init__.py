@@ -1,0 +1,1 @@
+"""One module per page. Each defines `PAGE`, and is found without being listed."""

@@ -1,0 +1,173 @@
+"""The overview: how stressed the system is, and which banks stand out."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from bankrisk_dashboard import formatting
+from bankrisk_dashboard.charts.history import history_figure
+from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.components import cards, controls, tables
+from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.flags import flag_badges, flag_notes
+from bankrisk_dashboard.histories import WEEK, change, share_below
+from bankrisk_dashboard.ranking import Ranking, Standing, rank
+from bankrisk_dashboard.view import Content, Page, View
+
+_INDEX = "systemic_index_cds"
+
+
+def _render(view: View) -> Content:
+    if not view.institutions:
+        return [cards.heading("Overview"), html.Div(_first_steps(), className="card")]
+    ranking = rank(view, view.group)
+    index = next(iter(view.series(_INDEX, view.group["id"])), None)
+    subtitle = view.group["name"] + (
+        f", data to {formatting.day(ranking.date)}" if ranking.date else ""
+    )
+    return [
+        cards.heading(
+            "Overview", subtitle, [controls.group_control(view), controls.date_control(view)]
+        ),
+        _headlines(view, ranking, index) if ranking.ranked else None,
+        _index_card(view, index),
+        _ranking_card(view, ranking),
+        _others_card(view, ranking),
+    ]
+
+
+def _first_steps() -> Any:
+    return cards.empty_state(
+        "No data yet",
+        ["Import CDS quotes with ", html.Code("bankrisk import FILE"), ", then reload this page."],
+        [
+            "It reads Datastream workbooks, Markit composites, and CSV with the columns ",
+            html.Code("date,institution,tenor,spread_bp"),
+            ".",
+        ],
+        ["To look around first, run ", html.Code("bankrisk serve --demo"), "."],
+    )
+
+
+def _headlines(view: View, ranking: Ranking, index: Json | None) -> Any:
+    spread, tiles = view.measures["cds_spread"], []
+    if index and (rows := view.latest(_INDEX, view.group["id"])):
+        day, measure = rows[0]["date"], view.measures[_INDEX]
+        tiles += [
+            cards.figure_tile(
+                "Systemic index",
+                formatting.quantity(rows[0]["value"], measure),
+                cards.movement(change(index, day, WEEK), measure, "in a week"),
+                day != ranking.date and f"on {formatting.day(day)}",
+                flag_badges(view, rows),
+            ),
+            cards.figure_tile(
+                "Index against its past",
+                f"{share_below(index, day):.0%}",
+                f"of days since {formatting.day(index['dates'][0])} were calmer",
+            ),
+        ]
+    widest = ranking.ranked[0]
+    tiles.append(
+        cards.figure_tile(
+            "Widest spread",
+            formatting.quantity(widest.spread, spread),
+            _link(view, widest.institution),
+        )
+    )
+    if moved := [standing for standing in ranking.ranked if standing.week_change]:
+        mover = max(moved, key=lambda standing: abs(standing.week_change or 0))
+        move = cards.movement(mover.week_change, spread, "")
+        tiles.append(
+            cards.figure_tile("Biggest move in a week", move, _link(view, mover.institution))
+        )
+    return cards.figures(*tiles)
+
+
+def _index_card(view: View, index: Json | None) -> Any:
+    measure, fit = view.measures[_INDEX], view.last_fit(_INDEX, view.group["id"])
+    if index is None or fit is None or not fit["calibration_id"]:
+        return cards.measure_card(view, measure, cards.why_empty(fit))
+    explained = fit["calibration_diagnostics"]["variance_explained"]
+    note = (
+        f"{len(fit['parameters']['weights'])} banks; their common component explains "
+        f"{explained:.0%} of the variance. {cards.calibration_note(fit)} Click a day to see it."
+    )
+    figure = history_figure({measure["name"]: index}, measure, view.date)
+    return cards.measure_card(
+        view, measure, chart(view, "systemic-index", figure), cards.footnote(note)
+    )
+
+
+def _ranking_card(view: View, ranking: Ranking) -> Any:
+    if not ranking.ranked:
+        reason = "No bank of this group has a recent five-year senior CDS quote by this date."
+        return cards.card("Ranking", cards.empty_state("Nothing to rank", reason))
+    narrow = {"flex": 0, "width": 48, "minWidth": 48}
+    columns = [
+        tables.number_column("rank", "#", 0, sortingOrder=["asc", "desc"], **narrow),
+        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 2, "minWidth": 190},
+        tables.number_column("spread", "5Y spread, bp", 1, sort="desc"),
+        tables.change_column("week", "Week, bp", 1),
+        tables.change_column("month", "Month, bp", 1),
+        tables.number_column("pd1", "Default in 1Y, %", 2),
+        tables.number_column("pd5", "Default in 5Y, %", 2),
+        tables.number_column("distance", "Distance to default, σ", 2, minWidth=110),
+        {
+            "field": "flags",
+            "headerName": "Flags",
+            "cellRenderer": "Flags",
+            "flex": 2,
+            "minWidth": 220,
+        },
+    ]
+    rows = [
+        _row(view, ranking, place, standing) for place, standing in enumerate(ranking.ranked, 1)
+    ]
+    explanation = (
+        "By five-year senior CDS spread; click a column to sort by it. Default probabilities are "
+        "risk-neutral: they include a risk premium, and so overstate the real chance. Each "
+        "bank's distance has its own calibration: follow it over time, rather than across banks."
+    )
+    return cards.card("Ranking", tables.grid("ranking", columns, rows), explanation=explanation)
+
+
+def _row(view: View, ranking: Ranking, place: int, standing: Standing) -> Json:
+    spread, probability = view.measures["cds_spread"], view.measures["cds_pd"]
+    notes = flag_notes(view, standing.rows)
+    if standing.date != ranking.date:
+        older = {
+            "name": formatting.day(standing.date),
+            "description": "The date of its last quote.",
+        }
+        notes = [older, *notes]
+    return {
+        "rank": place,
+        "name": standing.institution["name"],
+        "link": view.link("institutions", standing.institution["id"]),
+        "spread": formatting.scaled(standing.spread, spread),
+        "week": formatting.scaled(standing.week_change, spread),
+        "month": formatting.scaled(standing.month_change, spread),
+        "pd1": formatting.scaled(standing.one_year_pd, probability),
+        "pd5": formatting.scaled(standing.five_year_pd, probability),
+        "distance": standing.distance,
+        "flags": ", ".join(note["name"] for note in notes),
+        "flag_notes": notes,
+    }
+
+
+def _others_card(view: View, ranking: Ranking) -> Any:
+    rows = [(_link(view, institution), reason) for institution, reason in ranking.unranked]
+    non_banks = [each for each in view.institutions.values() if each["kind"] != "bank"]
+    if non_banks and view.group["id"] == "all":
+        links = [part for each in non_banks[:8] for part in (_link(view, each), ", ")][:-1]
+        more = f" and {len(non_banks) - 8} more; use the search box" if len(non_banks) > 8 else ""
+        rows.append((html.Span([*links, more]), "Not banks"))
+    return cards.card("Not ranked", tables.table(["Institution", "Why"], rows)) if rows else None
+
+
+def _link(view: View, institution: Json) -> Any:
+    return dcc.Link(institution["name"], href=view.link("institutions", institution["id"]))
+
+
+PAGE = Page("", "Overview", _render, menu_order=0)

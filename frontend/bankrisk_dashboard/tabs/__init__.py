@@ -1,0 +1,1 @@
+"""One module per tab of an institution's page. Each defines `TAB`."""

@@ -1,0 +1,120 @@
+"""One look at the dashboard. All of its state is in the URL, so that every view can be shared."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+from urllib.parse import parse_qsl, quote, unquote, urlencode
+
+from bankrisk_dashboard.client import ApiClient, Json, Reply
+
+Content = list[Any]
+# These follow the user from page to page.
+_LASTING_PARAMETERS = ("date", "group")
+
+
+class View:
+    def __init__(self, api: ApiClient, path: str, query: str) -> None:
+        self.api = api
+        self.segments = [unquote(segment) for segment in path.split("/") if segment]
+        self.parameters = dict(parse_qsl(query.removeprefix("?")))
+
+    @cached_property
+    def date(self) -> str | None:
+        """The day that the user chose to look at; None for the latest."""
+        with suppress(KeyError, ValueError):
+            return date.fromisoformat(self.parameters["date"]).isoformat()
+        return None
+
+    @cached_property
+    def measures(self) -> dict[str, Json]:
+        return self._by_id("/measures")
+
+    @cached_property
+    def flags(self) -> dict[str, Json]:
+        return self._by_id("/flags")
+
+    @cached_property
+    def models(self) -> dict[str, Json]:
+        return self._by_id("/models")
+
+    @cached_property
+    def institutions(self) -> dict[str, Json]:
+        return self._by_id("/institutions")
+
+    @cached_property
+    def groups(self) -> dict[str, Json]:
+        return self._by_id("/groups")
+
+    @cached_property
+    def group(self) -> Json:
+        """The chosen peer group."""
+        return self.groups[self.choice("group", list(self.groups))]
+
+    @cached_property
+    def health(self) -> Reply:
+        return self.api.get("/health")
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.health.meta["simulated"])
+
+    def choice(self, parameter: str, allowed: list[str]) -> str:
+        """A parameter's value if it is allowed, and otherwise the first that is."""
+        value = self.parameters.get(parameter, "")
+        return value if value in allowed else allowed[0]
+
+    def link(self, *segments: str, **parameters: str | None) -> str:
+        lasting = {name: self.parameters.get(name) for name in _LASTING_PARAMETERS}
+        query = urlencode({name: value for name, value in (lasting | parameters).items() if value})
+        path = "/" + "/".join(quote(segment, safe="") for segment in segments)
+        return f"{path}?{query}" if query else path
+
+    def latest(self, measure: str | list[str], institution: str, **filters: Any) -> list[Json]:
+        """Each series' last row up to the chosen day."""
+        filters = {"end": self.date, "measure": measure, "institution": institution} | filters
+        rows: list[Json] = self.api.get("/estimates/latest", **filters).data
+        return rows
+
+    def series(self, measure: str | list[str], institution: str, **filters: Any) -> list[Json]:
+        filters |= {"measure": measure, "institution": institution}
+        found: list[Json] = self.api.get("/estimates/series", **filters).data
+        return found
+
+    def last_fit(self, model: str, subject: str) -> Json | None:
+        """With the parameters in force, or the reason why there are no estimates."""
+        fits = self.api.get("/fits", model=model, institution=subject, latest=True).data
+        return next((fit for fit in fits if fit["institution"] == subject), None)
+
+    def _by_id(self, path: str) -> dict[str, Json]:
+        return {entry["id"]: entry for entry in self.api.get(path).data}
+
+
+@dataclass(frozen=True)
+class Page:
+    """Served under /`path`. With a `menu_order` it is listed in the menu."""
+
+    path: str
+    title: str
+    render: Callable[[View], Content]
+    menu_order: int | None = None
+
+
+@dataclass(frozen=True)
+class Tab:
+    """Served under /institutions/ID/`path`; `render` is given the institution."""
+
+    path: str
+    title: str
+    render: Callable[[View, Json], Content]
+    order: int
+
+
+def declared_in(package_name: str, attribute: str) -> list[Any]:
+    """What each module of a package declares under one name."""
+    found = pkgutil.iter_modules(importlib.import_module(package_name).__path__, f"{package_name}.")
+    return [getattr(importlib.import_module(module.name), attribute) for module in found]
