@@ -7,6 +7,10 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+pytest_plugins = [
+    f"tests.support.{name}" for name in ("database", "service", "processes", "browser")
+]
+
 ROOT = Path(__file__).parent.parent
 
 

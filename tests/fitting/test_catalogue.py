@@ -1,0 +1,22 @@
+import importlib
+
+import pytest
+
+from bankrisk.bundled import bundled_folder
+from bankrisk.fitting import registry
+from bankrisk.store.changes import MEMBERSHIP
+from bankrisk.store.imports import input_tables
+
+
+@pytest.mark.parametrize("model", registry.models().values(), ids=lambda model: model.id)
+def test_a_model_has_code_a_method_page_known_inputs_and_explained_settings(model):
+    assert callable(importlib.import_module(model.module).fit)
+    assert (bundled_folder("docs/methods") / f"{model.method}.md").is_file()
+    assert set(model.inputs) <= {*input_tables(), *registry.models(), MEMBERSHIP}
+    assert all(field.description for field in model.settings.model_fields.values())
+
+
+def test_no_measure_is_declared_twice_and_a_flag_means_one_thing():
+    models = registry.models().values()
+    assert sum(len(model.measures) for model in models) == len(registry.measures())
+    assert len({flag for model in models for flag in model.flags}) == len(registry.flags()) - 1

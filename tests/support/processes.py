@@ -1,0 +1,80 @@
+"""The `bankrisk` command, run as a user runs it."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pytest
+
+ROOT = Path(__file__).parent.parent.parent
+
+
+class Installation:
+    """Commands on one home folder, or on an external database."""
+
+    def __init__(self, home, database_url=None):
+        self.home = home
+        self.environment = {k: v for k, v in os.environ.items() if not k.startswith("BANKRISK_")}
+        self.environment |= {
+            "BANKRISK_HOME": str(home),
+            "PYTHONPATH": os.pathsep.join(str(ROOT / part) for part in ("backend", "frontend")),
+        }
+        if database_url:
+            self.environment["BANKRISK_DATABASE_URL"] = database_url.render_as_string(False)
+
+    def start(self, *arguments, **options):
+        command = [sys.executable, "-m", "bankrisk", *map(str, arguments)]
+        return subprocess.Popen(command, env=self.environment, text=True, **options)
+
+    def run(self, *arguments, expect=0):
+        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        stdout, stderr = process.communicate(timeout=300)
+        assert process.returncode == expect, stderr
+        assert "Traceback" not in stderr, stderr
+        return subprocess.CompletedProcess(arguments, expect, stdout, stderr)
+
+    @contextmanager
+    def serving(self, *arguments):
+        """Gives the server's URL."""
+        server = self.start("serve", "--port", 0, *arguments, stdout=subprocess.PIPE)
+        try:
+            found = next(filter(None, (re.search(r"http://\S+", line) for line in server.stdout)))
+            yield found[0]
+        finally:
+            server.terminate()
+            server.communicate(timeout=120)
+
+
+def wait_until(condition, seconds=180):
+    """The first truthy result. The limit only stops a hang; it measures nothing."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return result
+
+
+def wait_for_fits(url):
+    def jobs_have_ended():
+        jobs = httpx.get(f"{url}/api/v1/jobs", timeout=60, trust_env=False).json()["data"]
+        assert not [job["error"] for job in jobs if job["status"] == "failed"]
+        return all(job["status"] == "succeeded" for job in jobs)
+
+    wait_until(jobs_have_ended)
+
+
+@pytest.fixture
+def installation(tmp_path):
+    return Installation(tmp_path / "a home")
+
+
+@pytest.fixture(scope="session")
+def demo_url(tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("demo")).serving("--demo") as url:
+        wait_for_fits(url)
+        yield url
