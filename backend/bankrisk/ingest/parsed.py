@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -14,13 +15,15 @@ class InstitutionFacts:
     """What a file says of an institution.
 
     `name` and `kind` describe one that turns out to be new. `stated` (name, kind, country,
-    exited_on) and `aliases` are applied to a known one too.
+    exited_on) and `aliases` are applied to a known one too. `apparent_exit` is what the data
+    suggest, and yields to a known exit date.
     """
 
     name: str | None = None
     kind: str = "bank"
     stated: dict[str, Any] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
+    apparent_exit: date | None = None
 
 
 @dataclass

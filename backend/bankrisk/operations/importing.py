@@ -130,8 +130,11 @@ def _register_institutions(
         institution = known or institutions.create(connection, label, facts.name, facts.kind)
         if not known and facts.kind != "bank" and not directory.look_up(label):
             not_banks.append(institution)
+        stated = facts.stated
+        if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
+            stated = {"exited_on": facts.apparent_exit} | stated
         try:
-            updated = institutions.update(connection, institution, facts.stated)
+            updated = institutions.update(connection, institution, stated)
             for alias in facts.aliases:
                 institutions.add_alias(connection, institution, alias)
         except BankriskError as error:
