@@ -85,4 +85,4 @@ def _rank_curves(quotes: pd.DataFrame) -> pd.DataFrame:
     curves = quotes.groupby([*_FEED, "clause"], as_index=False).agg(
         tenors=("tenor_months", "nunique"), import_id=("import_id", "max")
     )
-    return curves.sort_values(["tenors", "import_id"], kind="stable")
+    return curves.sort_values(["tenors", "import_id", "source"], ascending=[True, True, False])

@@ -4,6 +4,7 @@ For instance "EXAMPLE BANK AG SNR MM14 5Y E - CDS PREM. MID", in basis points.
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from bankrisk.ingest import terms
 from bankrisk.ingest.cds_cells import BP, add_vendor_quotes, checked_spreads, par_quotes
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
+from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
 from bankrisk.ingest.table import Table, find_tables, header_key
 from bankrisk.names import name_key, name_problem
 
@@ -62,7 +63,13 @@ def _read(document: Document) -> Parsed | None:
         return None
     parsed = Parsed()
     first_spellings: dict[tuple[str, str], str] = {}
-    columns = [column for table in tables for column in _columns(table, first_spellings)]
+    repeated: list[str] = []
+    columns = [column for table in tables for column in _columns(table, first_spellings, repeated)]
+    if repeated:
+        parsed.warnings.append(
+            "Two series describe the same contract, so the second is kept under the source "
+            f"datastream-2 and used only on days when it is fuller: {some(repeated)}."
+        )
     add_vendor_quotes(parsed, columns)
     unread = [header for table in tables for header in table.unread_headers()]
     parsed.ignored_columns(unread, "not a CDS mid spread with a tier, tenor and currency")
@@ -73,7 +80,9 @@ def _read(document: Document) -> Parsed | None:
     return parsed
 
 
-def _columns(table: Table, first_spellings: dict[tuple[str, str], str]) -> list[pd.DataFrame]:
+def _columns(
+    table: Table, first_spellings: dict[tuple[str, str], str], repeated: list[str]
+) -> list[pd.DataFrame]:
     described = {n: series for n, header in enumerate(table.headers) if (series := _series(header))}
     # Several downloads pasted side by side each bring their own column of dates.
     starts = [n for n, text in enumerate(table.headers) if header_key(text) in ("name", "date")]
@@ -84,12 +93,18 @@ def _columns(table: Table, first_spellings: dict[tuple[str, str], str]) -> list[
     dates = {column: table.dates(column) for column in set(date_columns.values())}
 
     columns = []
+    seen: Counter[tuple[int, _Series]] = Counter()
     for position, series in described.items():
         # Datastream cuts names to fit, so one firm can be spelt two ways; its code joins them.
         code = _CODE.fullmatch(codes[position].iloc[0]) if len(codes) else None
         key = name_key(series.name).removeprefix("the ")
         identity = (code["entity"], key[:4]) if code else ("", key)
         spreads = checked_spreads(table, position, table.numbers(position) * BP)
+        source = "datastream-discontinued" if series.discontinued else "datastream"
+        seen[date_columns[position], series] += 1
+        if (copy := seen[date_columns[position], series]) > 1:
+            source = f"{source}-{copy}"
+            repeated.append(series.name)
         columns.append(
             par_quotes(
                 table,
@@ -99,7 +114,7 @@ def _columns(table: Table, first_spellings: dict[tuple[str, str], str]) -> list[
                 tier=series.tier,
                 currency=series.currency,
                 doc_clause=series.doc_clause,
-                source="datastream-discontinued" if series.discontinued else "datastream",
+                source=source,
                 spread=spreads,
             )
         )
