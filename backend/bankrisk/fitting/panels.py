@@ -52,6 +52,17 @@ def group_panel(
 ) -> Panel:
     """A column per member of the group. Values from a member's exit date on are left out."""
     members = institutions.listing(connection, groups.get(connection, group).members)
+    return members_panel(connection, measure, members, tier, horizon)
+
+
+def members_panel(
+    connection: sa.Connection,
+    measure: str,
+    members: Sequence[institutions.Institution],
+    tier: str,
+    horizon: float | None,
+) -> Panel:
+    """As `group_panel`, for institutions that need not make up a group."""
     ids = [member.id for member in members]
     selection = Selection([measure], ids, tier, [] if horizon is None else [horizon])
     points = estimate_reads.frame(connection, selection)

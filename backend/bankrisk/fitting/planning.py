@@ -68,6 +68,9 @@ def _affected(
     upstream = registry.models().get(change.topic)
     if model.subject == "institution" or (upstream and upstream.subject == "group"):
         return [change.subject]
+    is_bank = change.subject in every_group[0].members
+    if model.reads_nonbanks and (change.topic == MEMBERSHIP or not is_bank):
+        return [g.id for g in every_group]
     # A bank that stops being one has already left the group of all banks.
     always = groups.ALL_BANKS if change.topic == MEMBERSHIP else None
     return [g.id for g in every_group if change.subject in g.members or g.id == always]

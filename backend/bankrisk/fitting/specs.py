@@ -55,7 +55,8 @@ class Model:
 
     `module` holds `fit(request: FitRequest) -> FitResult`. `inputs` are the input tables and
     models whose changes call for a refit. `method` names a page in docs/methods. Raising
-    `version` makes every installation refit the model in full.
+    `version` makes every installation refit the model in full. A group's model that
+    `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
     """
 
     id: str
@@ -68,3 +69,4 @@ class Model:
     flags: tuple[Flag, ...] = ()
     settings: type[Settings] = Settings
     version: int = 1
+    reads_nonbanks: bool = False
