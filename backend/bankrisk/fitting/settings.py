@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from pydantic import ValidationError
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import planning
+from bankrisk.fitting import planning, registry
 from bankrisk.fitting.specs import Model, Settings
 from bankrisk.store import locks, properties
 
@@ -32,9 +32,11 @@ def change(connection: sa.Connection, model: Model, values: dict[str, Any]) -> b
     properties.put(connection, _name(model), after.model_dump(mode="json", exclude_unset=True))
     if after.model_dump() == before.model_dump():
         return False
-    planning.demand_in_full(connection, model, planning.subjects_of(connection, model))
+    for sharer in registry.models().values():
+        if _name(sharer) == _name(model):
+            planning.demand_in_full(connection, sharer, planning.subjects_of(connection, sharer))
     return True
 
 
 def _name(model: Model) -> str:
-    return f"settings:{model.id}"
+    return f"settings:{model.settings_name or model.id}"

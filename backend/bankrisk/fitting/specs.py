@@ -57,6 +57,7 @@ class Model:
     models whose changes call for a refit. `method` names a page in docs/methods. Raising
     `version` makes every installation refit the model in full. A group's model that
     `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
+    Models with one `settings_name` share their settings.
     """
 
     id: str
@@ -70,3 +71,4 @@ class Model:
     settings: type[Settings] = Settings
     version: int = 1
     reads_nonbanks: bool = False
+    settings_name: str | None = None
