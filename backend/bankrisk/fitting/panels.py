@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -41,18 +42,27 @@ def curve_panel(
     tier: str,
     horizons: Sequence[float],
     window: Window = WHOLE_HISTORY,
+    *,
+    as_of: datetime | None = None,
 ) -> Panel:
     """One institution's curves, a column per horizon."""
-    selection = Selection([measure], [institution], tier, horizons, window.first, window.last)
+    selection = Selection(
+        [measure], [institution], tier, horizons, window.first, window.last, as_of
+    )
     return _panel(estimate_reads.frame(connection, selection), "horizon", list(horizons))
 
 
 def group_panel(
-    connection: sa.Connection, measure: str, group: str, tier: str, horizon: float | None
+    connection: sa.Connection,
+    measure: str,
+    group: str,
+    tier: str,
+    horizon: float | None,
+    window: Window = WHOLE_HISTORY,
 ) -> Panel:
     """A column per member of the group. Values from a member's exit date on are left out."""
     members = institutions.listing(connection, groups.get(connection, group).members)
-    return members_panel(connection, measure, members, tier, horizon)
+    return members_panel(connection, measure, members, tier, horizon, window)
 
 
 def members_panel(
@@ -61,10 +71,13 @@ def members_panel(
     members: Sequence[institutions.Institution],
     tier: str,
     horizon: float | None,
+    window: Window = WHOLE_HISTORY,
 ) -> Panel:
     """As `group_panel`, for institutions that need not make up a group."""
     ids = [member.id for member in members]
-    selection = Selection([measure], ids, tier, [] if horizon is None else [horizon])
+    selection = Selection(
+        [measure], ids, tier, [] if horizon is None else [horizon], window.first, window.last
+    )
     points = estimate_reads.frame(connection, selection)
     exits = pd.to_datetime(points["subject"].map({m.id: m.exited_on for m in members}))
     return _panel(points[~(points["date"] >= exits)], "subject", ids)

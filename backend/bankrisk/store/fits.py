@@ -78,9 +78,12 @@ def provenance(connection: sa.Connection, fit_ids: Sequence[int]) -> Sequence[sa
     return connection.execute(query.where(fits.c.id == sa.any_(listed))).mappings().all()
 
 
-def last_completed(connection: sa.Connection, model: str, subject: str) -> sa.RowMapping | None:
+def last_completed(
+    connection: sa.Connection, model: str, subject: str, as_of: datetime | None = None
+) -> sa.RowMapping | None:
     """The latest fit that did not crash: its estimates and parameters are the ones that stand."""
     query = _FITS.where(fits.c.model == model, fits.c.subject == subject, fits.c.status != "failed")
+    query = query if as_of is None else query.where(fits.c.known_at <= as_of)
     return connection.execute(query.order_by(fits.c.id.desc()).limit(1)).mappings().first()
 
 
