@@ -17,6 +17,7 @@ from bankrisk.ingest.problems import FileRefusedError, Problems
 MAX_FILE_BYTES = 500 * 2**20
 MAX_COLUMNS = 16_384
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PARQUET_SIGNATURE = b"PAR1"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,6 +61,10 @@ class Document:
     def is_workbook(self) -> bool:
         return self.content.startswith(_WORKBOOK_SIGNATURES)
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.content.startswith(_PARQUET_SIGNATURE)
+
     @cached_property
     def text(self) -> str:
         marked = (name for mark, name in _BYTE_ORDER_MARKS if self.content.startswith(mark))
@@ -75,8 +80,24 @@ class Document:
 
     @cached_property
     def sheets(self) -> list[Sheet]:
-        sheets = self._workbook_sheets() if self.is_workbook else [self._text_sheet()]
+        if self.is_workbook:
+            sheets = self._workbook_sheets()
+        else:
+            sheets = [self._parquet_sheet() if self.is_parquet else self._text_sheet()]
         return [sheet for sheet in sheets if not sheet.cells.empty]
+
+    def _parquet_sheet(self) -> Sheet:
+        import pyarrow as pa
+        import pyarrow.parquet
+
+        try:
+            table = pyarrow.parquet.ParquetFile(pa.BufferReader(self.content)).read()
+            columns = [
+                column.cast(pa.string()).fill_null("").to_pylist() for column in table.columns
+            ]
+        except (pa.ArrowException, OSError) as error:
+            self.refuse(f"the Parquet file is damaged, or is not a flat table ({error}).")
+        return Sheet("", _cells([table.column_names, *map(list, zip(*columns, strict=True))], None))
 
     def _workbook_sheets(self) -> list[Sheet]:
         try:

@@ -16,7 +16,8 @@ class InstitutionFacts:
 
     `name` and `kind` describe one that turns out to be new. `stated` (name, kind, country,
     exited_on) and `aliases` are applied to a known one too. `apparent_exit` is what the data
-    suggest, and yields to a known exit date.
+    suggest, and yields to a known exit date. One that is `only_if_known` is not added unless the
+    directory has its label or `name`; its rows then belong to no institution.
     """
 
     name: str | None = None
@@ -24,6 +25,7 @@ class InstitutionFacts:
     stated: dict[str, Any] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     apparent_exit: date | None = None
+    only_if_known: bool = False
 
 
 @dataclass

@@ -167,7 +167,7 @@ class Table:
     def _decimal(self) -> str:
         if self.document.options.decimal:
             return self.document.options.decimal
-        if self.document.is_workbook:
+        if self.document.is_workbook or self.document.is_parquet:
             return "point"
         cells = pd.concat([self.body[position] for position in self.body])
         try:

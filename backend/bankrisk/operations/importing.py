@@ -74,7 +74,7 @@ def _store(
     frames = {}
     for name, frame in parsed.tables.items():
         if "institution" in frame:
-            frame = frame.assign(institution=frame["institution"].map(ids))
+            frame = frame.assign(institution=frame["institution"].map(ids).fillna(""))
         frames[name] = import_checks.one_row_per_key(document, imports.input_tables()[name], frame)
     _refuse_if_bad(document, has_rows=any(map(len, frames.values())) or bool(parsed.institutions))
     report.rejected = document.problems.count
@@ -121,13 +121,17 @@ def _register_institutions(
     named = (f["institution"].unique() for f in parsed.tables.values() if "institution" in f)
     listed = (label for label, facts in parsed.institutions.items() if facts.stated)
     labels = dict.fromkeys([*(label for labels in named for label in labels if label), *listed])
-    changes, not_banks = [], []
+    changes, not_banks, strangers = [], [], []
     for label in labels:
         if problem := name_problem(label):
             document.refuse(f"the institution {label[:40]!r} {problem}.")
         facts = parsed.institutions.get(label, InstitutionFacts())
-        known = institutions.find(connection, label)
-        institution = known or institutions.create(connection, label, facts.name, facts.kind)
+        spelling = _known_spelling(connection, label, facts) if facts.only_if_known else label
+        if spelling is None:
+            strangers.append(facts.name or label)
+            continue
+        known = institutions.find(connection, spelling)
+        institution = known or institutions.create(connection, spelling, facts.name, facts.kind)
         if not known and facts.kind != "bank" and not directory.look_up(label):
             not_banks.append(institution)
         stated = facts.stated
@@ -144,6 +148,11 @@ def _register_institutions(
         report.institutions.append(
             NameReport(written=label, institution=institution, new=not known)
         )
+    if strangers:
+        report.warnings.append(
+            f"{len(strangers):,} names are not known and were not added: {some(strangers)}. To "
+            "follow one, add it with an institutions file and import this file with --again."
+        )
     if not_banks:
         report.warnings.append(
             f"Taken to be non-banks, and so kept out of the ranking and the index: "
@@ -151,6 +160,13 @@ def _register_institutions(
             f"bankrisk institutions set {not_banks[0]} --kind bank"
         )
     return changes
+
+
+def _known_spelling(connection: sa.Connection, label: str, facts: InstitutionFacts) -> str | None:
+    spellings = filter(None, (label, facts.name))
+    return next(
+        (s for s in spellings if institutions.find(connection, s) or directory.look_up(s)), None
+    )
 
 
 def _already_imported(document: Document, earlier: sa.Row[Any]) -> ImportReport:
