@@ -66,6 +66,8 @@ def _affected(
     if change.subject is None:
         return subjects_of(connection, model)
     upstream = registry.models().get(change.topic)
+    if model.also_affected and upstream:
+        return sorted({change.subject, *model.also_affected(connection, change.subject)})
     if model.subject == "institution" or (upstream and upstream.subject == "group"):
         return [change.subject]
     is_bank = change.subject in every_group[0].members

@@ -35,8 +35,10 @@ def flags() -> dict[str, Flag]:
 def model(name: str) -> Model:
     """By its own id, or by that of a measure which it estimates."""
     wanted = name.lower()
+    if wanted in models():
+        return models()[wanted]
     for candidate in models().values():
-        if wanted == candidate.id or any(wanted == measure.id for measure in candidate.measures):
+        if any(wanted == measure.id for measure in candidate.measures):
             return candidate
     raise NotFoundError(f"There is no model {name!r}. The models are: {', '.join(models())}.")
 

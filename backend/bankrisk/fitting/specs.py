@@ -1,7 +1,8 @@
 """How a model declares itself: its measures, flags, settings and inputs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -58,6 +59,8 @@ class Model:
     `version` makes every installation refit the model in full. A group's model that
     `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
     Models with one `settings_name` share their settings.
+    A model that reads another institution's estimates has `also_affected`: given a connection and
+    the id of one that changed, it returns those that are owed a refit too.
     """
 
     id: str
@@ -72,3 +75,4 @@ class Model:
     version: int = 1
     reads_nonbanks: bool = False
     settings_name: str | None = None
+    also_affected: Callable[[Any, str], list[str]] | None = None
