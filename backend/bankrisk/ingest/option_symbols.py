@@ -1,0 +1,65 @@
+"""Option symbols: the OCC's since February 2010, and OPRA's before. None means not understood."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+_OCC = re.compile(
+    r"(?:O:|[.-])?(?P<root>[A-Z][A-Z0-9.]{0,5}) *"
+    r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)(?P<right>[CP])(?P<strike>\d{8})",
+    re.ASCII,
+)
+_OPRA = re.compile(r"\+?(?P<root>[A-Z]{1,3})[ .]?(?P<month>[A-X])[A-Z](?:\.X)?", re.ASCII)
+_FRIDAY = 4
+
+
+@dataclass(frozen=True)
+class OccSymbol:
+    """JPM   110107C00042000: root, expiry, right, and the strike in thousandths."""
+
+    root: str
+    expiry: date
+    is_call: bool
+    strike: float
+
+
+@dataclass(frozen=True)
+class OpraSymbol:
+    """JPMRX: root, a letter for the month and right, and a letter for the strike.
+
+    It has no year, and its last letter stood for many strikes, so a file has to give both. The
+    root need not be the share's ticker: a share with many strikes had several.
+    """
+
+    root: str
+    month: int
+    is_call: bool
+
+    def expiry(self, year: int) -> date:
+        """The Saturday after the month's third Friday."""
+        earliest = date(year, self.month, 15)
+        return earliest + timedelta((_FRIDAY - earliest.weekday()) % 7 + 1)
+
+
+def parse_symbol(text: str) -> OccSymbol | OpraSymbol | None:
+    text = text.strip().upper()
+    if match := _OCC.fullmatch(text):
+        try:
+            expiry = date(2000 + int(match["year"]), int(match["month"]), int(match["day"]))
+        except ValueError:
+            return None
+        strike = int(match["strike"]) / 1000
+        return OccSymbol(match["root"], expiry, match["right"] == "C", strike) if strike else None
+    if match := _OPRA.fullmatch(text):
+        is_put, month = divmod(ord(match["month"]) - ord("A"), 12)
+        return OpraSymbol(match["root"], month + 1, not is_put)
+    return None
+
+
+def is_standard(root: str) -> bool:
+    """The OCC adds a digit to the root of an adjusted contract (C1) or a mini (AAPL7)."""
+    return root == ticker_of(root)
+
+
+def ticker_of(root: str) -> str:
+    return root.rstrip("0123456789")
