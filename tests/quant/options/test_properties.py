@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bankrisk.quant.options import FLAGS, RawChain, estimate_day, flat_discount
+from bankrisk.fitting import registry
+from bankrisk.quant.options import RawChain, estimate_day, flat_discount
 from tests.quant.options.chains import DISCOUNT, noisy_chain, select, split
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -57,7 +58,7 @@ def test_any_uncrossed_chain_gives_a_probability_or_a_reason(chain, rate, scale)
         assert (fit is None) == bool(reason)
         if fit:
             assert np.isfinite(fit.quotes.model).all()
-            assert set(fit.flags) <= set(FLAGS)
+            assert set(fit.flags) <= set(registry.flags())
     if day.entropy:
         assert 0 <= day.entropy.pod <= 1
     if day.jump:

@@ -7,7 +7,7 @@ For each bank and day:
     implied_lgd(day.jump, CdsMarket(spread, ted_spread, sovereign_spread), discount)
 
 Now and then, over a history: `calibrate_hull_white`, `fit_maturity_correction` and `correlate`.
-`simulate_chain` makes quotes with a known answer. `FLAGS` and `DROP_REASONS` put codes into words.
+`simulate_chain` makes quotes with a known answer. `DROP_REASONS` puts cleaning's codes into words.
 """
 
 from bankrisk.quant.options.chain import CleanChain, Discount, RawChain, flat_discount
@@ -16,7 +16,7 @@ from bankrisk.quant.options.correlation import Correlation, correlate
 from bankrisk.quant.options.daily import DayEstimate, estimate_day
 from bankrisk.quant.options.density import Density
 from bankrisk.quant.options.entropy import EntropyFit, fit_entropy
-from bankrisk.quant.options.flags import DROP_REASONS, FLAGS
+from bankrisk.quant.options.flags import DROP_REASONS
 from bankrisk.quant.options.heston import HestonJump
 from bankrisk.quant.options.hull_white import (
     FIXED_RATES,
@@ -26,7 +26,7 @@ from bankrisk.quant.options.hull_white import (
 )
 from bankrisk.quant.options.jump_fit import fit_jump_to_default
 from bankrisk.quant.options.jump_paper import alternating_step, historical_volatility
-from bankrisk.quant.options.jump_surface import JumpFit
+from bankrisk.quant.options.jump_surface import HazardEstimate, JumpFit
 from bankrisk.quant.options.lgd import (
     CdsMarket,
     ImpliedLgd,
@@ -40,7 +40,6 @@ from bankrisk.quant.options.simulation import Listing, Quoting, simulate_chain
 __all__ = [
     "DROP_REASONS",
     "FIXED_RATES",
-    "FLAGS",
     "MODEL_DAYS",
     "CdsMarket",
     "CleanChain",
@@ -49,6 +48,7 @@ __all__ = [
     "Density",
     "Discount",
     "EntropyFit",
+    "HazardEstimate",
     "HestonJump",
     "HullWhite",
     "ImpliedLgd",

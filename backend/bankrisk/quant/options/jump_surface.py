@@ -24,21 +24,16 @@ HAZARD_GRID = np.concatenate([[0.0], np.geomspace(2e-3, MOST_HAZARD, 31)])
 
 
 @dataclass(frozen=True)
-class JumpFit:
+class HazardEstimate:
     """A constant risk-neutral hazard rate, and the one-year probabilities that follow from it.
 
     `hazard_interval` holds the rates that fit about as well; it is not a confidence interval.
     `hazard_bound` is the most that the puts nearest one year allow; None where none is usable.
-    `coefficients` are keyed by term, "g1" to "g9". `misfit` is the typical miss in half spreads.
     """
 
     hazard: float
     hazard_interval: tuple[float, float]
     hazard_bound: float | None
-    volatility: float
-    coefficients: Mapping[str, float]
-    misfit: float
-    quotes: Repricing
     flags: tuple[str, ...]
 
     @property
@@ -52,6 +47,16 @@ class JumpFit:
     @property
     def pd_bound(self) -> float | None:
         return None if self.hazard_bound is None else -math.expm1(-self.hazard_bound)
+
+
+@dataclass(frozen=True)
+class JumpFit(HazardEstimate):
+    """`coefficients` are keyed "g1" to "g9". `misfit` is the typical miss in half spreads."""
+
+    volatility: float
+    coefficients: Mapping[str, float]
+    misfit: float
+    quotes: Repricing
 
 
 class Surface:

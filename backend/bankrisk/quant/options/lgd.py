@@ -11,7 +11,7 @@ import numpy as np
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.options.chain import Discount
-from bankrisk.quant.options.jump_surface import JumpFit
+from bankrisk.quant.options.jump_surface import HazardEstimate
 
 CONVENTIONAL_LGD = 0.6
 SETTLEMENT_YEARS = 14 / 365
@@ -98,7 +98,7 @@ def benchmark_hazard(spread: float, discount: Discount) -> float:
     return brentq(lambda rate: cds.par_spread(rate, CONVENTIONAL_LGD) - spread, 0.0, ceiling)
 
 
-def implied_lgd(fit: JumpFit, market: CdsMarket, discount: Discount) -> ImpliedLgd:
+def implied_lgd(fit: HazardEstimate, market: CdsMarket, discount: Discount) -> ImpliedLgd:
     """The spread is linear in the LGD, so the LGD is the quoted spread over that of a total loss.
 
     The seller's hazard rate is the TED spread over 60%; a negative TED spread counts as zero.

@@ -1,0 +1,49 @@
+"""Which stored institution is a bank's home country."""
+
+import sqlalchemy as sa
+
+from bankrisk.names import name_key
+from bankrisk.store import institutions
+
+# Any country's is also found under its code, as in "BR sovereign".
+_NAMES = {
+    "AT": ("Austria", "Republic of Austria"),
+    "AU": ("Australia", "Commonwealth of Australia"),
+    "BE": ("Belgium", "Kingdom of Belgium"),
+    "CA": ("Canada",),
+    "CH": ("Switzerland", "Swiss Confederation"),
+    "CN": ("China", "People's Republic of China"),
+    "DE": ("Germany", "Federal Republic of Germany"),
+    "DK": ("Denmark", "Kingdom of Denmark"),
+    "ES": ("Spain", "Kingdom of Spain"),
+    "FI": ("Finland", "Republic of Finland"),
+    "FR": ("France", "French Republic"),
+    "GB": ("United Kingdom", "UK sovereign"),
+    "IE": ("Ireland",),
+    "IT": ("Italy", "Republic of Italy"),
+    "JP": ("Japan",),
+    "NL": ("Netherlands", "Kingdom of the Netherlands"),
+    "NO": ("Norway", "Kingdom of Norway"),
+    "SE": ("Sweden", "Kingdom of Sweden"),
+    "US": ("United States", "United States of America"),
+}
+
+
+def home_of(connection: sa.Connection, institution: str) -> str | None:
+    """The id under which the CDS of the institution's country would be stored, if it has one."""
+    country = institutions.get(connection, institution).country
+    names = _names(country) if country else ()
+    return next(filter(None, (institutions.find(connection, name) for name in names)), None)
+
+
+def residents(connection: sa.Connection, sovereign: str) -> list[str]:
+    """The institutions of the country that this one is; none if it is not a country."""
+    everyone = institutions.listing(connection)
+    spellings = {name_key(a) for found in everyone if found.id == sovereign for a in found.aliases}
+    countries = {found.country for found in everyone if found.country}
+    its_own = {code for code in countries if spellings & set(map(name_key, _names(code)))}
+    return [found.id for found in everyone if found.country in its_own]
+
+
+def _names(country: str) -> tuple[str, ...]:
+    return (f"{country} sovereign", *_NAMES.get(country, ()))
