@@ -148,6 +148,9 @@ def _cell_text(value: object) -> str:
 
 
 def _cells(rows: list[list[str]], numbers: list[int] | None) -> pd.DataFrame:
-    cells = pd.DataFrame(rows, index=numbers or range(1, len(rows) + 1), dtype="str").fillna("")
+    width = max(map(len, rows), default=0)
+    for row in rows:
+        row += [""] * (width - len(row))
+    cells = pd.DataFrame(rows, index=numbers or range(1, len(rows) + 1), dtype="str")
     cells = cells.apply(lambda column: column.str.strip(" \t\r\n\u00a0\u200b\ufeff"))
     return cells[(cells != "").any(axis=1)]

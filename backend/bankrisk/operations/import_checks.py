@@ -43,8 +43,9 @@ def unused_quote_warnings(
         if cds_quotes.count_feeds(connection, *span) > 1:
             quotes = cds_quotes.read(connection, *span)
             ours = quotes[(quotes["import_id"] == import_id) & ~quotes["used"]]
-            winners = quotes[quotes["used"]].merge(ours[["date", "tier"]].drop_duplicates())
-            unused += len(ours)
+            earlier = quotes[(quotes["import_id"] != import_id) & quotes["used"]]
+            winners = ours[["date", "tier"]].merge(earlier.drop_duplicates(["date", "tier"]))
+            unused += len(winners)
             rivals += (winners["source"] + " " + winners["currency"]).unique().tolist()
     if not unused:
         return []
