@@ -1,70 +1,70 @@
-"""Distance to default: the deferred-filtration model on stored default rates."""
+"""Distance to default: the deferred-filtration model on stored default rates.
 
-from dataclasses import asdict
+Its three rivals are calibrated beside it. Their daily states are not stored: each follows at once
+from the day's rates and the calibration.
+"""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.contract import (
-    WHOLE_HISTORY,
-    Calibration,
-    FitRequest,
-    FitResult,
-    has_outgrown,
-)
-from bankrisk.fitting.panels import Panel, curve_panel
-from bankrisk.fitting.specs import Settings
+from bankrisk.fitting import distance_calibration as calibrating
+from bankrisk.fitting import quoted_rates
+from bankrisk.fitting.catalogue.distance import DistanceSettings
+from bankrisk.fitting.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult, Window
+from bankrisk.fitting.quoted_rates import QuotedRates
 from bankrisk.quant import curve_models
-from bankrisk.quant.arrays import Dates, Floats
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.quant.arrays import Bools
+from bankrisk.quant.curve_models.sample import MIN_HORIZONS
+from bankrisk.store.estimate_writes import DayNote, Estimates
 
-_INHERITED_FLAGS = ("stale_quote", "repaired_curve", "assumed_rate", "source_changed")
-_HORIZONS = curve_models.HORIZONS.tolist()
+_NO_TENOR = "Needs a senior quote at 1Y, 2Y, 3Y, 5Y, 7Y or 10Y."
 
 
-def fit(request: FitRequest[Settings]) -> FitResult:
-    senior = curve_panel(request.connection, "default_rate", request.subject, "senior", _HORIZONS)
+def fit(request: FitRequest[DistanceSettings]) -> FitResult:
+    connection, subject, standing = request.connection, request.subject, request.standing
+    if standing:
+        changed = quoted_rates.read(connection, subject, "senior", request.changed)
+        curve_dates = changed.dates[changed.tenors > 1]
+        if not calibrating.may_be_outgrown(request, standing, curve_dates):
+            return _result(request.changed, changed, standing)
+
+    senior = quoted_rates.read(connection, subject, "senior")
     if not len(senior.dates):
         raise NotEnoughDataError("There is no senior hazard curve. Import senior CDS quotes.")
-    month_ends = _month_ends(senior.dates)
-    calibration, window = request.standing, request.changed
-    if calibration is None or has_outgrown(calibration.diagnostics["month_ends"], len(month_ends)):
-        calibration, window = _calibrate(request, senior, month_ends), WHOLE_HISTORY
+    sample = calibrating.month_ends(request, senior)
+    if standing and not calibrating.is_outgrown(standing, sample):
+        return _result(request.changed, senior, standing)
+    return _result(WHOLE_HISTORY, senior, calibrating.calibrate(sample))
 
-    parameters = dict(calibration.parameters)
-    weights = np.array(parameters.pop("weights"))
-    states = curve_models.track("df", parameters, weights, _quoted_rates(senior, senior.dates))
-    doubtful = calibration.diagnostics["at_bound"] or not calibration.diagnostics["converged"]
-    flags = senior.day_flags(_INHERITED_FLAGS) | {
-        "at_bound": states.at_bound,
+
+def parameters_of(model: str, calibration: Calibration) -> Mapping[str, Any]:
+    parameters = calibration.parameters
+    return parameters if model == "df" else parameters["rivals"][model]
+
+
+def track(
+    model: str, calibration: Calibration, senior: QuotedRates
+) -> tuple[curve_models.CurveStates, dict[str, Bools]]:
+    """One model's reading of each day, and its flags."""
+    weights = calibration.parameters["weights"]
+    states = curve_models.track(model, parameters_of(model, calibration), weights, senior.rates)
+    outcome = calibration.diagnostics["models"][model]
+    doubtful = outcome["at_bound"] or not outcome["converged"]
+    return states, senior.flags | {
+        "negative_hazard" if model in ("cir", "ols") else "at_bound": states.at_bound,
         "doubtful_calibration": np.full(len(senior.dates), doubtful),
+        "partial_curve": senior.tenors < MIN_HORIZONS,
     }
-    distances = Estimates("distance_to_default", senior.dates, states.state, flags=flags)
-    return FitResult(window, [distances], calibration=calibration)
 
 
-def _calibrate(request: FitRequest[Settings], senior: Panel, month_ends: Dates) -> Calibration:
-    subordinated = curve_panel(
-        request.connection, "default_rate", request.subject, "subordinated", _HORIZONS
-    )
-    found = curve_models.calibrate(
-        "df", _quoted_rates(senior, month_ends), _quoted_rates(subordinated, month_ends)
-    )
-    diagnostics = asdict(found)
-    diagnostics["month_ends"] = len(month_ends)
-    parameters = diagnostics.pop("parameters") | {"weights": diagnostics.pop("weights")}
-    del diagnostics["residuals"]
-    return Calibration(parameters, month_ends[-1].item(), diagnostics)
-
-
-def _month_ends(dates: Dates) -> Dates:
-    months = dates.astype("datetime64[M]")
-    return dates[np.append(months[1:] != months[:-1], True)]
-
-
-def _quoted_rates(panel: Panel, dates: Dates) -> Floats:
-    """Rates on the given dates. An extrapolated one is an assumption, not an observation."""
-    rates = np.full((len(dates), len(_HORIZONS)), np.nan)
-    _, wanted, stored = np.intersect1d(dates, panel.dates, return_indices=True)
-    rates[wanted] = np.where(panel.flagged("extrapolated"), np.nan, panel.values)[stored]
-    return rates
+def _result(window: Window, senior: QuotedRates, calibration: Calibration) -> FitResult:
+    states, flags = track("df", calibration, senior)
+    estimates = [
+        Estimates("distance_to_default", senior.dates, states.state, flags=flags),
+        Estimates("instant_hazard", senior.dates, states.hazard, flags=flags),
+    ]
+    notes = [DayNote(day, _NO_TENOR) for day in senior.dates[senior.tenors == 0].tolist()]
+    return FitResult(window, estimates, notes, calibration)

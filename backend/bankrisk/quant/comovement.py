@@ -80,6 +80,17 @@ def common_component(panel: Mapping[str, Floats]) -> CommonComponent:
     )
 
 
+def common_level(distances: Floats, means: Floats, loadings: Floats) -> Floats:
+    """`CommonComponent.level` on any days [days, banks], by least squares on the banks present.
+
+    NaN on a day with fewer than two.
+    """
+    present = np.isfinite(distances)
+    deviations = np.where(present, distances - means, 0.0)
+    weight = np.where(present.sum(axis=1) >= 2, (present * loadings**2).sum(axis=1), np.nan)
+    return np.asarray(means.mean() + (deviations * loadings).sum(axis=1) / weight * loadings.mean())
+
+
 def fit_var(panel: Mapping[str, Floats], max_lags: int = 4) -> VectorAutoregression:
     """A VAR in levels with its order chosen by BIC, and Granger tests between every two banks.
 
