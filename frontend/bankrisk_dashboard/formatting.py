@@ -42,3 +42,7 @@ def moment(iso: str | None) -> str:
 
 def tenor(years: float) -> str:
     return f"{years:g}Y" if float(years).is_integer() else f"{years * 12:.0f}M"
+
+
+def p_value(value: float | None) -> str:
+    return "<0.001" if value is not None and value < 0.001 else number(value, 3)

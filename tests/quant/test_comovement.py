@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.comovement import common_component, fit_var
+from bankrisk.quant.comovement import common_component, common_level, fit_var
 
 
 def as_panel(distances):
@@ -77,3 +77,12 @@ def test_unrelated_random_walks_seldom_cause_each_other():
 def test_a_var_that_cannot_be_fitted_gets_a_reason(distances, reason):
     with pytest.raises(NotEnoughDataError, match=reason):
         fit_var(as_panel(distances))
+
+
+def test_the_common_level_is_read_from_the_banks_present():
+    means, loadings = np.array([5.0, 4.0, 6.0]), np.array([0.48, 0.6, 0.64])
+    distances = np.tile(means - 2 * loadings, (3, 1))
+    distances[1, 0] = distances[2, :2] = np.nan
+    level = common_level(distances, means, loadings)
+    assert level[:2] == pytest.approx([distances[0].mean()] * 2)
+    assert np.isnan(level[2])

@@ -26,11 +26,6 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     if standing and not _is_outgrown(standing, request.changed):
         return _result(request.changed, _distances(request, request.changed), standing)
     distances = _distances(request, WHOLE_HISTORY)
-    if np.isfinite(distances.values).any(axis=0).sum() < 2:
-        raise NotEnoughDataError(
-            "This needs two banks with a distance to default. Import a year of their senior CDS "
-            "quotes at three or more tenors."
-        )
     return _result(WHOLE_HISTORY, distances, _calibrate(distances))
 
 
@@ -53,14 +48,25 @@ def _result(window: Window, distances: Panel, calibration: Calibration) -> FitRe
     values = pd.DataFrame(distances.values, columns=distances.columns).reindex(columns=list(banks))
     means = np.array([calibration.parameters["means"][bank] for bank in banks])
     level = comovement.common_level(values.to_numpy(), means, np.array(list(banks.values())))
-    flags = {"partial_group": values.isna().any(axis=1).to_numpy()}
+    weighed = np.isin(distances.columns, list(banks))
+    flags = {
+        "partial_group": values.isna().any(axis=1).to_numpy(),
+        "partial_curve": np.asarray(distances.flagged("partial_curve")[:, weighed].any(axis=1)),
+    }
     estimates = Estimates("common_distance", distances.dates, level, flags=flags)
     return FitResult(window, [estimates], calibration=calibration)
 
 
 def _calibrate(distances: Panel) -> Calibration:
-    daily = pd.DataFrame(distances.values, distances.dates, distances.columns)
-    monthly = daily.dropna(axis=1, how="all").resample("ME").last()
+    # A distance from a lone tenor moves differently, and would lend the tests false leads.
+    from_curves = np.where(distances.flagged("partial_curve"), np.nan, distances.values)
+    daily = pd.DataFrame(from_curves, distances.dates, distances.columns).dropna(axis=1, how="all")
+    if len(daily.columns) < 2:
+        raise NotEnoughDataError(
+            "This needs two banks with a distance to default. Import a year of their senior CDS "
+            "quotes at three or more tenors."
+        )
+    monthly = daily.resample("ME").last()
     monthly.index = monthly.index.where(monthly.index < daily.index[-1], daily.index[-1])
     panel = {bank: column.to_numpy() for bank, column in monthly.items()}
     common = comovement.common_component(panel)

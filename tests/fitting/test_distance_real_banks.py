@@ -1,0 +1,51 @@
+"""Spencer's banks on Datastream's quotes, January 2008 to July 2014."""
+
+import pytest
+
+# From an independent implementation on the same file and months, discounting flat at the 5-year
+# Treasury yield: drift, lag, RMSE in bp (DF, Black-Cox, CIR, OLS), lowest distance and its month.
+REFERENCE = {
+    "BAC": (-0.052, 2.55, (38, 66, 39, 38), 2.62, "2011-11"),
+    "C": (-0.024, 1.97, (32, 65, 32, 31), 1.68, "2009-03"),
+    "GS": (-0.045, 2.73, (39, 69, 39, 38), 2.52, "2008-09"),
+    "JPM": (0.000, 2.47, (25, 43, 24, 24), 3.63, "2009-03"),
+    "WFC": (0.048, 2.12, (22, 42, 19, 18), 2.76, "2009-03"),
+}
+
+
+@pytest.fixture(scope="module")
+def banks(module_service, real_data):
+    module_service.load(real_data / "cds" / "datastream-banks.xlsx")
+    module_service.load(real_data / "rates" / "treasury.csv")
+    window = {"calibration_start": "2008-01-01", "calibration_end": "2014-07-31"}
+    module_service.http.patch("/models/distance/settings", json=window).raise_for_status()
+    module_service.fit("comovement", institutions=list(REFERENCE))
+    return module_service
+
+
+@pytest.mark.parametrize("bank", REFERENCE)
+def test_the_reference_calibration(banks, bank):
+    drift, lag, errors, lowest, month = REFERENCE[bank]
+    (fit,) = banks.get("/fits", model="distance", institution=bank)
+    diagnostics = fit["calibration_diagnostics"]
+    assert (diagnostics["models"]["df"]["months"], fit["calibrated_through"]) == (79, "2014-07-31")
+    assert fit["parameters"]["drift"] == pytest.approx(drift, abs=0.02)
+    assert fit["parameters"]["lag"] == pytest.approx(lag, abs=0.3)
+    ours = [diagnostics["models"][m]["rmse"] * 1e4 for m in ("df", "black_cox", "cir", "ols")]
+    assert ours == pytest.approx(errors, abs=2)
+
+    distances = banks.estimates("distance_to_default", institution=bank).set_index("date")["value"]
+    month_ends = distances[list(diagnostics["mean_rates"])]
+    assert (month_ends.min(), month_ends.idxmin()[:7]) == (pytest.approx(lowest, abs=0.05), month)
+    assert distances.index[-1] == "2015-12-31"
+
+    verdicts = {(t["model"], t["rival"]): t["preferred"] for t in diagnostics["comparisons"]}
+    assert (verdicts["df", "black_cox"], verdicts["df", "cir"]) == ("df", None)
+
+
+def test_the_five_move_together_and_none_leads(banks):
+    diagnostics = banks.get("/fits", model="comovement")[0]["calibration_diagnostics"]
+    assert diagnostics["variance_explained"] > 0.8
+    var = diagnostics["var"]
+    assert (var["banks"], var["lags"], len(var["granger"])) == (list(REFERENCE), 1, 20)
+    assert min(test["adjusted_p_value"] for test in var["granger"]) > 0.05
