@@ -41,7 +41,8 @@ def fit(request: FitRequest[JumpSettings]) -> FitResult:
     elif settings.scheme == "paper" or settings.volatility == "historical":
         window = Window(window.first)  # Under these a day depends on the days before it.
     rates = HullWhite(**calibration.parameters)
-    rates = replace(rates, flags=tuple(rates.flags))
+    # β at a limit stays on the fit's record alone: it hardly moves a PD, so it is no doubt on one.
+    rates = replace(rates, flags=tuple(set(rates.flags) & set(options.FIXED_RATES.flags)))
     prices = _share_prices(request, WHOLE_HISTORY) if settings.volatility == "historical" else None
     previous = _hazard_before(request, window.first) if settings.scheme == "paper" else None
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting import option_days
+from bankrisk.fitting.catalogue.options import EntropySettings
 from bankrisk.fitting.contract import (
     WHOLE_HISTORY,
     Calibration,
@@ -17,8 +18,8 @@ from bankrisk.fitting.contract import (
     FitResult,
     has_outgrown,
 )
-from bankrisk.fitting.specs import Settings
 from bankrisk.quant.options import MaturityCorrection, correlate, fit_maturity_correction
+from bankrisk.quant.rounding import tidy
 from bankrisk.store import day_notes, estimate_reads
 from bankrisk.store.estimate_reads import Selection
 from bankrisk.store.estimate_writes import Estimates
@@ -26,7 +27,7 @@ from bankrisk.store.estimate_writes import Estimates
 _one_at_a_time = threading.Lock()
 
 
-def fit(request: FitRequest[Settings]) -> FitResult:
+def fit(request: FitRequest[EntropySettings]) -> FitResult:
     option_days.require_fitted(request, "entropy")
     pods = _pods(request, request.subject)
     if pods.empty:
@@ -37,7 +38,7 @@ def fit(request: FitRequest[Settings]) -> FitResult:
 
     curves = calibration.parameters["curves"]
     correction = MaturityCorrection(None if curves is None else np.array(curves))
-    corrected = correction.apply(pods["value"].to_numpy(), pods["days"].to_numpy(np.int64))
+    corrected = tidy(correction.apply(pods["value"].to_numpy(), pods["days"].to_numpy(np.int64)))
     flags = option_days.flag_masks([[*f.split(";"), *correction.flags] for f in pods["flags"]])
     dates = pods["date"].to_numpy("datetime64[D]")
     return FitResult(
@@ -48,7 +49,7 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     )
 
 
-def _pods(request: FitRequest[Settings], subject: str | None) -> pd.DataFrame:
+def _pods(request: FitRequest[EntropySettings], subject: str | None) -> pd.DataFrame:
     """Stored PoDs with their days to expiry; everyone's without a subject."""
     selection = Selection(["ipod"], None if subject is None else [subject])
     maturities = day_notes.numbers(request.connection, "entropy", "days", subject)
@@ -78,7 +79,7 @@ def _pooled_correction(dates: bytes, days: bytes, pods: bytes) -> MaturityCorrec
     )
 
 
-def _correlations(request: FitRequest[Settings], pods: pd.DataFrame) -> dict[str, Any]:
+def _correlations(request: FitRequest[EntropySettings], pods: pd.DataFrame) -> dict[str, Any]:
     """With the five-year senior spread, before and after the correction."""
     stored = option_days.stored(request.connection, "cds_spread", request.subject, senior_horizon=5)
     spreads = stored["value"].reindex(pods["date"]).to_numpy()

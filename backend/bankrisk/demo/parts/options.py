@@ -89,5 +89,5 @@ def _days_to_expiry(market: Market, row: int, column: int) -> Ints:
     """Quarterly expiries, with the banks spread over three cycles as the exchanges spread them."""
     # Counted from today, so that the story is the same on any day.
     days_ago = int((market.dates[-1] - market.dates[row]).astype(int))
-    nearest = _SHORTEST_DAYS + (days_ago + 55 + 14 * (column % 3)) % _CYCLE_DAYS
+    nearest = _SHORTEST_DAYS + (days_ago + 20 + 30 * (column % 3)) % _CYCLE_DAYS
     return nearest + _CYCLE_DAYS * np.array([0, 1, 3])

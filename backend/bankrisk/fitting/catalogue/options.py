@@ -50,10 +50,6 @@ _FLAG_WORDS = {
         "Fixed rates",
         "Too few yield curves are stored for a rate model, so interest rates are taken as certain.",
     ),
-    "rate_model_at_limit": (
-        "Rate model at a limit",
-        "Rate volatility does not fall with tenor as the rate model assumes.",
-    ),
     "paper_scheme": (
         "Paper's scheme",
         "One alternating step from the previous hazard rate; it lags the market badly.",
@@ -74,11 +70,7 @@ _FLAG_WORDS = {
 }
 _CHAIN = ("calls_only", "assumed_forward", "no_spot", "poor_fit", "above_bound")
 _DENSITY = (*_CHAIN, "equal_weights", "strikes_beyond_top")
-_JUMP = (
-    *_CHAIN,
-    *("one_expiry", "at_limit", "weakly_identified"),
-    *("fixed_rates", "rate_model_at_limit", "paper_scheme"),
-)
+_JUMP = (*_CHAIN, "one_expiry", "at_limit", "weakly_identified", "fixed_rates", "paper_scheme")
 _LGD = (*_JUMP, "lgd_above_one", "lgd_below_floor", "no_counterparty_risk", "sovereign_shift")
 
 
@@ -147,6 +139,8 @@ IPOD = Model(
     method="entropy-pod",
     subject="institution",
     inputs=("entropy", "hazard"),
+    settings=EntropySettings,
+    settings_name=ENTROPY.id,
     measures=(
         Measure(
             "ipod_corrected",
