@@ -3,7 +3,7 @@
 import pytest
 
 ZEROED = "JPM_2026-07-15T0413.json"
-# From an independent implementation, in bp. See the method page for Beyond Meat.
+# From an independent implementation, in bp, discounted at 4%.
 PODS_OF_14_JULY = {"JPM": 2, "BAC": 4, "C": 23, "HTZ": 620}
 LARGE_BANKS = ("JPM", "BAC", "C", "WFC", "GS")
 

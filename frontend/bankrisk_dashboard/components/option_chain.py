@@ -34,7 +34,8 @@ def _density_card(view: View, note: Json | None) -> Any:
         chart(view, "option-density", figure, 300),
         cards.footnote(f"{summary.capitalize()} (a normal's is 3)."),
         explanation="The chances that option prices imply, risk premium included. The PoD is an "
-        "average over 21 such densities, and this is the one nearest to it.",
+        "average over 21 such densities, and this is the one nearest to it. Gaps between "
+        "neighbouring bars come from noise in the quotes.",
     )
 
 
@@ -66,6 +67,8 @@ def _cleaning_card(view: View, notes: dict[str, Json]) -> Any:
         for why in dict.fromkeys(why for counts in dropped for why in counts)
     ]
     rows.append(["Usable", *(f"{cleaning['kept']:,}" for cleaning in cleanings)])
+    fitted = (notes[model]["details"].get("quotes", {"strike": ()})["strike"] for model in models)
+    rows.append(["Of which fitted", *(f"{len(strikes):,}" for strikes in fitted)])
     note = notes[models[0]]
     details = note["details"]
     fetched = details["fetched_at"] and f", fetched {formatting.moment(details['fetched_at'])}"

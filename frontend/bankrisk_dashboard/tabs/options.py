@@ -14,6 +14,13 @@ from bankrisk_dashboard.components.option_chain import chain_cards
 from bankrisk_dashboard.view import Content, Tab, View
 
 _MODELS = ("entropy", "ipod", "option_pd", "implied_lgd")
+_NEEDS = {
+    "ipod": "Needs usable options of 130 to 220 days",
+    "option_pd": "Needs usable options of 6 to 18 months",
+    **dict.fromkeys(
+        ["implied_lgd", "option_pd_ratio"], "Needs a one-year PD and that day's one-year CDS spread"
+    ),
+}
 _CORRELATED = {"ipod": "PoD as estimated", "ipod_corrected": "PoD at 220 days"}
 
 
@@ -62,7 +69,7 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
 
     def tile(label: str, name: str, *notes: str | None, value: str | None = None) -> Any:
         if name not in rows:
-            return cards.figure_tile(label, formatting.ABSENT, f"None for {formatting.day(day)}")
+            return cards.figure_tile(label, formatting.ABSENT, _NEEDS[name])
         return cards.figure_tile(
             label, value or shown(name), *notes, flag_badges(view, [rows[name]])
         )
@@ -113,7 +120,8 @@ def _split_spread_card(view: View, series: dict[str, Json], fits: dict[str, Json
         explanation=[
             "A spread is roughly the probability of default (PD) times the loss given default "
             "(LGD). Options give the PD alone. If it rises under a calm spread, the LGD is "
-            "falling: creditors expect to be rescued. Click a day to see its chain. ",
+            "falling: creditors expect to be rescued. The band holds the PDs that fit about as "
+            "well. Click a day to see its chain. ",
             _method(view, "option_pd"),
         ],
     )
@@ -130,7 +138,7 @@ def _pod_card(view: View, series: dict[str, Json], fits: dict[str, Json | None])
         explanation=[
             "The probability of default (PoD) is the chance that the shares are worthless at "
             "expiry. Quotes cannot tell default from a deep fall, so anything under the put bound "
-            "is the model's extrapolation. Log scale. ",
+            "is the model's extrapolation. Log scale; 100 bp is 1%. ",
             _method(view, "ipod"),
         ],
     )

@@ -64,6 +64,17 @@ def test_real_pods_agree_with_the_plain_solver(days, ticker):
     assert density.default_mass == pytest.approx(plain, rel=1e-5)
 
 
+def test_a_penny_stocks_pod_does_not_hang_on_its_calls_beyond_ten_forwards(days):
+    day = of(days, "BYND_2026-07-14")[0]
+    expiry = next(expiry for expiry in day.chain.expiries if expiry.days == day.entropy.days)
+    near = expiry.moneyness < 10
+    assert not near.all()
+    knots = np.concatenate([[0], expiry.moneyness[near], [10]])
+    errors = quote_errors(expiry.half_spread, expiry.open_interest)[near]
+    pods = [plain_pod(knots, expiry.call[near], errors, depth) for depth in np.arange(1, 21) / 40]
+    assert day.entropy.pod == pytest.approx(sum(pods) / 21, rel=0.03)
+
+
 @pytest.mark.parametrize("ticker", LARGE_BANKS)
 def test_the_density_reprices_large_banks_inside_their_spreads(days, ticker):
     for day in of(days, f"{ticker}_"):

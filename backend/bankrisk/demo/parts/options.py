@@ -49,15 +49,12 @@ def files(market: Market) -> dict[str, pd.DataFrame]:
 
 
 def _chains(market: Market, column: int, prices: Floats) -> pd.DataFrame:
-    """One chain a week, counted back from today."""
     bank, hazard = BANKS[column], hazards(market, column)
     volatility = 0.2 * (bank.calm_distance / market.distances[:, column]) ** 0.8
     rates = par_yields(market, np.ones(1))[:, 0]
     random = random_stream(f"options {bank.id}")
-    rows = np.arange(len(market.dates))[::-_WEEK][::-1]
-    rows = rows[market.trading[rows, column]]
     chains = []
-    for row in rows:
+    for row in _quoted_rows(market, column):
         spot = float(prices[row])
         tick = 0.01 if spot > 10 else 0.001
         strikes = np.round(spot * _MONEYNESS / (50 * tick)) * 50 * tick
@@ -83,6 +80,14 @@ def _chains(market: Market, column: int, prices: Floats) -> pd.DataFrame:
         "spot": prices[row.astype(int)],
     }
     return pd.DataFrame(quotes)
+
+
+def _quoted_rows(market: Market, column: int) -> Ints:
+    """Weekly for the rescued bank and in the last quarter, else fortnightly, for a quick start."""
+    back = np.arange(len(market.dates))[::-1]
+    weekly = (market.years_ago < 0.25) | (BANKS[column] == RESCUED)
+    due = back % np.where(weekly, _WEEK, 2 * _WEEK) == 0
+    return np.flatnonzero(due & market.trading[:, column])
 
 
 def _days_to_expiry(market: Market, row: int, column: int) -> Ints:
