@@ -169,6 +169,7 @@ def test_the_lgd_follows_the_cds_the_ted_spread_and_the_sovereign(service):
     assert "sovereign_shift" in flags(service, "implied_lgd")
     assert values(service, "implied_lgd_riskless_seller") == pytest.approx(lgd / 1.25, rel=0.02)
 
+    service.fit("ipod")
     service.load(curve("2024-03-01", "ALPHA", {"1Y": 90}))
     service.load(flat_rates(["2024-03-01"], 1.0))
     fits = service.fit("ipod", "implied_lgd", institutions=["ALPHA"])
