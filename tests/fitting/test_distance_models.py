@@ -74,7 +74,7 @@ def test_a_history_downloads_as_csv(fitted):
 
 
 @pytest.mark.parametrize(
-    "query", [{"state": 0}, {"state": "nan"}, {}, {"state": 2, "horizon": 0}, {"model": "x"}]
+    "query", [{"state": 1e-300}, {"state": "nan"}, {}, {"state": 2, "horizon": 0}, {"model": "x"}]
 )
 def test_a_meaningless_curve_is_refused(fitted, query):
     response = fitted.http.get("/curve-models/curves", params={"institution": "ALPHA", **query})
@@ -110,6 +110,17 @@ def test_a_new_day_reads_and_writes_only_itself(service, monkeypatch):
     assert service.get("/estimates/latest", measure="common_distance")[0]["flags"] == [
         "partial_group"
     ]
+
+
+def test_a_change_on_days_without_a_senior_curve_or_after_an_exit_is_harmless(service):
+    service.load(cds_history())
+    service.load("institution,name,exited_on\nBETA,Beta,2021-03-24\n")
+    service.fit("comovement")
+    service.load(curve("2021-04-01", "ALPHA", {"5Y": 90}, tier="sub"))
+    service.load(curve("2021-04-01", "BETA", {"5Y": 900}))
+    fits = {(f["model"], f["institution"]): f for f in service.fit("comovement")}
+    for quiet in (fits["distance", "ALPHA"], fits["comovement", "all"]):
+        assert (quiet["status"], quiet["rows_written"]) == ("fitted", 0)
 
 
 def test_corrections_keep_the_calibration_and_a_restated_history_renews_it(service):

@@ -60,6 +60,12 @@ def test_updates_piece_by_piece_give_what_one_full_fit_gives(service):
     assert update["rows_written"] == 3
 
 
+def test_market_news_long_after_a_firm_s_last_price_leaves_its_history_alone(service):
+    before = fitted(service, equity(), balance_sheets(("2020-03-31", 1e5)))
+    for day in ("2022-01-03", "2025-01-02"):
+        pd.testing.assert_frame_equal(fitted(service, f"date,vix\n{day},20\n"), before)
+
+
 def test_what_is_assumed_or_doubtful_is_flagged(service):
     in_thousands = balance_sheets(("2020-03-31", 1e8))
     stored = fitted(service, equity().drop(columns="share_price"), in_thousands)

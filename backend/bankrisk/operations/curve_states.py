@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from bankrisk.errors import NotFoundError
+from bankrisk.errors import InvalidRequestError, NotFoundError
 from bankrisk.fitting import distance, quoted_rates
 from bankrisk.fitting.catalogue.distance import DISTANCE
 from bankrisk.fitting.contract import Calibration, Window
 from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Floats
+from bankrisk.quant.curve_models.first_passage_kernels import MIN_DISTANCE
 from bankrisk.quant.rounding import tidy
 from bankrisk.store import fits, institutions
 
@@ -28,6 +29,8 @@ class Calibrated:
 
     def rates(self, model: str, states: list[float], horizons: list[float]) -> Floats:
         """[states, horizons]"""
+        if model in ("df", "black_cox") and min(states) < MIN_DISTANCE:
+            raise InvalidRequestError(f"A distance to default must be {MIN_DISTANCE} or more.")
         parameters = distance.parameters_of(model, self.calibration)
         return curve_models.model_rates(model, parameters, states, horizons)
 

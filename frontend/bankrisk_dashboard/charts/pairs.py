@@ -26,5 +26,6 @@ def correlation_figure(banks: list[str], correlations: list[list[float]]) -> Jso
         "ygap": 2,
     }
     across = style.axis(type="category", showgrid=False, side="top")
-    down = style.axis(type="category", showgrid=False, autorange="reversed")
+    # Top to bottom, with room underneath for the demo's label.
+    down = style.axis(type="category", showgrid=False, range=[len(banks), -0.5])
     return style.figure([trace], across, down, hovermode="closest")

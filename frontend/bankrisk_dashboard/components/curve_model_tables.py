@@ -58,16 +58,16 @@ def tests_card(comparisons: list[Json]) -> Any:
     rows = [
         (
             f"{NAMES[test['model']]} against {NAMES[test['rival']]}",
+            NAMES.get(test["preferred"], "Tie"),
             test["test"].capitalize(),
             number(test["statistic"], 2, signed=True),
             p_value(test["p_value"]),
-            NAMES.get(test["preferred"], "Tie"),
         )
         for test in comparisons
     ]
     return cards.card(
         "Tests between the models",
-        tables.table(["Pair", "Test", "Statistic", "p\u2011value", "Better"], rows, numbers=(2, 3)),
+        tables.table(["Pair", "Better", "Test", "Statistic", "p\u2011value"], rows, numbers=(3, 4)),
         explanation="A positive statistic favours the first. Schwarz's, for a model and its "
         "special case, decides beyond ±3; Vuong's decides at a p-value under 0.05.",
     )
