@@ -8,12 +8,13 @@ import pyarrow.csv
 import sqlalchemy as sa
 
 from bankrisk import __version__
+from bankrisk.demo.calendar import simulated_events
 from bankrisk.demo.market import simulate
 from bankrisk.discovery import modules_of
 from bankrisk.ingest.dates import today
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing import import_file
-from bankrisk.store import migrate, properties
+from bankrisk.store import events, migrate, properties
 
 _EDITION = "demo_edition"
 
@@ -27,9 +28,10 @@ def is_current(engine: sa.Engine) -> bool:
 def load(engine: sa.Engine) -> None:
     """Replace whatever the demo's database holds. The imports queue the fits."""
     migrate.wipe(engine)
+    market = simulate(today())
     with engine.begin() as connection:
         properties.put(connection, properties.SIMULATED, True)
-    market = simulate(today())
+        events.replace_all(connection, simulated_events(market))
     for part in modules_of("bankrisk.demo.parts"):
         for name, frame in part.files(market).items():
             options = ImportOptions(source="simulated")

@@ -11,20 +11,23 @@ from bankrisk.quant.systemic.index import ComponentWeights, component_weights, i
 from bankrisk.quant.systemic.panel import months
 
 
-def weights_as_known(dates: Dates, levels: Floats) -> tuple[Floats, ComponentWeights | None]:
-    """The weights in force on each day [days, banks], and the estimate behind the last day's.
+def weights_as_known(
+    dates: Dates, levels: Floats
+) -> tuple[Floats, Floats, ComponentWeights | None]:
+    """Each day's weights [days, banks] and variance explained, and the last day's estimate.
 
     A month's weights come from every day before that month. They are NaN until two banks have
     enough history, and a newcomer enters with the first month by which it has.
     """
-    weights = np.full(levels.shape, np.nan)
+    weights, explained = np.full(levels.shape, np.nan), np.full(len(dates), np.nan)
     standing = None
     for month in months(dates):
         with suppress(NotEnoughDataError):
             standing = component_weights(levels[: month.start])
         if standing is not None:
             weights[month] = standing.weights
-    return weights, standing
+            explained[month] = standing.variance_explained
+    return weights, explained, standing
 
 
 def bands_as_known(

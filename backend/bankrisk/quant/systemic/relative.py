@@ -26,9 +26,13 @@ def resilient_bank(levels: Floats) -> Ints:
     It is the bank with the lowest mean among those with nearly the fullest history. On a day when
     that bank has no quote, the next best stands in.
     """
+    return best_quoted(np.isfinite(levels), resilience_ranking(levels))
+
+
+def resilience_ranking(levels: Floats) -> Ints:
+    """Columns of the banks ever quoted, most resilient first."""
     quoted = np.isfinite(levels)
-    ranking = _ranking(np.where(quoted, levels, 0.0).sum(axis=0), quoted.sum(axis=0))
-    return _best_quoted(quoted, ranking)
+    return _ranking(np.where(quoted, levels, 0.0).sum(axis=0), quoted.sum(axis=0))
 
 
 def resilient_bank_as_known(dates: Dates, levels: Floats) -> Ints:
@@ -39,7 +43,7 @@ def resilient_bank_as_known(dates: Dates, levels: Floats) -> Ints:
     reference = np.full(len(dates), -1)
     for month in months(dates)[1:]:
         ranking = _ranking(totals[month.start - 1], counts[month.start - 1])
-        reference[month] = _best_quoted(quoted[month], ranking)
+        reference[month] = best_quoted(quoted[month], ranking)
     return reference
 
 
@@ -89,7 +93,8 @@ def _ranking(totals: Floats, counts: Ints) -> Ints:
     return seen[np.lexsort((totals[seen] / counts[seen], patchy))]
 
 
-def _best_quoted(quoted: np.ndarray, ranking: Ints) -> Ints:
+def best_quoted(quoted: np.ndarray, ranking: Ints) -> Ints:
+    """The first column of `ranking` that is quoted on each day [days], or -1."""
     if not len(ranking):
         return np.full(len(quoted), -1)
     ranked = quoted[:, ranking]

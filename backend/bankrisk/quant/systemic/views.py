@@ -1,6 +1,6 @@
 """The index, crisis level and relative spreads of one panel, in hindsight or as known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,13 +39,8 @@ class SystemicView:
     """[days] Some bank's level in the index is an earlier day's quote."""
     weights: Floats
     """[days, banks] In force on each day, before renormalising over the banks quoted."""
-    component: ComponentWeights | None
-    """The estimate behind the last day's weights. None only as known, before the first one."""
     thresholds: Floats
     """[days, 4] In force on each day."""
-    bands: Bands | None
-    """The bands behind the last day's thresholds."""
-    no_bands_reason: str | None
     crisis_level: Floats
     """[days] 0 to 4, NaN without an index or bands."""
     resilient: Ints
@@ -56,57 +51,110 @@ class SystemicView:
     """[days, banks] The same in both views, as it only looks back."""
     short_history: Bools
     """[days, banks] `vs_history` rests on less than three years."""
+    variance_explained: Floats | None = None
+    """[days] By the component behind each day's weights. A standing view has no estimates."""
+    component: ComponentWeights | None = None
+    """The estimate behind the last day's weights. As known, None before the first one."""
+    bands: Bands | None = None
+    """The bands behind the last day's thresholds."""
+    no_bands_reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What a hindsight calibration leaves standing for later days."""
+
+    weights: Floats
+    """[banks]"""
+    thresholds: Floats
+    """[4] NaN without bands."""
+    ranking: Ints
+    """The columns that may be the reference bank, the most resilient first."""
 
 
 def hindsight_view(
-    dates: Dates, levels: Floats, rule: BandRule = DEFAULT_BANDS, resilient: int | None = None
+    dates: Dates,
+    levels: Floats,
+    rule: BandRule = DEFAULT_BANDS,
+    resilient: int | None = None,
+    exited: Bools | None = None,
 ) -> SystemicView:
     """Weights, bands and the resilient bank from the whole sample: for history, not for alerts.
 
-    `resilient` is the reference bank's column; None chooses it. Raises `NotEnoughDataError` when
-    there is no index. Too short a history for bands gives `no_bands_reason` instead.
+    `resilient` is the reference bank's column; None chooses it. No quote is carried into a day on
+    which its bank has `exited` [days, banks]. Raises `NotEnoughDataError` when there is no index.
+    Too short a history for bands gives `no_bands_reason` instead.
     """
-    current = carry_forward(dates, _checked(dates, levels, resilient))
+    current = current_levels(dates, _checked(dates, levels, resilient), exited)
     component = component_weights(current)
-    weights = np.tile(component.weights, (len(dates), 1))
-    index = index_levels(current, weights)
+    index = index_levels(current, component.weights)
     try:
         bands, reason = crisis_bands(dates, index.values, rule), None
     except NotEnoughDataError as error:
         bands, reason = None, str(error)
-    thresholds = np.tile(bands.thresholds if bands else np.full(BANDS, np.nan), (len(dates), 1))
-    reference = relative.resilient_bank(current) if resilient is None else resilient
-    standard = _Standard(index, weights, component, thresholds, bands, reason, reference)
-    return _view(dates, levels, current, standard)
+    yardstick = Yardstick(
+        component.weights,
+        bands.thresholds if bands else np.full(BANDS, np.nan),
+        relative.resilience_ranking(current) if resilient is None else np.array([resilient]),
+    )
+    return replace(
+        standing_view(dates, levels, yardstick, exited),
+        variance_explained=np.full(len(dates), component.variance_explained),
+        component=component,
+        bands=bands,
+        no_bands_reason=reason,
+    )
+
+
+def standing_view(
+    dates: Dates, levels: Floats, yardstick: Yardstick, exited: Bools | None = None
+) -> SystemicView:
+    """The hindsight view on an earlier calibration, so that a new day rewrites no old one."""
+    current = current_levels(dates, _checked(dates, levels, None), exited)
+    weights, thresholds = (
+        np.tile(values, (len(dates), 1)) for values in (yardstick.weights, yardstick.thresholds)
+    )
+    reference = relative.best_quoted(np.isfinite(current), yardstick.ranking)
+    return _view(dates, levels, current, _Standard(weights, thresholds, reference))
 
 
 def as_known_view(
-    dates: Dates, levels: Floats, rule: BandRule = DEFAULT_BANDS, resilient: int | None = None
+    dates: Dates,
+    levels: Floats,
+    rule: BandRule = DEFAULT_BANDS,
+    resilient: int | None = None,
+    exited: Bools | None = None,
 ) -> SystemicView:
     """Every day's values from that day and earlier ones only; NaN until there is enough history.
 
     Adding later days, or a bank that joins later, changes no earlier value by a single bit.
     """
-    current = carry_forward(dates, _checked(dates, levels, resilient))
-    weights, component = weights_as_known(dates, current)
-    index = index_levels(current, weights)
+    current = current_levels(dates, _checked(dates, levels, resilient), exited)
+    weights, explained, component = weights_as_known(dates, current)
     thresholds, bands = bands_as_known(dates, current, weights, rule)
     reason = None if bands else "As-known bands need a year of the index before the current month."
     reference = relative.resilient_bank_as_known(dates, current) if resilient is None else resilient
-    standard = _Standard(index, weights, component, thresholds, bands, reason, reference)
-    return _view(dates, levels, current, standard)
+    return replace(
+        _view(dates, levels, current, _Standard(weights, thresholds, reference)),
+        variance_explained=explained,
+        component=component,
+        bands=bands,
+        no_bands_reason=reason,
+    )
+
+
+def current_levels(dates: Dates, levels: Floats, exited: Bools | None) -> Floats:
+    """Quotes carried over short gaps, but never past an exit."""
+    current = carry_forward(dates, levels)
+    return current if exited is None else np.where(exited, np.nan, current)
 
 
 @dataclass(frozen=True)
 class _Standard:
-    """What the banks are measured against, which is all that the two views disagree on."""
+    """What the banks are measured against, which is all that the views disagree on."""
 
-    index: IndexLevels
     weights: Floats
-    component: ComponentWeights | None
     thresholds: Floats
-    bands: Bands | None
-    no_bands_reason: str | None
     reference: Ints | int
 
 
@@ -121,7 +169,8 @@ def _checked(dates: Dates, levels: Floats, resilient: int | None) -> Floats:
 
 
 def _view(dates: Dates, levels: Floats, current: Floats, standard: _Standard) -> SystemicView:
-    index, weights = standard.index, standard.weights
+    weights = standard.weights
+    index = index_levels(current, weights)
     valued = np.isfinite(index.values)
     rows = np.flatnonzero(valued)
     today, before = rows[1:], rows[:-1]
@@ -141,10 +190,7 @@ def _view(dates: Dates, levels: Floats, current: Floats, standard: _Standard) ->
         reweighted=reweighted,
         carried=valued & (np.isnan(levels) & np.isfinite(current) & (weights > 0)).any(axis=1),
         weights=weights,
-        component=standard.component,
         thresholds=standard.thresholds,
-        bands=standard.bands,
-        no_bands_reason=standard.no_bands_reason,
         crisis_level=crisis_levels(index.values, standard.thresholds),
         resilient=np.where(np.isfinite(reference_level), reference, -1),
         vs_system=levels - index.values[:, None],

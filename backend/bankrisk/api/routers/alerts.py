@@ -1,0 +1,129 @@
+"""Alerts, the rules that raise them, and the backtest of those rules."""
+
+import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path, Query
+from pydantic import BaseModel, ConfigDict, Field
+
+from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
+from bankrisk.api.routers.catalogue import Display
+from bankrisk.fitting.alert_signals import SIGNALS
+from bankrisk.fitting.catalogue.systemic import SOURCES
+from bankrisk.operations import early_warning
+from bankrisk.operations.backtesting import BacktestReport, run_backtest
+from bankrisk.operations.early_warning import RuleDefinition
+from bankrisk.operations.selecting import resolve_subjects
+from bankrisk.store import alert_rules, alerts, groups
+from bankrisk.store.alert_rules import Rule
+
+router = APIRouter(tags=["alerts"])
+
+_RuleId = Annotated[str, Path(pattern="^[a-z0-9][a-z0-9_-]{0,59}$")]
+_NO_EVENTS = "The calendar holds no failure or rescue of a member of this group."
+
+
+class Alert(BaseModel):
+    id: int
+    rule: str
+    rule_name: str
+    group: str = Field(validation_alias="peer_group")
+    institution: str = Field(validation_alias="subject", description="Or the group's id.")
+    fired: datetime.date
+    cleared: datetime.date | None = Field(description="When its episode ended.")
+    score: float
+    message: str
+    raised_at: datetime.datetime
+    withdrawn_at: datetime.datetime | None
+    acknowledged_at: datetime.datetime | None
+    note: str | None
+
+
+class AlertQuery(BaseModel):
+    group: str = "all"
+    institution: list[str] = []
+    end: datetime.date | None = Field(None, description="Fired by this day, and `open` on it.")
+    open: bool | None = Field(None, description="Whether its episode still lasts.")
+    acknowledged: bool | None = None
+    withdrawn: bool = Field(False, description="Those taken back by a correction or a new rule.")
+    limit: PageSize = 100
+    cursor: IdCursor = None
+
+
+class Acknowledgement(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    note: str = Field("", max_length=1000, pattern=r"^[^\x00]*$")
+
+
+class SignalEntry(BaseModel):
+    id: str
+    name: str
+    description: str
+    subject: str
+    display: dict[str, Display] = Field(description="For each source that it can watch.")
+
+
+@router.get("/alerts", response_model=Reply[list[Alert]])
+def list_alerts(context: Context, query: Annotated[AlertQuery, Query()]) -> Any:
+    """The latest to fire first. `meta.total` counts every page."""
+    connection = context.connection
+    which = alerts.AlertFilter(
+        groups.get(connection, query.group).id,
+        resolve_subjects(connection, query.institution),
+        **query.model_dump(include={"end", "open", "acknowledged", "withdrawn"}),
+    )
+    rows = alerts.page(connection, which, query.cursor, query.limit + 1)
+    reply = context.page_reply(rows, query.limit)
+    reply["meta"]["total"] = alerts.count(connection, which)
+    return reply
+
+
+@router.put("/alerts/{alert_id}/acknowledgement", response_model=Reply[Alert])
+def acknowledge(context: Context, alert_id: RecordId, body: Acknowledgement | None = None) -> Any:
+    """It lasts through refits, and holds for the same alert in every group."""
+    alerts.acknowledge(context.connection, alert_id, body.note if body else "")
+    return context.reply(alerts.get(context.connection, alert_id))
+
+
+@router.delete("/alerts/{alert_id}/acknowledgement", status_code=204)
+def unacknowledge(context: Context, alert_id: RecordId) -> None:
+    alerts.unacknowledge(context.connection, alert_id)
+
+
+@router.get("/alert-signals", response_model=Reply[list[SignalEntry]])
+def list_signals(context: Context) -> Any:
+    """What a rule can watch."""
+    entries = [
+        vars(signal)
+        | {"display": {s: vars(signal.unit or SOURCES[s].unit) for s in signal.sources}}
+        for signal in SIGNALS.values()
+    ]
+    return context.reply(entries)
+
+
+@router.get("/alert-rules", response_model=Reply[list[Rule]])
+def list_rules(context: Context) -> Any:
+    return context.reply(alert_rules.listing(context.connection))
+
+
+@router.put("/alert-rules/{rule_id}", response_model=Reply[Rule])
+def save_rule(context: Context, rule_id: _RuleId, rule: RuleDefinition) -> Any:
+    """Create or replace a rule, and queue its replay over every group's history."""
+    return context.reply(early_warning.save_rule(context.connection, rule_id, rule))
+
+
+@router.delete("/alert-rules/{rule_id}", status_code=204)
+def remove_rule(context: Context, rule_id: _RuleId) -> None:
+    early_warning.remove_rule(context.connection, rule_id)
+
+
+@router.get("/backtest", response_model=Reply[BacktestReport])
+def get_backtest(
+    context: Context,
+    group: str = "all",
+    horizon_days: Annotated[int, Query(ge=1, le=3650, description="Of a warning.")] = 365,
+) -> Any:
+    """The enabled rules and the as-known measures, against members' failures and rescues."""
+    report = run_backtest(context.connection, groups.get(context.connection, group), horizon_days)
+    return context.reply(report, [] if report.events else [_NO_EVENTS])

@@ -1,0 +1,63 @@
+"""The calendar of events, and the event tables for any date."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from bankrisk.api.context import Context, RecordId, Reply
+from bankrisk.operations import early_warning
+from bankrisk.operations.early_warning import EventDate, EventDefinition
+from bankrisk.operations.event_tables import EventTable, event_tables
+from bankrisk.store import groups, institutions
+
+router = APIRouter(tags=["events"])
+
+
+class Event(EventDefinition):
+    id: int
+    institution_id: str | None = Field(description="Null unless that institution is stored.")
+
+
+@router.get("/events", response_model=Reply[list[Event]])
+def list_events(context: Context) -> Any:
+    """Oldest first."""
+    calendar = early_warning.calendar(context.connection)
+    return context.reply([vars(event) | {"institution_id": bank} for event, bank in calendar])
+
+
+@router.post("/events", response_model=Reply[Event], status_code=201)
+def add_event(context: Context, event: EventDefinition) -> Any:
+    """An event that sets a band takes it from the one that did, and queues the refits."""
+    return _save(context, event, None)
+
+
+@router.put("/events/{event_id}", response_model=Reply[Event])
+def replace_event(context: Context, event_id: RecordId, event: EventDefinition) -> Any:
+    return _save(context, event, event_id)
+
+
+@router.delete("/events/{event_id}", status_code=204)
+def remove_event(context: Context, event_id: RecordId) -> None:
+    early_warning.remove_event(context.connection, event_id)
+
+
+@router.get("/event-tables", response_model=Reply[list[EventTable]])
+def get_event_tables(
+    context: Context,
+    date: Annotated[EventDate, Query(description="The windows end the weekday before it.")],
+    group: str = "all",
+    source: Literal["cds", "ipod"] = "cds",
+    as_known: bool = False,
+) -> Any:
+    """Each bank's three relative spreads, averaged over windows of weekdays before a date."""
+    peers = groups.get(context.connection, group)
+    return context.reply(event_tables(context.connection, peers, date, source, as_known=as_known))
+
+
+def _save(context: Context, event: EventDefinition, event_id: int | None) -> Any:
+    saved = early_warning.save_event(context.connection, event, event_id)
+    name = saved.institution
+    bank = institutions.find(context.connection, name) if name else None
+    warnings = [f"No institution is called {name!r} yet."] if name and not bank else []
+    return context.reply(vars(saved) | {"institution_id": bank}, warnings)

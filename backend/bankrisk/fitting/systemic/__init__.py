@@ -1,0 +1,1 @@
+"""Fits of a whole peer group: the index in two views, alerts, and contagion."""

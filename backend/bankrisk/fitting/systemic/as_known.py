@@ -1,0 +1,54 @@
+"""The index as it would have been published, with each month's weights and bands as a note."""
+
+import numpy as np
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.catalogue.systemic import AS_KNOWN, Source, SystemicSettings
+from bankrisk.fitting.contract import FitRequest, FitResult, Window
+from bankrisk.fitting.systemic import estimates
+from bankrisk.fitting.systemic.levels import GroupLevels, as_known, read_choices, read_levels
+from bankrisk.quant.systemic.index import MIN_BANKS, MIN_QUOTES
+from bankrisk.quant.systemic.panel import months
+from bankrisk.quant.systemic.views import SystemicView
+from bankrisk.store.estimate_writes import DayNote
+
+
+def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
+    levels = read_levels(request.connection, source, request.subject)
+    choices = read_choices(request.connection, request.settings, request.subject, levels)
+    view = as_known(levels, choices)
+    if view.component is None and np.isnan([view.vs_history, view.vs_resilient]).all():
+        raise NotEnoughDataError(
+            f"As known, the index needs {MIN_BANKS} banks with {MIN_QUOTES} days of quotes "
+            f"before the current month. {source.when_absent}"
+        )
+    flags = estimates.inherited_flags(source, levels) | {"short_history": view.short_history}
+    blocks = [
+        *estimates.view_estimates(source, levels, view, AS_KNOWN),
+        *estimates.per_bank(f"vs_history_{source.id}", levels, view.vs_history, flags),
+    ]
+    diagnostics = {
+        "bands": view.bands.descriptions if view.bands else None,
+        "no_bands_reason": view.no_bands_reason,
+        "resilient_chosen": choices.resilient is not None,
+        "resilient_ignored": choices.ignored,
+    }
+    window = Window(request.changed.first)
+    return FitResult(window, blocks, _monthly_notes(levels, view), diagnostics=diagnostics)
+
+
+def _monthly_notes(levels: GroupLevels, view: SystemicView) -> list[DayNote]:
+    assert view.variance_explained is not None
+    notes = []
+    for row in (month.start for month in months(levels.dates)):
+        if weights := estimates.by_bank(levels, view.weights[row]):
+            thresholds, reference = view.thresholds[row], view.resilient[row]
+            # Rounded, so that the last bits of an eigenvector never make a new vintage.
+            details = {
+                "weights": {bank: round(weight, 6) for bank, weight in weights.items()},
+                "variance_explained": view.variance_explained[row].round(6),
+                "thresholds": thresholds.round(10) if np.isfinite(thresholds).all() else None,
+                "resilient": [levels.banks[reference]] if reference >= 0 else [],
+            }
+            notes.append(DayNote(levels.dates[row].item(), details=details))
+    return notes

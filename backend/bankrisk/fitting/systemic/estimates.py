@@ -1,0 +1,78 @@
+"""A view of the system as the measures and notes that are stored."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bankrisk.fitting.catalogue.systemic import Source
+from bankrisk.fitting.systemic.levels import GroupLevels
+from bankrisk.quant.arrays import Bools, Floats
+from bankrisk.quant.systemic.panel import day_numbers, latest_row
+from bankrisk.quant.systemic.views import SystemicView
+from bankrisk.store.estimate_writes import Estimates
+
+# After so long without a quote, a bank is taken to have left even if no exit is recorded.
+MISSING_DAYS = 90
+
+
+def view_estimates(
+    source: Source, levels: GroupLevels, view: SystemicView, suffix: str = ""
+) -> list[Estimates]:
+    """The index, the crisis level, and each bank against the system and the resilient bank."""
+    ending = f"_{source.id}{suffix}"
+    breaks = {"membership_changed": view.index.membership_changed, "reweighted": view.reweighted}
+    flags = breaks | {"renormalised": _banks_missing(levels, view), "carried_quote": view.carried}
+    own = inherited_flags(source, levels)
+    switched = {"reference_changed": _reference_changed(view)}
+    return [
+        Estimates(f"systemic_index{ending}", levels.dates, view.index.values, flags=flags),
+        Estimates(f"crisis_level{ending}", levels.dates, view.crisis_level, flags=flags),
+        *per_bank(f"vs_system{ending}", levels, view.vs_system, own | breaks),
+        *per_bank(f"vs_resilient{ending}", levels, view.vs_resilient, own | switched),
+    ]
+
+
+def inherited_flags(source: Source, levels: GroupLevels) -> dict[str, Bools]:
+    return {flag: levels.panel.flagged(flag) for flag in source.inherited_flags}
+
+
+def per_bank(
+    measure: str, levels: GroupLevels, values: Floats, flags: Mapping[str, Bools]
+) -> list[Estimates]:
+    """A flag is [days, banks], or [days] for all: then it marks each bank's next value."""
+    blocks = []
+    for column, bank in enumerate(levels.banks):
+        rows = np.flatnonzero(np.isfinite(values[:, column]))
+        own = {
+            flag: mask[rows, column] if mask.ndim == 2 else _since_previous(mask, rows)
+            for flag, mask in flags.items()
+        }
+        blocks.append(
+            Estimates(measure, levels.dates[rows], values[rows, column], None, own, "", bank)
+        )
+    return blocks
+
+
+def by_bank(levels: GroupLevels, values: Floats) -> dict[str, float]:
+    """The finite ones of `values` [banks]."""
+    pairs = zip(levels.banks, values.tolist(), strict=True)
+    return {bank: value for bank, value in pairs if np.isfinite(value)}
+
+
+def _since_previous(marked: Bools, rows: np.ndarray) -> Bools:
+    seen = np.cumsum(marked)[rows]
+    return np.diff(seen, prepend=seen[:1]) > 0
+
+
+def _banks_missing(levels: GroupLevels, view: SystemicView) -> Bools:
+    """A bank that has not yet listed, or has left, is not missing."""
+    days, latest = day_numbers(levels.dates), latest_row(np.isfinite(levels.values))
+    expected = (latest >= 0) & (days[:, None] - days[latest] <= MISSING_DAYS) & ~levels.exited
+    return np.asarray((expected & np.isnan(levels.current) & (view.weights > 0)).any(axis=1))
+
+
+def _reference_changed(view: SystemicView) -> Bools:
+    rows = np.flatnonzero(view.resilient >= 0)
+    changed = np.zeros(len(view.resilient), dtype=bool)
+    changed[rows[1:]] = np.diff(view.resilient[rows]) != 0
+    return changed

@@ -1,0 +1,90 @@
+"""A peer group's levels, and the bands and reference bank that it is measured with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sqlalchemy as sa
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.catalogue.systemic import Source, SystemicSettings
+from bankrisk.fitting.panels import Panel, group_panel
+from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.quant.systemic import views
+from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
+from bankrisk.store import events, institutions
+from bankrisk.store.institutions import Institution
+
+
+@dataclass(frozen=True)
+class GroupLevels:
+    """Grids are [days, banks], with a column for each of `members`."""
+
+    panel: Panel
+    members: list[Institution]
+
+    @property
+    def dates(self) -> Dates:
+        return self.panel.dates
+
+    @property
+    def values(self) -> Floats:
+        return self.panel.values
+
+    @property
+    def banks(self) -> list[str]:
+        return [member.id for member in self.members]
+
+    @property
+    def exited(self) -> Bools:
+        exits = np.array([member.exited_on for member in self.members], "datetime64[D]")
+        return np.asarray(self.dates[:, None] >= exits)
+
+    @property
+    def current(self) -> Floats:
+        return views.current_levels(self.dates, self.values, self.exited)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What users have set. `ignored` says why their reference bank is not the one in use."""
+
+    bands: BandRule
+    resilient: int | None
+    ignored: str | None
+
+
+def read_levels(connection: sa.Connection, source: Source, group: str) -> GroupLevels:
+    panel = group_panel(connection, source.measure, group, source.tier, source.horizon)
+    if not len(panel.dates):
+        raise NotEnoughDataError(
+            f"No bank of this group has its {source.noun}. {source.when_absent}"
+        )
+    return GroupLevels(panel, institutions.listing(connection, list(map(str, panel.columns))))
+
+
+def read_choices(
+    connection: sa.Connection, settings: SystemicSettings, group: str, levels: GroupLevels
+) -> Choices:
+    rule = BandRule(reference_episodes(connection), settings.band_percentiles)
+    if (name := settings.resilient_banks.get(group)) is None:
+        return Choices(rule, None, None)
+    if (bank := institutions.find(connection, name)) in levels.banks:
+        return Choices(rule, levels.banks.index(str(bank)), None)
+    return Choices(rule, None, f"{name} is not in this group, so the reference bank is automatic.")
+
+
+def reference_episodes(connection: sa.Connection) -> list[Episode | None]:
+    """Each band's episode in the calendar, mildest first."""
+    episodes: list[Episode | None] = [None] * BANDS
+    for event in events.listing(connection):
+        if band := event.band_before:
+            episodes[band - 1] = Episode.before(f"50 weekdays before “{event.name}”", event.date)
+        if band := event.band_after:
+            episodes[band - 1] = Episode.starting(f"50 weekdays from “{event.name}”", event.date)
+    return episodes
+
+
+def as_known(levels: GroupLevels, choices: Choices) -> views.SystemicView:
+    return views.as_known_view(
+        levels.dates, levels.values, choices.bands, choices.resilient, levels.exited
+    )

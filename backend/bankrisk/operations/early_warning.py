@@ -1,0 +1,132 @@
+"""Editing the calendar and the alert rules. Each edit queues the fits that it calls for."""
+
+import datetime
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal, Self
+
+import sqlalchemy as sa
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from bankrisk.fitting import planning
+from bankrisk.fitting.alert_signals import SIGNALS
+from bankrisk.fitting.catalogue import systemic
+from bankrisk.fitting.specs import Model
+from bankrisk.jobs.queue import queue_fit
+from bankrisk.names import name_problem
+from bankrisk.store import alert_rules, events, institutions, locks
+from bankrisk.store.alert_rules import Rule
+from bankrisk.store.events import Event
+
+# Wide enough for any market history, and leaves room to count weekdays from either end.
+EventDate = Annotated[
+    datetime.date, Field(ge=datetime.date(1900, 1, 1), le=datetime.date(2199, 12, 31))
+]
+
+
+def _usable(name: str) -> str:
+    if problem := name_problem(name):
+        raise ValueError(f"it {problem}")
+    return name.strip()
+
+
+_Name = Annotated[str, AfterValidator(_usable)]
+_Band = Annotated[int | None, Field(ge=1, le=4)]
+
+
+class EventDefinition(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    date: EventDate
+    name: _Name
+    kind: Literal["failure", "rescue", "market"] = Field(
+        description="The backtest tries to predict failures and rescues."
+    )
+    institution: _Name | None = Field(None, description="Any alias; it need not be imported yet.")
+    band_before: _Band = Field(None, description="The band that the 50 weekdays before it set.")
+    band_after: _Band = Field(None, description="The band that the 50 weekdays from it on set.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.kind != "market" and self.institution is None:
+            raise ValueError(f"a {self.kind} needs an institution")
+        if self.band_before is not None and self.band_before == self.band_after:
+            raise ValueError("one band cannot be set by both the days before and the days after")
+        return self
+
+
+class RuleDefinition(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    name: _Name
+    signal: str = Field(description="An id from /alert-signals.")
+    source: Literal["cds", "ipod"] = "cds"
+    threshold: float = Field(description="It fires at this score or above. 50% is 0.5.")
+    rearm_below: float | None = Field(None, description="What counts as calm; the threshold.")
+    rearm_days: int = Field(30, ge=0, le=3650, description="Calm days that end an episode.")
+    confirmations: int = Field(1, ge=1, le=250, description="Scores in a row needed to fire.")
+    enabled: bool = True
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.signal not in SIGNALS:
+            raise ValueError(f"the signal must be one of {', '.join(SIGNALS)}")
+        if self.source not in SIGNALS[self.signal].sources:
+            raise ValueError(f"{self.signal} is measured on CDS only")
+        if self.rearm_below is not None and self.rearm_below > self.threshold:
+            raise ValueError("a rule must re-arm at or below its threshold")
+        if self.signal == "crisis_level" and self.threshold not in (1, 2, 3, 4):
+            raise ValueError("a crisis level's threshold is 1, 2, 3 or 4")
+        return self
+
+
+def calendar(connection: sa.Connection) -> list[tuple[Event, str | None]]:
+    """Each event, with the id of its institution if that is stored."""
+    listed = events.listing(connection)
+    names = {event.institution for event in listed}
+    ids = {name: institutions.find(connection, name) if name else None for name in names}
+    return [(event, ids[event.institution]) for event in listed]
+
+
+def save_event(connection: sa.Connection, event: EventDefinition, event_id: int | None) -> Event:
+    with _refitting_if_bands_change(connection):
+        return events.save(connection, Event(**event.model_dump(), id=event_id))
+
+
+def remove_event(connection: sa.Connection, event_id: int) -> None:
+    with _refitting_if_bands_change(connection):
+        events.remove(connection, event_id)
+
+
+def save_rule(connection: sa.Connection, rule_id: str, definition: RuleDefinition) -> Rule:
+    rule = Rule(id=rule_id, **definition.model_dump())
+    alert_rules.save(connection, rule)
+    _refit(connection, [systemic.ALERTS])
+    return rule
+
+
+def remove_rule(connection: sa.Connection, rule_id: str) -> None:
+    alert_rules.remove(connection, rule_id)
+    _refit(connection, [systemic.ALERTS])
+
+
+@contextmanager
+def _refitting_if_bands_change(connection: sa.Connection) -> Iterator[None]:
+    def anchors() -> list[tuple[object, ...]]:
+        return [
+            (event.date, event.name, event.band_before, event.band_after)
+            for event in events.listing(connection)
+            if event.band_before or event.band_after
+        ]
+
+    locks.hold(connection, "calendar")
+    before = anchors()
+    yield
+    if anchors() != before:
+        _refit(connection, systemic.MODELS)
+
+
+def _refit(connection: sa.Connection, models: Iterable[Model]) -> None:
+    for model in models:
+        planning.demand_in_full(connection, model, planning.subjects_of(connection, model))
+    queue_fit(connection)
