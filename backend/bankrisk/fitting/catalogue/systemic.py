@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pydantic import Field, field_validator
 
-from bankrisk.fitting.specs import PROBABILITY, SPREAD, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.specs import SPREAD, Flag, Measure, Model, Settings, Unit
 
 AS_KNOWN = "_as_known"
 _CRISIS_LEVEL = Unit("level from 0 to 4", "of 4", 1, 0)
@@ -69,12 +69,13 @@ OPTIONS = Source(
     id="ipod",
     title="Option PoD",
     noun="option-implied PoD",
-    unit=PROBABILITY,
+    unit=Unit("probability", "bp", 1e4, 1),
     model="ipod",
     measure="ipod_corrected",
     tier="",
     horizon=None,
     when_absent="Import a history of option chains.",
+    inherited_flags=("poor_fit", "above_bound", "constant_hazard"),
 )
 SOURCES = {source.id: source for source in (CDS, OPTIONS)}
 

@@ -64,14 +64,13 @@ def _of_bank(rule: Rule, alert: Alert, scores: Scores) -> Episode:
 def _episode(rule: Rule, alert: Alert, subject: str, name: str, level: float) -> Episode:
     source = SOURCES[rule.source]
     unit = source.unit
-    gap = "" if unit.symbol == "%" else " "
     message = SIGNALS[rule.signal].sentence.format(
         bank=name,
         title=source.title,
         noun=source.noun,
         other_noun=next(other.noun for other in SOURCES.values() if other is not source),
         score=alert.score,
-        level=f"{level * unit.scale:,.{unit.decimals}f}{gap}{unit.symbol}",
+        level=f"{level * unit.scale:,.{unit.decimals}f} {unit.symbol}",
     )
     cleared: date | None = None if alert.cleared is None else alert.cleared.item()
     return Episode(rule.id, subject, alert.fired.item(), cleared, round(alert.score, 10), message)
