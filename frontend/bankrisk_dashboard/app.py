@@ -21,7 +21,13 @@ def create_dashboard(api_url: str) -> Dash:
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.server.extensions["api"] = api
     app.layout = dmc.MantineProvider(
-        [dcc.Location(id="url"), html.Header(id="frame"), html.Main(id="page")], theme=_THEME
+        [
+            dcc.Location(id="url"),
+            dcc.Store("written"),
+            html.Header(id="frame"),
+            html.Main(id="page"),
+        ],
+        theme=_THEME,
     )
 
     @app.callback(
@@ -29,8 +35,9 @@ def create_dashboard(api_url: str) -> Dash:
         Output("page", "children"),
         Input("url", "pathname"),
         Input("url", "search"),
+        Input("written", "data"),
     )
-    def draw(path: str | None, query: str | None) -> tuple[Any, Content]:
+    def draw(path: str | None, query: str | None, _written: Any) -> tuple[Any, Content]:
         view = View(api, path or "/", query or "")
         page = pages.get(view.segments[0] if view.segments else "")
         try:

@@ -5,23 +5,25 @@ from typing import Any
 from dash import dcc, html
 
 from bankrisk_dashboard import formatting
-from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls, tables
-from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.alert_table import alert_table
 from bankrisk_dashboard.components.flags import flag_badges, flag_notes
+from bankrisk_dashboard.components.index_card import index_card
 from bankrisk_dashboard.histories import WEEK, change, share_below
 from bankrisk_dashboard.ranking import Ranking, Standing, rank
+from bankrisk_dashboard.system import AS_KNOWN, LEVEL_WORDS, System
 from bankrisk_dashboard.view import Content, Page, View
 
 _INDEX = "systemic_index_cds"
+_ALERTS_SHOWN = 5
 
 
 def _render(view: View) -> Content:
     if not view.institutions:
         return [cards.heading("Overview"), html.Div(_first_steps(), className="card")]
     ranking = rank(view, view.group)
-    index = next(iter(view.series(_INDEX, view.group["id"])), None)
+    system = System(view, "cds", as_known=False)
     subtitle = view.group["name"] + (
         f", data to {formatting.day(ranking.date)}" if ranking.date else ""
     )
@@ -29,8 +31,9 @@ def _render(view: View) -> Content:
         cards.heading(
             "Overview", subtitle, [controls.group_control(view), controls.date_control(view)]
         ),
-        _headlines(view, ranking, index) if ranking.ranked else None,
-        _index_card(view, index),
+        _headlines(view, ranking, system) if ranking.ranked else None,
+        index_card(system),
+        _alerts_card(view) if ranking.ranked else None,
         _ranking_card(view, ranking),
         _others_card(view, ranking),
     ]
@@ -49,11 +52,12 @@ def _first_steps() -> Any:
     )
 
 
-def _headlines(view: View, ranking: Ranking, index: Json | None) -> Any:
-    spread, tiles = view.measures["cds_spread"], []
+def _headlines(view: View, ranking: Ranking, system: System) -> Any:
+    spread, index, tiles = view.measures["cds_spread"], system.index, []
     if index and (rows := view.latest(_INDEX, view.group["id"])):
         day, measure = rows[0]["date"], view.measures[_INDEX]
         tiles += [
+            _crisis_tile(system),
             cards.figure_tile(
                 "Systemic index",
                 formatting.quantity(rows[0]["value"], measure),
@@ -84,19 +88,36 @@ def _headlines(view: View, ranking: Ranking, index: Json | None) -> Any:
     return cards.figures(*tiles)
 
 
-def _index_card(view: View, index: Json | None) -> Any:
-    measure, fit = view.measures[_INDEX], view.last_fit(_INDEX, view.group["id"])
-    if index is None or fit is None or not fit["calibration_id"]:
-        return cards.measure_card(view, measure, cards.why_empty(fit))
-    explained = fit["calibration_diagnostics"]["variance_explained"]
-    note = (
-        f"{len(fit['parameters']['weights'])} banks; their common component explains "
-        f"{explained:.0%} of the variance. {cards.calibration_note(fit)} Click a day to see it."
+def _crisis_tile(system: System) -> Any:
+    view, measure = system.view, system.measure("crisis_level")["id"]
+    rows = {row["measure"]: row for row in view.latest([measure, measure + AS_KNOWN], system.group)}
+    if measure not in rows:
+        return cards.figure_tile("Crisis level", formatting.ABSENT, "Needs a year of history")
+    level, as_known = int(rows[measure]["value"]), rows.get(measure + AS_KNOWN)
+    differs = as_known and as_known["value"] != level
+    return cards.figure_tile(
+        "Crisis level",
+        [html.Span(className=f"level level-{level}"), f"{level} of 4"],
+        LEVEL_WORDS[level],
+        as_known and differs and f"{as_known['value']:.0f} as known on the day",
     )
-    figure = history_figure({measure["name"]: index}, measure, view.date)
-    return cards.measure_card(
-        view, measure, chart(view, "systemic-index", figure), cards.footnote(note)
+
+
+def _alerts_card(view: View) -> Any:
+    reply = view.api.get(
+        "/alerts",
+        group=view.group["id"],
+        end=view.date,
+        open=True,
+        acknowledged=False,
+        limit=_ALERTS_SHOWN,
     )
+    total, link = reply.meta["total"], dcc.Link("All alerts", href=view.link("alerts"))
+    if not total:
+        return cards.card("Open alerts", explanation=["None awaits acknowledgement. ", link])
+    latest = f"; these are the latest {_ALERTS_SHOWN}" if total > _ALERTS_SHOWN else ""
+    explanation = [f"{total} not yet acknowledged{latest}. ", link]
+    return cards.card("Open alerts", alert_table(view, reply.data), explanation=explanation)
 
 
 def _ranking_card(view: View, ranking: Ranking) -> Any:

@@ -1,0 +1,37 @@
+"""The index over its crisis bands, with the calendar's events."""
+
+from typing import Any
+
+from bankrisk_dashboard.charts.system import index_figure
+from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.system import System
+
+# Above this the index says more about one bank than about the system.
+_DOMINANT_WEIGHT = 1 / 3
+
+
+def index_card(system: System, height: int = 300) -> Any:
+    view, measure, yardstick = system.view, system.measure("systemic_index"), system.yardstick
+    if system.index is None or system.fit is None or yardstick is None:
+        return cards.measure_card(view, measure, cards.why_empty(system.fit))
+    weights = yardstick["weights"]
+    heaviest = max(weights, key=weights.__getitem__)
+    dominates = weights[heaviest] > max(_DOMINANT_WEIGHT, 2 / len(weights))
+    notes = [
+        f"{len(weights)} banks; their common component explains "
+        f"{yardstick['variance_explained']:.0%} of the variance.",
+        dominates and f"{system.name(heaviest)} alone has {weights[heaviest]:.0%} of the weight.",
+        "Weights and bands are renewed each month."
+        if system.as_known
+        else cards.calibration_note(system.fit),
+        "Point at a triangle for its event; click a day to see it."
+        if system.events
+        else "Click a day to see it.",
+    ]
+    figure = index_figure(system.index, measure, system.yardsticks, system.events, view.date)
+    figure["layout"]["legend"]["traceorder"] = "normal"
+    footnote = cards.footnote(" ".join(filter(None, notes)))
+    return cards.measure_card(
+        view, measure, chart(view, "systemic-index", figure, height), footnote
+    )
