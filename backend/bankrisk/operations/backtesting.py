@@ -95,7 +95,7 @@ def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> 
 
 
 def _measures(scorer: Scorer) -> dict[str, Scores]:
-    found = {}
+    found: dict[str, Scores] = {}
     for source in SOURCES.values():
         with suppress(NotEnoughDataError):
             levels, view = scorer.levels(source.id), scorer.view(source.id)

@@ -58,7 +58,7 @@ def heat_map(
         "type": "heatmap",
         "x": (every[-1] - step * np.arange(count)[::-1]).astype(str).tolist(),
         "y": banks,
-        "z": np.where(np.isnan(grid), None, grid.round(1)).tolist(),  # type: ignore[call-overload]
+        "z": [[None if np.isnan(cell) else cell for cell in row] for row in grid.round(1).tolist()],
         "colorscale": _DIVERGING,
         "zmin": -reach,
         "zmax": reach,

@@ -93,7 +93,7 @@ def _form(view: View, rule: Json, signals: dict[str, Json]) -> Any:
         html.Div(fields, className="controls"),
         html.P(id="rule-hint", className="muted"),
         forms.problem_line(_FORM),
-        explanation="A saved rule is replayed over the whole history; the backtest shows its record.",
+        explanation="A rule is replayed over the whole history; the backtest shows its record.",
     )
 
 

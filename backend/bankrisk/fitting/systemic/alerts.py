@@ -72,5 +72,6 @@ def _episode(rule: Rule, alert: Alert, subject: str, name: str, level: float) ->
         score=alert.score,
         level=f"{level * unit.scale:,.{unit.decimals}f} {unit.symbol}",
     )
-    cleared: date | None = None if alert.cleared is None else alert.cleared.item()
-    return Episode(rule.id, subject, alert.fired.item(), cleared, round(alert.score, 10), message)
+    fired = date.fromisoformat(str(alert.fired))
+    cleared = None if alert.cleared is None else date.fromisoformat(str(alert.cleared))
+    return Episode(rule.id, subject, fired, cleared, round(alert.score, 10), message)

@@ -37,7 +37,7 @@ _UNSOLVED = "The prior's draws cannot reproduce this day's PoDs. Refit in full."
 
 def fit(request: FitRequest[Settings]) -> FitResult:
     pods = read_pods(request.connection, request.subject)
-    quoted = np.isfinite(pods.values).any(axis=0)
+    quoted = np.asarray(np.isfinite(pods.values).any(axis=0))
     banks = np.array(pods.banks)[quoted].tolist()
     if len(banks) > MOST_BANKS:
         raise NotEnoughDataError(

@@ -89,7 +89,7 @@ class Scorer:
                 other = self.levels(OPTIONS.id if source == CDS.id else CDS.id)
                 against = _on(dates, other.dates, other.values)
                 return signals.divergence(dates, levels.values, against)
-        return _OF_LEVELS[signal](dates, levels.values)  # type: ignore[operator]
+        return _OF_LEVELS[signal](dates, levels.values)
 
 
 def _on(wanted: Dates, dates: Dates, values: Floats) -> Floats:
