@@ -100,7 +100,7 @@ def _measures(scorer: Scorer) -> dict[str, Scores]:
         with suppress(NotEnoughDataError):
             levels, view = scorer.levels(source.id), scorer.view(source.id)
             found |= {
-                source.measure: Scores(levels, levels.values),
+                levels.source.measure: Scores(levels, levels.values),
                 f"vs_system_{source.id}{AS_KNOWN}": Scores(levels, view.vs_system),
                 f"vs_resilient_{source.id}{AS_KNOWN}": Scores(levels, view.vs_resilient),
                 f"vs_history_{source.id}": Scores(levels, view.vs_history),

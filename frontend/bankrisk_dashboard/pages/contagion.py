@@ -59,7 +59,7 @@ def _matrix_card(view: View) -> Any:
         f"Who, given whom, {formatting.day(matrix['date'])}",
         chart(view, "distress-matrix", figure, 30 + rows_height(len(names))),
         explanation="The chance, in %, that the row's bank defaults within a year if the column's "
-        "does. It is rounded to tens, because it is simulated and rests on an assumed "
+        "does. It is rounded to tens, as it rests on random draws and an assumed "
         "dependence. Banks are in the same order both ways, the riskiest first.",
     )
 

@@ -106,6 +106,8 @@ def _weights_card(system: System, yardstick: Json) -> Any:
     weights, diagnostics = yardstick["weights"], system.diagnostics
     largest = sorted(weights, key=lambda bank: -weights[bank])[:_MOST_WEIGHTS]
     names = {bank: system.name(bank) for bank in largest}
+    exits = {bank: system.view.institutions.get(bank, {}).get("exited_on") for bank in weights}
+    gone = [bank for bank, day in exits.items() if day and day <= (system.view.date or "9")]
     figure = bank_bars({bank: 100 * weights[bank] for bank in largest}, names, "%", 1)
     marked = {
         "Mostly the median weight, having seen too little of the common moves": "assumed",
@@ -116,6 +118,10 @@ def _weights_card(system: System, yardstick: Json) -> Any:
         for words, mark in marked.items()
         if diagnostics.get(mark)
     ]
+    if gone:
+        notes.append(
+            cards.footnote(f"No longer in the index: {', '.join(map(system.name, gone))}.")
+        )
     if len(weights) > len(largest):
         notes.append(cards.footnote(f"The largest {len(largest)} of {len(weights)}."))
     since = f", from {formatting.day(yardstick['date'])}" if system.as_known else ""

@@ -75,7 +75,7 @@ OPTIONS = Source(
     tier="",
     horizon=None,
     when_absent="Import a history of option chains.",
-    inherited_flags=("poor_fit", "above_bound", "constant_hazard"),
+    inherited_flags=("poor_fit", "above_bound"),
 )
 SOURCES = {source.id: source for source in (CDS, OPTIONS)}
 

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting import registry
 from bankrisk.fitting.alert_signals import SIGNALS
 from bankrisk.fitting.catalogue.systemic import SOURCES, SystemicSettings
 from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult
@@ -53,8 +54,11 @@ def _of_group(rule: Rule, alert: Alert, scores: Scores, view: SystemicView, grou
 
 def _of_bank(rule: Rule, alert: Alert, scores: Scores) -> Episode:
     levels, bank = scores.levels, scores.levels.members[alert.column]
-    level = levels.values[np.searchsorted(levels.dates, alert.fired), alert.column]
-    episode = _episode(rule, alert, bank.id, bank.name, level)
+    cell = (np.searchsorted(levels.dates, alert.fired), alert.column)
+    episode = _episode(rule, alert, bank.id, bank.name, float(levels.values[cell]))
+    doubts = [registry.flags()[flag].name for flag, mask in levels.flags.items() if mask[cell]]
+    if doubts and not SIGNALS[rule.signal].data_quality:
+        episode = replace(episode, message=f"{episode.message} Flagged: {', '.join(doubts)}.")
     # An exit ends whatever was open: the bank has no later score that could calm down.
     if episode.cleared is None and levels.exited[-1, alert.column]:
         return replace(episode, cleared=bank.exited_on)

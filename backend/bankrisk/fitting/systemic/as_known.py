@@ -6,7 +6,12 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.catalogue.systemic import AS_KNOWN, Source, SystemicSettings
 from bankrisk.fitting.contract import FitRequest, FitResult, Window
 from bankrisk.fitting.systemic import estimates
-from bankrisk.fitting.systemic.levels import GroupLevels, as_known, read_choices, read_levels
+from bankrisk.fitting.systemic.levels import (
+    GroupLevels,
+    as_known,
+    read_choices,
+    read_levels_as_known,
+)
 from bankrisk.quant.systemic.index import MIN_BANKS, MIN_QUOTES
 from bankrisk.quant.systemic.panel import months
 from bankrisk.quant.systemic.views import SystemicView
@@ -14,7 +19,7 @@ from bankrisk.store.estimate_writes import DayNote
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
-    levels = read_levels(request.connection, source, request.subject)
+    levels = read_levels_as_known(request.connection, source, request.subject)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     view = as_known(levels, choices)
     if view.component is None and np.isnan([view.vs_history, view.vs_resilient]).all():
@@ -22,9 +27,9 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
             f"As known, the index needs {MIN_BANKS} banks with {MIN_QUOTES} days of quotes "
             f"before the current month. {source.when_absent}"
         )
-    flags = estimates.inherited_flags(source, levels) | {"short_history": view.short_history}
+    flags = levels.flags | {"short_history": view.short_history}
     blocks = [
-        *estimates.view_estimates(source, levels, view, AS_KNOWN),
+        *estimates.view_estimates(levels, view, AS_KNOWN),
         *estimates.per_bank(f"vs_history_{source.id}", levels, view.vs_history, flags),
     ]
     diagnostics = {

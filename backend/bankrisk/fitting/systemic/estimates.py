@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bankrisk.fitting.catalogue.systemic import Source
 from bankrisk.fitting.systemic.levels import GroupLevels
 from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.quant.systemic.panel import day_numbers, latest_row
@@ -15,14 +14,12 @@ from bankrisk.store.estimate_writes import Estimates
 MISSING_DAYS = 90
 
 
-def view_estimates(
-    source: Source, levels: GroupLevels, view: SystemicView, suffix: str = ""
-) -> list[Estimates]:
+def view_estimates(levels: GroupLevels, view: SystemicView, suffix: str = "") -> list[Estimates]:
     """The index, the crisis level, and each bank against the system and the resilient bank."""
-    ending = f"_{source.id}{suffix}"
+    ending = f"_{levels.source.id}{suffix}"
     breaks = {"membership_changed": view.index.membership_changed, "reweighted": view.reweighted}
     flags = breaks | {"renormalised": _banks_missing(levels, view), "carried_quote": view.carried}
-    own = inherited_flags(source, levels)
+    own = levels.flags
     switched = {"reference_changed": _reference_changed(view)}
     return [
         Estimates(f"systemic_index{ending}", levels.dates, view.index.values, flags=flags),
@@ -30,10 +27,6 @@ def view_estimates(
         *per_bank(f"vs_system{ending}", levels, view.vs_system, own | breaks),
         *per_bank(f"vs_resilient{ending}", levels, view.vs_resilient, own | switched),
     ]
-
-
-def inherited_flags(source: Source, levels: GroupLevels) -> dict[str, Bools]:
-    return {flag: levels.panel.flagged(flag) for flag in source.inherited_flags}
 
 
 def per_bank(

@@ -26,7 +26,7 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
     view = views.standing_view(
         levels.dates, levels.values, _yardstick(calibration, levels), levels.exited
     )
-    return FitResult(window, view_estimates(source, levels, view), calibration=calibration)
+    return FitResult(window, view_estimates(levels, view), calibration=calibration)
 
 
 def _calibrate(levels: GroupLevels, choices: Choices) -> Calibration:

@@ -1,17 +1,19 @@
 """A peer group's levels, and the bands and reference bank that it is measured with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.catalogue.systemic import Source, SystemicSettings
+from bankrisk.fitting.catalogue.systemic import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.panels import Panel, group_panel
 from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.quant.options import MaturityCorrection
 from bankrisk.quant.systemic import views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
-from bankrisk.store import events, institutions
+from bankrisk.store import day_notes, events, institutions
 from bankrisk.store.institutions import Institution
 
 
@@ -19,6 +21,7 @@ from bankrisk.store.institutions import Institution
 class GroupLevels:
     """Grids are [days, banks], with a column for each of `members`."""
 
+    source: Source
     panel: Panel
     members: list[Institution]
 
@@ -39,7 +42,12 @@ class GroupLevels:
         exits = np.array([member.exited_on for member in self.members], "datetime64[D]")
         return np.asarray(self.dates[:, None] >= exits)
 
-    @property
+    @cached_property
+    def flags(self) -> dict[str, Bools]:
+        """The doubts about a level that pass to whatever is built on it."""
+        return {flag: self.panel.flagged(flag) for flag in self.source.inherited_flags}
+
+    @cached_property
     def current(self) -> Floats:
         return views.current_levels(self.dates, self.values, self.exited)
 
@@ -59,7 +67,23 @@ def read_levels(connection: sa.Connection, source: Source, group: str) -> GroupL
         raise NotEnoughDataError(
             f"No bank of this group has its {source.noun}. {source.when_absent}"
         )
-    return GroupLevels(panel, institutions.listing(connection, list(map(str, panel.columns))))
+    return GroupLevels(
+        source, panel, institutions.listing(connection, list(map(str, panel.columns)))
+    )
+
+
+def read_levels_as_known(connection: sa.Connection, source: Source, group: str) -> GroupLevels:
+    """The corrected PoD knows the whole sample, so here a constant hazard rate corrects it."""
+    if source is not OPTIONS:
+        return read_levels(connection, source, group)
+    levels = read_levels(connection, replace(source, measure="ipod"), group)
+    notes = day_notes.numbers(connection, "entropy", "days", None)
+    expiries = notes.pivot(index="date", columns="subject", values="days")
+    days = expiries.reindex(index=levels.dates, columns=levels.banks).to_numpy(float)
+    pods = np.full(days.shape, np.nan)
+    both = np.isfinite(days) & np.isfinite(levels.values)
+    pods[both] = MaturityCorrection(None).apply(levels.values[both], days[both].astype(np.int64))
+    return replace(levels, panel=replace(levels.panel, values=pods))
 
 
 def read_choices(

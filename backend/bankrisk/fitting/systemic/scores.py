@@ -9,7 +9,12 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.alert_signals import SIGNALS
 from bankrisk.fitting.catalogue.systemic import CDS, OPTIONS, SOURCES, SystemicSettings
 from bankrisk.fitting.panels import group_panel
-from bankrisk.fitting.systemic.levels import GroupLevels, as_known, read_choices, read_levels
+from bankrisk.fitting.systemic.levels import (
+    GroupLevels,
+    as_known,
+    read_choices,
+    read_levels_as_known,
+)
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.systemic import signals
 from bankrisk.quant.systemic.alerts import Trigger
@@ -50,7 +55,9 @@ class Scorer:
 
     def levels(self, source: str) -> GroupLevels:
         if source not in self._levels:
-            self._levels[source] = read_levels(self._connection, SOURCES[source], self._group)
+            self._levels[source] = read_levels_as_known(
+                self._connection, SOURCES[source], self._group
+            )
         return self._levels[source]
 
     def view(self, source: str) -> SystemicView:
