@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bankrisk.quant.options import maturity
 from tests.support.option_files import plain_chain
 from tests.support.panels import as_quotes, wide
 
@@ -18,12 +19,15 @@ def chains(weeks):
     for week in range(weeks):
         for number, (bank, hazard) in enumerate({"ALPHA": 0.015, "BETA": 0.025}.items()):
             hazard *= (1 + 0.2 * np.sin(week / 3)) * (7 if number and week >= SURGE else 1)
-            days = (240 - 7 * ((week + 6 * number) % 13),)
+            days = (218 - 7 * ((week + 6 * number) % 13),)
             frames.append(plain_chain(WEEKS[week], hazard, bank, 2 * week + number, days))
     return pd.concat(frames)
 
 
-def test_the_pod_index_has_both_views_no_look_ahead_and_an_alert_when_cds_stay_calm(service):
+def test_the_pod_side_has_two_views_an_alert_and_no_look_ahead(service, monkeypatch):
+    # So that the maturity correction starts to learn between the two instalments.
+    monkeypatch.setattr(maturity, "LEAST_DATES", 40)
+    monkeypatch.setattr(maturity, "LEAST_MATURITIES", 10)
     service.load(as_quotes(pd.DataFrame({"ALPHA": 80.0, "BETA": 120.0}, WEEKS)))
     service.load(chains(29))
     service.fit(*MODELS)

@@ -38,7 +38,7 @@ def index_figure(
 def heat_map(
     series: dict[str, Json], names: dict[str, str], measure: Json, day: str | None
 ) -> Json:
-    """A row per bank, the highest at the end on top. A cell is the mean of a few days."""
+    """A row per bank, the highest on `day` on top. A cell is the mean of a few days."""
     stamps = {bank: np.array(each["dates"], "datetime64[D]") for bank, each in series.items()}
     every = np.unique(np.concatenate(list(stamps.values())))
     spacing = np.median(np.diff(every).astype(int)) if len(every) > 1 else 1
@@ -50,13 +50,15 @@ def heat_map(
         cells = count - 1 - (every[-1] - stamps[bank]).astype(int) // step
         days = np.bincount(cells, minlength=count)
         rows[bank] = np.bincount(cells, each["values"], count) / np.where(days, days, np.nan)
-    banks = sorted(rows, key=lambda bank: -np.nan_to_num(rows[bank][-1], nan=-np.inf))
+    ends = every[-1] - step * np.arange(count)[::-1]
+    shown = min(np.searchsorted(ends, np.datetime64(day)), count - 1) if day else -1
+    banks = sorted(rows, key=lambda bank: -np.nan_to_num(rows[bank][shown], nan=-np.inf))
     grid = np.array([rows[bank] for bank in banks]) * measure["display"]["scale"]
     reach = float(np.nanpercentile(np.abs(grid), _COLOUR_PERCENTILE)) or 1.0
     symbol = measure["display"]["symbol"]
     trace = {
         "type": "heatmap",
-        "x": (every[-1] - step * np.arange(count)[::-1]).astype(str).tolist(),
+        "x": ends.astype(str).tolist(),
         "y": banks,
         "z": [[None if np.isnan(cell) else cell for cell in row] for row in grid.round(1).tolist()],
         "colorscale": _DIVERGING,

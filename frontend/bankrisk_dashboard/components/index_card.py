@@ -14,7 +14,9 @@ _DOMINANT_WEIGHT = 1 / 3
 def index_card(system: System, height: int = 300) -> Any:
     view, measure, yardstick = system.view, system.measure("systemic_index"), system.yardstick
     if system.index is None or system.fit is None or yardstick is None:
-        return cards.measure_card(view, measure, cards.why_empty(system.fit))
+        reason = system.diagnostics.get("no_index_reason")
+        empty = cards.empty_state("No estimate", reason) if reason else cards.why_empty(system.fit)
+        return cards.measure_card(view, measure, empty)
     weights = yardstick["weights"]
     heaviest = max(weights, key=weights.__getitem__)
     dominates = weights[heaviest] > max(_DOMINANT_WEIGHT, 2 / len(weights))

@@ -67,7 +67,7 @@ def _headlines(view: View, ranking: Ranking, system: System) -> Any:
             ),
             cards.figure_tile(
                 "Index against its past",
-                f"{share_below(index, day):.0%}",
+                f"{int(100 * share_below(index, day))}%",
                 f"of days since {formatting.day(index['dates'][0])} were calmer",
             ),
         ]

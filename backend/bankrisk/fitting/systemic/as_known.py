@@ -22,17 +22,19 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
     levels = read_levels_as_known(request.connection, source, request.subject)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     view = as_known(levels, choices)
+    no_index = (
+        f"As known, the index needs {MIN_BANKS} banks with {MIN_QUOTES} days of quotes "
+        f"before the current month. {source.when_absent}"
+    )
     if view.component is None and np.isnan([view.vs_history, view.vs_resilient]).all():
-        raise NotEnoughDataError(
-            f"As known, the index needs {MIN_BANKS} banks with {MIN_QUOTES} days of quotes "
-            f"before the current month. {source.when_absent}"
-        )
+        raise NotEnoughDataError(no_index)
     flags = levels.flags | {"short_history": view.short_history}
     blocks = [
         *estimates.view_estimates(levels, view, AS_KNOWN),
         *estimates.per_bank(f"vs_history_{source.id}", levels, view.vs_history, flags),
     ]
     diagnostics = {
+        "no_index_reason": None if view.component else no_index,
         "bands": view.bands.descriptions if view.bands else None,
         "no_bands_reason": view.no_bands_reason,
         "resilient_chosen": choices.resilient is not None,
