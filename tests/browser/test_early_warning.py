@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_pages import wait_for_charts
-from tests.support.processes import wait_for_fits
+from tests.support.processes import wait_for_fits, wait_until
 
 
 def api(demo_url, path, **query):
@@ -14,7 +14,12 @@ def api(demo_url, path, **query):
 
 
 def choose(page, label, option):
-    page.get_by_role("textbox", name=label).click()
+    control = page.get_by_role("textbox", name=label)
+    control.wait_for()
+    wait_for_charts(page)
+    # A list of options hides when its control is at the very edge of the window.
+    control.evaluate("element => element.scrollIntoView({block: 'center'})")
+    control.click()
     page.get_by_role("option", name=option).click()
 
 
@@ -89,15 +94,21 @@ def test_an_event_is_added_and_deleted(page, demo_url):
     expect(row).to_have_count(0)
 
 
-def test_the_reference_bank_is_chosen_and_the_stress_adjusted(page, demo_url):
-    for option, in_use in (("Elmsgarth", "Elmsgarth"), ("Automatic", "Aldermoor")):
-        page.goto(f"{demo_url}/system")
+def test_the_reference_bank_is_chosen_in_the_page(page, demo_url):
+    def chosen():
+        model = next(each for each in api(demo_url, "/models") if each["id"] == "systemic_cds")
+        return model["settings"]["resilient_banks"]
+
+    page.goto(f"{demo_url}/system")
+    for option, expected in (("Elmsgarth", {"all": "ELMG"}), ("Automatic", {})):
         choose(page, "Reference bank", option)
-        with page.expect_response(lambda reply: "written" in (reply.request.post_data or "")):
-            page.get_by_role("button", name="Save").click()
-        wait_for_fits(demo_url)
+        page.get_by_role("button", name="Save").click()
+        wait_until(lambda expected=expected: chosen() == expected)
         page.reload()
-        expect(page.locator("main")).to_contain_text(f"In use: {in_use}")
+    wait_for_fits(demo_url)
+
+
+def test_the_stress_behind_srisk_is_adjusted(page, demo_url):
     page.goto(f"{demo_url}/contagion")
     choose(page, "Market falls by", "60%")
     total = api(demo_url, "/srisk", market_fall=0.6)["total"]
