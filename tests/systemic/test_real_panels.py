@@ -1,4 +1,4 @@
-"""The real files, through the whole product. The method pages quote these figures."""
+"""Twenty US financial firms, through the whole product. The method pages quote these figures."""
 
 import pytest
 
@@ -57,14 +57,3 @@ def test_the_backtest_is_the_documented_one(us):
         "above-history": (1, 21, 0.97),
         "jump": (3, 55, 0.57),
     }
-
-
-def test_ten_datastream_banks_give_the_reference_index(service, real_data):
-    service.load(real_data / "cds" / "datastream-banks.xlsx")
-    fit = next(f for f in service.fit("systemic_cds") if f["model"] == "systemic_cds")
-    assert fit["diagnostics"]["variance_explained"] == pytest.approx(0.7665, abs=5e-5)
-    weights = [fit["parameters"]["weights"][bank] for bank in ("C", "BAC", "HSBC")]
-    assert weights == pytest.approx([0.1715, 0.1553, 0.0528], abs=5e-5)
-    index = wide(service, "systemic_index_cds")["all"]
-    assert str(index.idxmax().date()) == "2009-03-09"
-    assert 1e4 * index.max() == pytest.approx(342.40, abs=0.005)

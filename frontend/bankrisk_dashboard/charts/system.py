@@ -11,7 +11,7 @@ from bankrisk_dashboard.client import Json
 
 _BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
 _DIVERGING = [[0, "#0072B2"], [0.5, "#F3F1EC"], [1, "#C2410C"]]
-_MOST_COLUMNS = 260
+_MOST_COLUMNS, _LONGEST_SPACING_DAYS = 260, 31
 # One failing bank would otherwise wash out every other cell.
 _COLOUR_PERCENTILE = 97
 
@@ -41,7 +41,9 @@ def heat_map(
     """A row per bank, the highest on `day` on top. A cell is the mean of a few days."""
     stamps = {bank: np.array(each["dates"], "datetime64[D]") for bank, each in series.items()}
     every = np.unique(np.concatenate(list(stamps.values())))
-    spacing = np.median(np.diff(every).astype(int)) if len(every) > 1 else 1
+    # Cells wide enough for most banks' quotes, or a fortnightly feed would come out striped.
+    usual = [np.median(np.diff(own).astype(int)) for own in stamps.values() if len(own) > 1]
+    spacing = min(np.percentile(usual or [1], 75), _LONGEST_SPACING_DAYS)
     step = int(max((every[-1] - every[0]).astype(int) / _MOST_COLUMNS, 1.2 * spacing, 7))
     count = (every[-1] - every[0]).astype(int) // step + 1
     rows = {}

@@ -10,12 +10,13 @@ from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.alert_table import alert_table
 from bankrisk_dashboard.components.flags import flag_badges, flag_notes
 from bankrisk_dashboard.components.index_card import index_card
-from bankrisk_dashboard.histories import WEEK, change, share_below
+from bankrisk_dashboard.histories import MONTH, WEEK, change, days_before, share_below
 from bankrisk_dashboard.ranking import Ranking, Standing, rank
 from bankrisk_dashboard.system import AS_KNOWN, LEVEL_WORDS, System
 from bankrisk_dashboard.view import Content, Page, View
 
 _INDEX = "systemic_index_cds"
+_OPTION_LEVEL = "crisis_level_ipod"
 _ALERTS_SHOWN = 5
 
 
@@ -90,16 +91,23 @@ def _headlines(view: View, ranking: Ranking, system: System) -> Any:
 
 def _crisis_tile(system: System) -> Any:
     view, measure = system.view, system.measure("crisis_level")["id"]
-    rows = {row["measure"]: row for row in view.latest([measure, measure + AS_KNOWN], system.group)}
+    wanted = [measure, measure + AS_KNOWN, _OPTION_LEVEL]
+    rows = {row["measure"]: row for row in view.latest(wanted, system.group)}
     if measure not in rows:
         return cards.figure_tile("Crisis level", formatting.ABSENT, "Needs a year of history")
     level, as_known = int(rows[measure]["value"]), rows.get(measure + AS_KNOWN)
     differs = as_known and as_known["value"] != level
+    options = rows.get(_OPTION_LEVEL)
+    from_options = None
+    if options and options["date"] >= days_before(rows[measure]["date"], MONTH):
+        link = view.link("system", source="ipod")
+        from_options = dcc.Link(f"{options['value']:.0f} of 4 from options", href=link)
     return cards.figure_tile(
         "Crisis level",
         [html.Span(className=f"level level-{level}"), f"{level} of 4"],
         LEVEL_WORDS[level],
         as_known and differs and f"{as_known['value']:.0f} as known on the day",
+        from_options,
     )
 
 
