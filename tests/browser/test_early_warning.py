@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_pages import wait_for_charts
-from tests.support.processes import wait_for_fits, wait_until
+from tests.support.processes import wait_for_fits
 
 
 def api(demo_url, path, **query):
@@ -102,8 +102,9 @@ def test_the_reference_bank_is_chosen_in_the_page(page, demo_url):
     page.goto(f"{demo_url}/system")
     for option, expected in (("Elmsgarth", {"all": "ELMG"}), ("Automatic", {})):
         choose(page, "Reference bank", option)
-        page.get_by_role("button", name="Save").click()
-        wait_until(lambda expected=expected: chosen() == expected)
+        with page.expect_response(lambda reply: "written.data" in (reply.request.post_data or "")):
+            page.get_by_role("button", name="Save").click()
+        assert chosen() == expected
         page.reload()
     wait_for_fits(demo_url)
 
