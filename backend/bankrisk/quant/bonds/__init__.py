@@ -1,0 +1,1 @@
+"""Spread curves from bond trades, after Krishnan, Ritchken and Thomson (2004)."""

@@ -1,0 +1,93 @@
+"""The likelihood of a firm-quarter's prices, with the spread's path between trades left unknown.
+
+The search runs on eight coordinates that mean the same for a calm bank and a distressed one,
+because every spread in them is a multiple of the quarter's typical spread.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bankrisk.quant.arrays import Floats
+from bankrisk.quant.bonds.riskless import RisklessModel
+from bankrisk.quant.bonds.spread_model import SpreadModel
+from bankrisk.quant.bonds.trades import Trades
+
+COORDINATES = (
+    "first_spread",
+    "long_run_less_first_spread",
+    "log_reversion",
+    "log_volatility",
+    "atanh_rate_correlation",
+    "atanh_level_correlation",
+    "log_physical_over_priced_reversion",
+    "log_pricing_noise",
+)
+_LEAST_TYPICAL_SPREAD = 0.005
+
+
+@dataclass(frozen=True)
+class Moments:
+    """For each of several points: log prices less their expectations [points, trades], the
+    covariance of those, and the parts of it."""
+
+    residuals: Floats
+    covariance: Floats
+    noise_variances: Floats
+    last_spread: Floats
+    last_spread_variance: Floats
+    last_spread_covariances: Floats
+
+
+class QuarterLikelihood:
+    def __init__(self, trades: Trades, riskless: RisklessModel | None) -> None:
+        self.trades, self._riskless = trades, riskless
+        spreads, self.durations = trades.flat_spreads
+        self.typical_spread = max(float(np.median(spreads)), _LEAST_TYPICAL_SPREAD)
+        # An error in yield, plus one in price that keeps a bond near maturity from dominating.
+        self._noise_shape = self.durations**2 + 1
+        self._last = int(np.argmax(trades.times))
+
+    def model(self, points: Floats) -> SpreadModel:
+        """The models at points [points, coordinates], with fields [points, 1]."""
+        first, gap, speed, volatility, with_rate, with_level, physical, _ = points.T[..., None]
+        return SpreadModel(
+            drift=np.exp(speed) * (first + gap) * self.typical_spread,
+            reversion=np.exp(speed),
+            volatility=np.exp(volatility) * self.typical_spread,
+            rate_correlation=np.tanh(with_rate),
+            level_correlation=np.tanh(with_level),
+            physical_reversion=np.exp(speed + physical),
+            riskless=self._riskless,
+        )
+
+    def noise(self, points: Floats) -> Floats:
+        """The standard deviation of a pricing error, as a yield: [points, 1]."""
+        return np.exp(points[:, -1:]) * self.typical_spread
+
+    def moments(self, points: Floats) -> Moments:
+        """The path's covariance reaches prices through their sensitivities to the short spread.
+
+        Trades of one day share a point of the path, so only the noise makes it invertible.
+        """
+        trades, model = self.trades, self.model(points)
+        path = model.expected_path(points[:, :1] * self.typical_spread, trades.times)
+        exposure = model.exposure(trades.years)
+        exponent = exposure * path[:, trades.owners] + model.intercept(trades.years)
+        values = trades.riskless_values * np.exp(-exponent)
+        prices = trades.total(values)
+        sensitivities = -trades.total(values * exposure) / prices
+
+        of_path = model.path_covariance(trades.times)
+        covariance = of_path * sensitivities[:, :, None] * sensitivities[:, None, :]
+        noise_variances = self.noise(points) ** 2 * self._noise_shape
+        diagonal = np.arange(len(trades.prices))
+        covariance[:, diagonal, diagonal] += noise_variances
+        return Moments(
+            residuals=np.log(trades.prices / prices),
+            covariance=covariance,
+            noise_variances=noise_variances,
+            last_spread=path[:, self._last],
+            last_spread_variance=of_path[:, self._last, self._last],
+            last_spread_covariances=of_path[:, self._last] * sensitivities,
+        )

@@ -1,0 +1,46 @@
+"""Empirical Bayes: the values towards which every firm-quarter is shrunk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bankrisk.quant.arrays import Floats
+
+# The starting values count for this many firm-quarters, so that a few cannot shrink a spread
+# of values to nothing.
+_STARTING_WEIGHT = 5
+_ROUNDS = 200
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Independent normal distributions over `likelihood.COORDINATES`."""
+
+    means: Floats
+    deviations: Floats
+
+
+STARTING_PRIOR = Prior(
+    means=np.array([1.0, 0.0, np.log(0.3), np.log(0.4), 0.0, 0.0, 0.0, np.log(0.05)]),
+    deviations=np.array([10.0, 1.0, 0.7, 0.7, 0.3, 0.3, 0.5, 0.8]),
+)
+
+
+def pooled_prior(points: Floats, information: Floats, used: Prior) -> Prior:
+    """By EM, from modes [quarters, 8] found under `used` and their Fisher information.
+
+    Each quarter's likelihood is taken as normal around its mode. The level of the spread is
+    never pooled: a bank in trouble must not be drawn towards the rest.
+    """
+    start = STARTING_PRIOR
+    evidence = np.matvec(information, points) + (points - used.means) / used.deviations**2
+    means, variances = used.means, used.deviations**2
+    count = len(points) + _STARTING_WEIGHT
+    for _ in range(_ROUNDS):
+        covariances = np.linalg.inv(information + np.diag(1 / variances))
+        modes = np.matvec(covariances, evidence + means / variances)
+        means = (modes.sum(axis=0) + _STARTING_WEIGHT * start.means) / count
+        scatter = (modes - means) ** 2 + np.diagonal(covariances, axis1=1, axis2=2)
+        variances = (scatter.sum(axis=0) + _STARTING_WEIGHT * start.deviations**2) / count
+        means[0], variances[0] = start.means[0], start.deviations[0] ** 2
+    return Prior(means, np.sqrt(variances))

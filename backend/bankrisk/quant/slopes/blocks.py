@@ -1,0 +1,155 @@
+"""Eqs. 11 to 13: what the slope adds to ratings, accounts and markets, and they to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.quant.arrays import Floats, Ints
+from bankrisk.quant.slopes import variables
+from bankrisk.quant.slopes.least_squares import regress, standardised
+from bankrisk.quant.slopes.panel import MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
+
+_ROWS_PER_VARIABLE = 4
+_ORDER = ("slope", "ratings", "firm", "firm_interactions", "firm_squares", "market", "term_structure")
+_COLLINEAR = 1e-7
+Blocks = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class BlockTest:
+    """`p_value` is the paper's F test; `clustered_p_value` lets a quarter's errors correlate."""
+
+    block: str
+    variables: int
+    r_squared_change: float
+    f_value: float
+    p_value: float
+    clustered_p_value: float
+
+
+@dataclass(frozen=True)
+class BlockRegression:
+    """`sequential` adds blocks in order; `marginal` adds each last. Coefficients are standardised."""
+
+    years: float
+    observations: int
+    r_squared: float
+    sequential: list[BlockTest]
+    marginal: list[BlockTest]
+    coefficients: dict[str, float]
+
+
+@dataclass(frozen=True)
+class FullModel:
+    """`left_out` says, for each block that is missing, what would supply it."""
+
+    regressions: list[BlockRegression]
+    left_out: dict[str, str]
+
+
+def rating_models(panel: SlopePanel) -> list[BlockRegression]:
+    """Ratings alone (eq. 11), then with the slope and its products with them (eq. 12)."""
+    ratings = variables.rating_block(panel)
+    rows = variables.complete_rows(ratings)
+    if not variables.is_enough(panel, rows, 0, 0):
+        raise NotEnoughDataError(_shortfall("ratings", panel, rows))
+    return [
+        _regression(panel, n, {"ratings": ratings, "slope": variables.slope_block(panel, n, ratings)})
+        for n in TABLE_QUARTERS
+    ]
+
+
+def full_model(panel: SlopePanel) -> FullModel:
+    """Eq. 13, with each block that leaves enough firm-quarters to estimate it."""
+    chosen: Blocks = {}
+    left_out = {}
+    economy = variables.economy_blocks(panel)
+
+    def shared(blocks: Blocks) -> list[str]:
+        return [column for name in economy if name in blocks for column in blocks[name]]
+
+    def offer(name: str, blocks: Blocks) -> None:
+        wider = chosen | blocks
+        rows = variables.complete_rows(*wider.values()) if blocks else np.zeros(0, int)
+        columns = 4 + sum(block.shape[1] for block in wider.values())
+        if variables.is_enough(panel, rows, _ROWS_PER_VARIABLE * columns, len(shared(wider))):
+            chosen.update(blocks)
+        else:
+            left_out[name] = _shortfall(name, panel, rows)
+
+    offer("ratings", {"ratings": variables.rating_block(panel)})
+    for name in ("term_structure", "market"):
+        offer(name, {name: economy[name]} if name in economy else {})
+    offer("firm", variables.firm_blocks(panel, variables.expected_ratios(panel, shared(chosen))))
+
+    regressions = []
+    for quarter in TABLE_QUARTERS:
+        blocks = chosen | {"slope": variables.slope_block(panel, quarter, chosen.get("ratings"))}
+        ordered = {name: blocks[name] for name in _ORDER if name in blocks}
+        regressions.append(_regression(panel, quarter, ordered))
+    return FullModel(regressions, left_out)
+
+
+def _shortfall(name: str, panel: SlopePanel, rows: np.ndarray) -> str:
+    quarters = len(set(panel.pairs.quarters[rows]))
+    found = f"Only {rows.sum()} firm-quarters in {quarters} quarters" if quarters else "No curves"
+    return (
+        f"{found} have {variables.WHAT_SUPPLIES[name]}. It takes {_ROWS_PER_VARIABLE} "
+        f"firm-quarters for each variable, over {MIN_QUARTERS} quarters and one more for each "
+        "market-wide variable."
+    )
+
+
+def _regression(panel: SlopePanel, quarter: int, blocks: Blocks) -> BlockRegression:
+    rows = variables.complete_rows(*blocks.values())
+    table = pd.concat(blocks, axis=1)[rows]
+    design = standardised(table.to_numpy())
+    kept = _independent_columns(design)
+    design, labels = design[:, kept], table.columns[kept]
+    owners = labels.get_level_values(0).to_numpy()
+    outcome, clusters = standardised(panel.pairs.outcome(quarter)[rows]), panel.pairs.quarters[rows]
+
+    sequential, marginal = [], []
+    for name in dict.fromkeys(owners):
+        so_far = np.flatnonzero(owners == name).max() + 1
+        sequential.append(_test(name, outcome, design[:, :so_far], owners[:so_far], clusters))
+        marginal.append(_test(name, outcome, design, owners, clusters))
+    fit = regress(outcome, design)
+    coefficients = dict(zip(labels.get_level_values(1), fit.params[1:], strict=True))
+    return BlockRegression(
+        quarter / 4, len(outcome), fit.rsquared, sequential, marginal, coefficients
+    )
+
+
+def _independent_columns(design: Floats) -> list[int]:
+    """Those that the earlier ones do not span: with two ratings in all, R² repeats R."""
+    kept: list[int] = []
+    for column in range(design.shape[1]):
+        novelty = np.linalg.qr(design[:, [*kept, column]], mode="r")[-1, -1]
+        if abs(novelty) > _COLLINEAR * np.sqrt(len(design)):
+            kept.append(column)
+    return kept
+
+
+def _test(name: str, outcome: Floats, design: Floats, owners: np.ndarray, clusters: Ints) -> BlockTest:
+    tested = owners == name
+    full, without = regress(outcome, design, clusters), regress(outcome, design[:, ~tested])
+    gain, count = full.rsquared - without.rsquared, int(tested.sum())
+    restrictions = np.eye(len(owners) + 1)[1:][tested]
+    classical = full.f_test(restrictions, cov_p=full.normalized_cov_params * full.scale)
+    return BlockTest(
+        block=name,
+        variables=count,
+        r_squared_change=gain,
+        f_value=float(classical.fvalue),
+        p_value=_f_tail(float(classical.fvalue), count, full.df_resid),
+        clustered_p_value=float(full.f_test(restrictions).pvalue),
+    )
+
+
+def _f_tail(value: float, numerator: int, denominator: float) -> float:
+    from scipy.special import fdtrc
+
+    return float(fdtrc(numerator, denominator, value))

@@ -1,0 +1,83 @@
+"""Canonical correlations between two sets of variables, once a third is accounted for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.quant.arrays import Floats
+from bankrisk.quant.slopes.least_squares import standardised
+
+ROWS_PER_VARIABLE = 2
+# Slopes of one smooth curve are nearly collinear; directions this small are rounding.
+_NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Canonical:
+    """An entry per canonical pair, strongest first. Loadings are [variables, pairs].
+
+    Bartlett's `chi_squared` tests that this correlation and all later ones are zero.
+    `redundancies` are the mean share of an outcome's variance that a predictor variate explains.
+    """
+
+    correlations: Floats
+    chi_squared: Floats
+    degrees_of_freedom: Floats
+    p_values: Floats
+    redundancies: Floats
+    outcome_loadings: Floats
+    predictor_loadings: Floats
+    observations: int
+
+
+def partial_canonical(outcomes: Floats, predictors: Floats, controls: Floats) -> Canonical:
+    """Both sets are [rows, variables] and are cleared of `controls`, which may have no columns.
+
+    χ²_k = −(n − c − 1 − (p + q + 1)/2) Σ_{i≥k} ln(1 − ρ_i²), on (p − k)(q − k) degrees of freedom
+    for k from 0, where c, p and q are the ranks of the three sets.
+    """
+    from scipy.special import chdtrc
+
+    known = _basis(standardised(controls))
+    left, right = (standardised(values) for values in (outcomes, predictors))
+    left, right = (values - known @ (known.T @ values) for values in (left, right))
+    left_basis, right_basis = _basis(left), _basis(right)
+    rows, p, q = len(left), left_basis.shape[1], right_basis.shape[1]
+    needed = known.shape[1] + 1 + ROWS_PER_VARIABLE * (p + q)
+    if rows < needed:
+        needed = controls.shape[1] + 1 + ROWS_PER_VARIABLE * (left.shape[1] + right.shape[1])
+        raise NotEnoughDataError(
+            f"So many variables need up to {needed} firm-quarters, and there are {rows}."
+        )
+    if not (p and q):
+        raise NotEnoughDataError("The ratios or the slopes do not vary beyond what is known.")
+
+    left_turn, correlations, right_turn = np.linalg.svd(left_basis.T @ right_basis, False)
+    outcome_loadings = standardised(left).T @ left_basis @ left_turn / np.sqrt(rows)
+    predictor_loadings = standardised(right).T @ right_basis @ right_turn.T / np.sqrt(rows)
+    order = np.arange(len(correlations))
+    # A pair's sign is arbitrary: make its heaviest outcome load positively.
+    signs = np.sign(outcome_loadings[np.abs(outcome_loadings).argmax(axis=0), order])
+    unexplained = np.log(np.maximum(1 - correlations**2, np.finfo(float).eps))
+    weight = rows - known.shape[1] - 1 - (p + q + 1) / 2
+    chi_squared = -weight * np.cumsum(unexplained[::-1])[::-1]
+    freedom = (p - order) * (q - order)
+    return Canonical(
+        correlations=np.minimum(correlations, 1),
+        chi_squared=chi_squared,
+        degrees_of_freedom=freedom,
+        p_values=chdtrc(freedom, chi_squared),
+        redundancies=(outcome_loadings**2).mean(axis=0) * correlations**2,
+        outcome_loadings=outcome_loadings * signs,
+        predictor_loadings=predictor_loadings * signs,
+        observations=rows,
+    )
+
+
+def _basis(values: Floats) -> Floats:
+    """Orthonormal columns that span standardised `values`."""
+    if not values.size:
+        return values
+    vectors, sizes, _ = np.linalg.svd(values, full_matrices=False)
+    return vectors[:, sizes > _NEGLIGIBLE * np.sqrt(len(values))]

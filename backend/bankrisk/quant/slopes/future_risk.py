@@ -1,0 +1,119 @@
+"""Section 6: do slopes foretell next quarter's accounts, beyond all that is known today?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.quant.slopes import variables
+from bankrisk.quant.slopes.canonical import partial_canonical
+from bankrisk.quant.slopes.panel import MIN_FIRMS, MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
+
+_PAIRS_KEPT, _LOADINGS_KEPT = 5, 2
+_ROWS_WORTH_A_CONTROL = 140
+
+
+@dataclass(frozen=True)
+class CanonicalPair:
+    correlation: float
+    redundancy: float
+    chi_squared: float
+    degrees_of_freedom: int
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The strongest pairs, or the `reason` why there are none."""
+
+    sample: str
+    observations: int
+    pairs: list[CanonicalPair]
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class FutureRisk:
+    """`partial` clears both sides of the `controls`; `full` counts those among the predictors.
+
+    Loadings are of the first two pairs of `partial`.
+    """
+
+    partial: Analysis
+    full: Analysis
+    splits: list[Analysis]
+    maturities: list[Analysis]
+    outcome_loadings: dict[str, list[float]]
+    slope_loadings: dict[str, list[float]]
+    controls: list[str]
+
+
+def future_risk(panel: SlopePanel) -> FutureRisk:
+    pairs = panel.pairs
+    outcomes, current = (
+        pd.concat(variables.firm_blocks(panel, panel.ratios, lead).values(), axis=1)
+        for lead in (1, 0)
+    )
+    rows = variables.complete_rows(outcomes, current)
+    firms, quarters = len(set(pairs.firms[rows])), len(set(pairs.quarters[rows]))
+    if firms < MIN_FIRMS or quarters < MIN_QUARTERS:
+        raise NotEnoughDataError(
+            f"{firms} firms in {quarters} quarters have both curves and "
+            f"{variables.WHAT_SUPPLIES['firm']}; it takes {MIN_FIRMS} firms and {MIN_QUARTERS} "
+            "quarters."
+        )
+    blocks = {"firm": current, "level": pd.DataFrame({"spot_spread": pairs.now[:, 0]})}
+    optional = {"ratings": variables.rating_block(panel)} | variables.economy_blocks(panel)
+    for name, block in optional.items():
+        remaining = rows & variables.complete_rows(block)
+        if remaining.sum() >= min(rows.sum(), _ROWS_WORTH_A_CONTROL):
+            blocks[name], rows = block, remaining
+    controls = pd.concat(blocks.values(), axis=1)
+    by_maturity = {n: variables.slope_block(panel, n, blocks.get("ratings")) for n in TABLE_QUARTERS}
+    slopes = pd.concat(by_maturity.values(), axis=1)
+
+    def analyse(name: str, among: np.ndarray, tested: pd.DataFrame, known: pd.DataFrame) -> Analysis:
+        return _analysis(name, *(frame[among].to_numpy() for frame in (outcomes, tested, known)))
+
+    main = partial_canonical(*(frame[rows].to_numpy() for frame in (outcomes, slopes, controls)))
+    sizes, leverage = panel.sizes[pairs.quarters, pairs.firms], current.assets_to_equity.to_numpy()
+    halves = _halves(sizes, rows, "small", "large")
+    halves |= _halves(leverage, rows, "low_leverage", "high_leverage")
+    return FutureRisk(
+        partial=analyse("all", rows, slopes, controls),
+        full=analyse("all", rows, pd.concat([slopes, controls], axis=1), controls.iloc[:, :0]),
+        splits=[analyse(name, half, slopes, controls) for name, half in halves.items()],
+        maturities=[analyse(f"{n / 4:g}", rows, block, controls) for n, block in by_maturity.items()],
+        outcome_loadings=_named(outcomes, main.outcome_loadings),
+        slope_loadings=_named(slopes, main.predictor_loadings),
+        controls=list(blocks),
+    )
+
+
+def _halves(values: np.ndarray, rows: np.ndarray, below: str, above: str) -> dict[str, np.ndarray]:
+    known = values[rows & np.isfinite(values)]
+    median = np.median(known) if len(known) else np.nan
+    return {below: rows & (values <= median), above: rows & (values > median)}
+
+
+def _analysis(sample: str, outcomes: np.ndarray, tested: np.ndarray, known: np.ndarray) -> Analysis:
+    if not len(outcomes):
+        return Analysis(sample, 0, [], "No firm-quarter is known to belong here. Are assets stored?")
+    try:
+        found = partial_canonical(outcomes, tested, known)
+    except NotEnoughDataError as missing:
+        return Analysis(sample, len(outcomes), [], str(missing))
+    columns = zip(
+        found.correlations,
+        found.redundancies,
+        found.chi_squared,
+        found.degrees_of_freedom,
+        found.p_values,
+        strict=True,
+    )
+    return Analysis(sample, len(outcomes), [CanonicalPair(*pair) for pair in columns][:_PAIRS_KEPT])
+
+
+def _named(frame: pd.DataFrame, loadings: np.ndarray) -> dict[str, list[float]]:
+    return dict(zip(frame.columns, loadings[:, :_LOADINGS_KEPT].tolist(), strict=True))
