@@ -25,3 +25,13 @@ def read_curves(
         ranked = curves.sort_values(["tenors", "latest"], kind="stable")
         quotes = quotes.merge(ranked.drop_duplicates("date", keep="last"))
     return quotes[["date", "kind", "tenor_years", "rate"]]
+
+
+def quoted_dates(
+    connection: sa.Connection, currency: str, first: date | None, last: date | None
+) -> list[date]:
+    """Ascending."""
+    query = sa.select(rates.c.date).where(
+        rates.c.currency == currency, within(rates.c.date, first, last), known(rates)
+    )
+    return list(connection.scalars(query.distinct().order_by(rates.c.date)))

@@ -101,4 +101,6 @@ def _days_360(start: Dates, end: Dates) -> Floats:
     first, last = ((day - day.astype("M8[M]")).astype(int) + 1 for day in (start, end))
     first = np.minimum(first, 30)
     last = np.where(first == 30, np.minimum(last, 30), last)
-    return np.asarray(30 * (end.astype("M8[M]") - start.astype("M8[M]")).astype(float) + last - first)
+    return np.asarray(
+        30 * (end.astype("M8[M]") - start.astype("M8[M]")).astype(float) + last - first
+    )

@@ -63,7 +63,8 @@ def fit_curve(
     here = _survey(likelihood, _start(likelihood, prior), prior)
     converged = False
     for _ in range(_MOST_STEPS):
-        step = np.linalg.solve(here.information + np.diag(prior.deviations**-2), here.score)
+        curvature = here.information + np.diag(prior.deviations**-2)
+        step = np.asarray(np.linalg.solve(curvature, here.score), float)
         if converged := bool(step @ here.score < _SETTLED):
             break
         if (better := _step_down(likelihood, here, step, prior)) is None:

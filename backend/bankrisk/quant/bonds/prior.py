@@ -33,12 +33,14 @@ def pooled_prior(points: Floats, information: Floats, used: Prior) -> Prior:
     never pooled: a bank in trouble must not be drawn towards the rest.
     """
     start = STARTING_PRIOR
-    evidence = np.matvec(information, points) + (points - used.means) / used.deviations**2
+    evidence = (
+        np.einsum("qij,qj->qi", information, points) + (points - used.means) / used.deviations**2
+    )
     means, variances = used.means, used.deviations**2
     count = len(points) + _STARTING_WEIGHT
     for _ in range(_ROUNDS):
         covariances = np.linalg.inv(information + np.diag(1 / variances))
-        modes = np.matvec(covariances, evidence + means / variances)
+        modes = np.einsum("qij,qj->qi", covariances, evidence + means / variances)
         means = (modes.sum(axis=0) + _STARTING_WEIGHT * start.means) / count
         scatter = (modes - means) ** 2 + np.diagonal(covariances, axis1=1, axis2=2)
         variances = (scatter.sum(axis=0) + _STARTING_WEIGHT * start.deviations**2) / count

@@ -1,6 +1,6 @@
 """A mean-reverting short spread that moves with riskless rates (eqs. 5 to 7).
 
-    ds = (α0 − α1 s) dt + σ_s dW_s        G(m) = P(m) exp(−D(m) s − K(m))
+ds = (α0 − α1 s) dt + σ_s dW_s        G(m) = P(m) exp(−D(m) s − K(m))
 """
 
 from dataclasses import dataclass
@@ -46,7 +46,10 @@ class SpreadModel:
                 with_rate = decayed_product(rates.rate_reversion, speed, years)
             total -= self.volatility * (
                 rates.rate_volatility * self.rate_correlation * with_rate
-                + rates.level_volatility * self.level_correlation * (with_slow - with_fast) / (a - b)
+                + rates.level_volatility
+                * self.level_correlation
+                * (with_slow - with_fast)
+                / (a - b)
             )
         return np.asarray(total)
 

@@ -45,7 +45,11 @@ class Trades:
         starts = np.cumsum(counts) - counts
         flows = np.repeat(self.starts[rows] - starts, counts) + np.arange(counts.sum())
         return Trades(
-            self.dates[rows], self.prices[rows], starts, self.years[flows], self.riskless_values[flows]
+            self.dates[rows],
+            self.prices[rows],
+            starts,
+            self.years[flows],
+            self.riskless_values[flows],
         )
 
     def total(self, per_payment: Floats) -> Floats:

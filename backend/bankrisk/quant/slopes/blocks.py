@@ -12,7 +12,15 @@ from bankrisk.quant.slopes.least_squares import regress, standardised
 from bankrisk.quant.slopes.panel import MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
 
 _ROWS_PER_VARIABLE = 4
-_ORDER = ("slope", "ratings", "firm", "firm_interactions", "firm_squares", "market", "term_structure")
+_ORDER = (
+    "slope",
+    "ratings",
+    "firm",
+    "firm_interactions",
+    "firm_squares",
+    "market",
+    "term_structure",
+)
 _COLLINEAR = 1e-7
 Blocks = dict[str, pd.DataFrame]
 
@@ -31,7 +39,7 @@ class BlockTest:
 
 @dataclass(frozen=True)
 class BlockRegression:
-    """`sequential` adds blocks in order; `marginal` adds each last. Coefficients are standardised."""
+    """`sequential` adds blocks in order, `marginal` each last. Coefficients are standardised."""
 
     years: float
     observations: int
@@ -56,7 +64,9 @@ def rating_models(panel: SlopePanel) -> list[BlockRegression]:
     if not variables.is_enough(panel, rows, 0, 0):
         raise NotEnoughDataError(_shortfall("ratings", panel, rows))
     return [
-        _regression(panel, n, {"ratings": ratings, "slope": variables.slope_block(panel, n, ratings)})
+        _regression(
+            panel, n, {"ratings": ratings, "slope": variables.slope_block(panel, n, ratings)}
+        )
         for n in TABLE_QUARTERS
     ]
 
@@ -127,13 +137,15 @@ def _independent_columns(design: Floats) -> list[int]:
     """Those that the earlier ones do not span: with two ratings in all, R² repeats R."""
     kept: list[int] = []
     for column in range(design.shape[1]):
-        novelty = np.linalg.qr(design[:, [*kept, column]], mode="r")[-1, -1]
+        novelty = np.linalg.qr(design[:, [*kept, column]]).R[-1, -1]
         if abs(novelty) > _COLLINEAR * np.sqrt(len(design)):
             kept.append(column)
     return kept
 
 
-def _test(name: str, outcome: Floats, design: Floats, owners: np.ndarray, clusters: Ints) -> BlockTest:
+def _test(
+    name: str, outcome: Floats, design: Floats, owners: np.ndarray, clusters: Ints
+) -> BlockTest:
     tested = owners == name
     full, without = regress(outcome, design, clusters), regress(outcome, design[:, ~tested])
     gain, count = full.rsquared - without.rsquared, int(tested.sum())

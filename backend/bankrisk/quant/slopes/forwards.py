@@ -4,7 +4,7 @@ import numpy as np
 
 from bankrisk.quant.arrays import Floats
 
-# The forward g^n covers quarter n from today, so g^0 is the spot spread and g^40 starts in ten years.
+# The forward g^n covers quarter n from today, so g^0 is the spot spread.
 LONGEST_QUARTER = 40
 QUARTER_ENDS = np.arange(1, LONGEST_QUARTER + 2) / 4
 SLOPES = ((3, 1), (7, 3), (10, 5), (10, 3))

@@ -70,10 +70,14 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
         if remaining.sum() >= min(rows.sum(), _ROWS_WORTH_A_CONTROL):
             blocks[name], rows = block, remaining
     controls = pd.concat(blocks.values(), axis=1)
-    by_maturity = {n: variables.slope_block(panel, n, blocks.get("ratings")) for n in TABLE_QUARTERS}
+    by_maturity = {
+        n: variables.slope_block(panel, n, blocks.get("ratings")) for n in TABLE_QUARTERS
+    }
     slopes = pd.concat(by_maturity.values(), axis=1)
 
-    def analyse(name: str, among: np.ndarray, tested: pd.DataFrame, known: pd.DataFrame) -> Analysis:
+    def analyse(
+        name: str, among: np.ndarray, tested: pd.DataFrame, known: pd.DataFrame
+    ) -> Analysis:
         return _analysis(name, *(frame[among].to_numpy() for frame in (outcomes, tested, known)))
 
     main = partial_canonical(*(frame[rows].to_numpy() for frame in (outcomes, slopes, controls)))
@@ -84,7 +88,9 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
         partial=analyse("all", rows, slopes, controls),
         full=analyse("all", rows, pd.concat([slopes, controls], axis=1), controls.iloc[:, :0]),
         splits=[analyse(name, half, slopes, controls) for name, half in halves.items()],
-        maturities=[analyse(f"{n / 4:g}", rows, block, controls) for n, block in by_maturity.items()],
+        maturities=[
+            analyse(f"{n / 4:g}", rows, block, controls) for n, block in by_maturity.items()
+        ],
         outcome_loadings=_named(outcomes, main.outcome_loadings),
         slope_loadings=_named(slopes, main.predictor_loadings),
         controls=list(blocks),
@@ -99,7 +105,9 @@ def _halves(values: np.ndarray, rows: np.ndarray, below: str, above: str) -> dic
 
 def _analysis(sample: str, outcomes: np.ndarray, tested: np.ndarray, known: np.ndarray) -> Analysis:
     if not len(outcomes):
-        return Analysis(sample, 0, [], "No firm-quarter is known to belong here. Are assets stored?")
+        return Analysis(
+            sample, 0, [], "No firm-quarter is known to belong here. Are assets stored?"
+        )
     try:
         found = partial_canonical(outcomes, tested, known)
     except NotEnoughDataError as missing:

@@ -60,7 +60,7 @@ class SlopePanel:
     @cached_property
     def pairs(self) -> Pairs:
         """Raises NotEnoughDataError when they are too few to regress on."""
-        has_curve = np.isfinite(self.forwards).all(axis=2)
+        has_curve = np.asarray(np.isfinite(self.forwards).all(axis=2))
         quarters, firms = np.nonzero(has_curve[:-1] & has_curve[1:])
         firm_count, quarter_count = len(set(firms)), len(set(quarters))
         needs = [

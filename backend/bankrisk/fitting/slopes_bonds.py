@@ -1,0 +1,20 @@
+"""What the slopes of a group's bond spread curves foretell."""
+
+import numpy as np
+
+from bankrisk.fitting.catalogue.bonds import BondSlopeSettings
+from bankrisk.fitting.contract import FitRequest, FitResult
+from bankrisk.fitting.slope_inputs import Curves
+from bankrisk.fitting.slope_study import study
+from bankrisk.store import groups, quarter_ends
+
+# Bonds trade seldom: any curve stands for its quarter.
+_DAYS_EARLY = 92
+_ADVICE = "Import bond terms, and trades for more issuers or more quarters."
+
+
+def fit(request: FitRequest[BondSlopeSettings]) -> FitResult:
+    members = groups.get(request.connection, request.subject).members
+    stored = quarter_ends.bond_forwards(request.connection, members, request.settings.tier)
+    forwards = np.array([curve.forwards for curve in stored])
+    return study(request, Curves.of(stored, forwards), _DAYS_EARLY, _ADVICE)
