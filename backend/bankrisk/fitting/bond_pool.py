@@ -29,7 +29,7 @@ NO_BONDS = (
     "(date,bond,price), or a vendor's files of them."
 )
 # Fourteen pooled values are well fixed by this many curves, spread evenly over the history.
-_MOST_CURVES_POOLED = 100
+_MOST_CURVES_POOLED = 60
 
 
 def fit(request: FitRequest[BondSettings]) -> FitResult:

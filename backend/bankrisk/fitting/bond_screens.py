@@ -15,18 +15,18 @@ from bankrisk.quant.bonds.trades import Trades
 from bankrisk.quant.slopes.ratings import LOWEST_INVESTMENT_GRADE
 
 CURVE = ["institution", "tier", "quarter"]
-# In the order applied. Each text continues "so many trades ...".
+# In the order applied. Each text follows "so many trades".
 SCREENS = {
-    "no_terms": "are in bonds whose terms are not stored",
-    "unknown_issuer": "are in bonds of issuers that are not followed",
-    "currency": "are in another currency",
-    "features": "are in bonds that are callable, floating, secured or otherwise not plain",
-    "below_investment_grade": "were made while the issuer was below investment grade",
-    "dates": "settle before the issue or the trade, or within a month of maturity",
-    "no_rates": "fall on days without stored riskless rates",
-    "suspicious_price": "have a price that cannot be right",
-    "other_source": "come from a source with fewer trades that quarter",
-    "too_few": "fall in quarters with too few trades",
+    "no_terms": "in bonds whose terms are not stored",
+    "unknown_issuer": "in bonds of issuers that are not followed",
+    "currency": "in another currency",
+    "features": "in bonds that are callable, floating, secured or otherwise not plain",
+    "below_investment_grade": "made while the issuer was below investment grade",
+    "dates": "settling before the issue or the trade, or within a month of maturity",
+    "no_rates": "on days without stored riskless rates",
+    "suspicious_price": "at a price that cannot be right",
+    "other_source": "from a source with fewer trades that quarter",
+    "too_few": "among too few of their rank and quarter",
 }
 # The fit's time grows with the cube of this, and the curve is of the last day anyway.
 MOST_TRADES = 250
@@ -65,7 +65,7 @@ def explain(rows: pd.DataFrame, settings: BondSettings) -> str:
     removed = "; ".join(f"{count:,} {SCREENS[screen]}" for screen, count in counts(rows).items())
     return (
         f"A curve needs {settings.min_trades} trades in one quarter in an issuer's plain "
-        f"{settings.currency} bonds of one rank. Of the {len(rows):,} stored: {removed}."
+        f"{settings.currency} bonds of one rank. Left out: {removed}."
     )
 
 

@@ -12,9 +12,7 @@ from bankrisk.store.tables.results import day_notes, estimates
 from bankrisk.store.vintages import known
 
 
-def hazard_curves(
-    connection: sa.Connection, subjects: Sequence[str], tier: str
-) -> Sequence[Any]:
+def hazard_curves(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:
     """(subject, date, horizons, hazards, first_spread) of curves that span one to ten years on
     three tenors or more, and are not stale."""
     hazard, spread = estimates.alias("hazard"), estimates.alias("spread")
@@ -50,9 +48,7 @@ def hazard_curves(
     return connection.execute(query).all()
 
 
-def bond_forwards(
-    connection: sa.Connection, subjects: Sequence[str], tier: str
-) -> Sequence[Any]:
+def bond_forwards(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:
     """(subject, date, forwards) of every fitted bond curve; there is one a quarter."""
     forwards = day_notes.c.details["forward_spreads"].label("forwards")
     query = sa.select(*day_notes.c["subject", "date"], forwards).where(

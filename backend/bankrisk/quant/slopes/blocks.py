@@ -104,9 +104,12 @@ def full_model(panel: SlopePanel) -> FullModel:
 
 def _shortfall(name: str, panel: SlopePanel, rows: np.ndarray) -> str:
     quarters = len(set(panel.pairs.quarters[rows]))
-    found = f"Only {rows.sum()} firm-quarters in {quarters} quarters" if quarters else "No curves"
+    wanted = variables.WHAT_SUPPLIES[name]
+    if not quarters:
+        return f"For the quarters with curves, import {wanted}."
     return (
-        f"{found} have {variables.WHAT_SUPPLIES[name]}. It takes {_ROWS_PER_VARIABLE} "
+        f"Only {rows.sum()} firm-quarters in {quarters} quarters have {wanted}. "
+        f"It takes {_ROWS_PER_VARIABLE} "
         f"firm-quarters for each variable, over {MIN_QUARTERS} quarters and one more for each "
         "market-wide variable."
     )

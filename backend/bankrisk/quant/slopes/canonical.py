@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.arrays import Floats
+from bankrisk.quant.arrays import Floats, Ints
 from bankrisk.quant.slopes.least_squares import standardised
 
 ROWS_PER_VARIABLE = 2
 # Slopes of one smooth curve are nearly collinear; directions this small are rounding.
 _NEGLIGIBLE = 1e-6
+_SIGN_DRAWS = 399
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Canonical:
 
     Bartlett's `chi_squared` tests that this correlation and all later ones are zero.
     `redundancies` are the mean share of an outcome's variance that a predictor variate explains.
+    `robust_p_value` tests all the correlations at once without Bartlett's assumptions.
     """
 
     correlations: Floats
@@ -29,13 +31,17 @@ class Canonical:
     outcome_loadings: Floats
     predictor_loadings: Floats
     observations: int
+    robust_p_value: float
 
 
-def partial_canonical(outcomes: Floats, predictors: Floats, controls: Floats) -> Canonical:
+def partial_canonical(
+    outcomes: Floats, predictors: Floats, controls: Floats, clusters: Ints
+) -> Canonical:
     """Both sets are [rows, variables] and are cleared of `controls`, which may have no columns.
 
     χ²_k = −(n − c − 1 − (p + q + 1)/2) Σ_{i≥k} ln(1 − ρ_i²), on (p − k)(q − k) degrees of freedom
-    for k from 0, where c, p and q are the ranks of the three sets.
+    for k from 0, where c, p and q are the ranks of the three sets. Rows that share one of the
+    `clusters` need not be independent for the robust test.
     """
     from scipy.special import chdtrc
 
@@ -72,7 +78,28 @@ def partial_canonical(outcomes: Floats, predictors: Floats, controls: Floats) ->
         outcome_loadings=outcome_loadings * signs,
         predictor_loadings=predictor_loadings * signs,
         observations=rows,
+        robust_p_value=_sign_flip_test(left_basis, right_basis, known, clusters),
     )
+
+
+def _sign_flip_test(left: Floats, right: Floats, known: Floats, clusters: Ints) -> float:
+    """How often Σρ² is as large after reversing the predictors of whole clusters at random.
+
+    In a crisis both sides are large at once, for every bank, which Bartlett's test mistakes for
+    correlation. Reversing signs keeps that, and destroys only a link in direction.
+    """
+    members = np.unique(clusters)[:, None] == clusters
+    known = np.column_stack([known, np.full(len(left), len(left) ** -0.5)])
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SIGN_DRAWS + 1, len(members)))
+    signs[0] = 1
+    with_left, with_known = (
+        np.tensordot(signs, [right[rows].T @ other[rows] for rows in members], axes=1)
+        for other in (left, known)
+    )
+    # Reversed predictors must be cleared of the controls again.
+    gram = np.eye(right.shape[1]) * (1 + _NEGLIGIBLE) - with_known @ with_known.mT
+    traces = (with_left * np.linalg.solve(gram, with_left)).sum(axis=(1, 2))
+    return float(np.mean(traces >= traces[0] * (1 - 1e-9)))
 
 
 def _basis(values: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """Section 6: do slopes foretell next quarter's accounts, beyond all that is known today?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.slopes import variables
-from bankrisk.quant.slopes.canonical import partial_canonical
+from bankrisk.quant.slopes.canonical import Canonical, partial_canonical
 from bankrisk.quant.slopes.panel import MIN_FIRMS, MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
 
 _PAIRS_KEPT, _LOADINGS_KEPT = 5, 2
@@ -29,7 +29,8 @@ class Analysis:
 
     sample: str
     observations: int
-    pairs: list[CanonicalPair]
+    pairs: list[CanonicalPair] = field(default_factory=list)
+    robust_p_value: float | None = None
     reason: str | None = None
 
 
@@ -59,9 +60,8 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
     firms, quarters = len(set(pairs.firms[rows])), len(set(pairs.quarters[rows]))
     if firms < MIN_FIRMS or quarters < MIN_QUARTERS:
         raise NotEnoughDataError(
-            f"{firms} firms in {quarters} quarters have both curves and "
-            f"{variables.WHAT_SUPPLIES['firm']}; it takes {MIN_FIRMS} firms and {MIN_QUARTERS} "
-            "quarters."
+            f"It takes {MIN_FIRMS} firms and {MIN_QUARTERS} quarters with both curves and "
+            f"{variables.WHAT_SUPPLIES['firm']}; there are {firms} and {quarters}."
         )
     blocks = {"firm": current, "level": pd.DataFrame({"spot_spread": pairs.now[:, 0]})}
     optional = {"ratings": variables.rating_block(panel)} | variables.economy_blocks(panel)
@@ -75,17 +75,28 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
     }
     slopes = pd.concat(by_maturity.values(), axis=1)
 
+    def correlate(among: np.ndarray, tested: pd.DataFrame, known: pd.DataFrame) -> Canonical:
+        left, right, cleared = (frame[among].to_numpy() for frame in (outcomes, tested, known))
+        return partial_canonical(left, right, cleared, pairs.quarters[among])
+
     def analyse(
         name: str, among: np.ndarray, tested: pd.DataFrame, known: pd.DataFrame
     ) -> Analysis:
-        return _analysis(name, *(frame[among].to_numpy() for frame in (outcomes, tested, known)))
+        if not among.any():
+            return Analysis(
+                name, 0, reason="No firm-quarter is known to belong here. Are assets stored?"
+            )
+        try:
+            return _summary(name, correlate(among, tested, known))
+        except NotEnoughDataError as missing:
+            return Analysis(name, int(among.sum()), reason=str(missing))
 
-    main = partial_canonical(*(frame[rows].to_numpy() for frame in (outcomes, slopes, controls)))
+    main = correlate(rows, slopes, controls)
     sizes, leverage = panel.sizes[pairs.quarters, pairs.firms], current.assets_to_equity.to_numpy()
     halves = _halves(sizes, rows, "small", "large")
     halves |= _halves(leverage, rows, "low_leverage", "high_leverage")
     return FutureRisk(
-        partial=analyse("all", rows, slopes, controls),
+        partial=_summary("all", main),
         full=analyse("all", rows, pd.concat([slopes, controls], axis=1), controls.iloc[:, :0]),
         splits=[analyse(name, half, slopes, controls) for name, half in halves.items()],
         maturities=[
@@ -103,15 +114,7 @@ def _halves(values: np.ndarray, rows: np.ndarray, below: str, above: str) -> dic
     return {below: rows & (values <= median), above: rows & (values > median)}
 
 
-def _analysis(sample: str, outcomes: np.ndarray, tested: np.ndarray, known: np.ndarray) -> Analysis:
-    if not len(outcomes):
-        return Analysis(
-            sample, 0, [], "No firm-quarter is known to belong here. Are assets stored?"
-        )
-    try:
-        found = partial_canonical(outcomes, tested, known)
-    except NotEnoughDataError as missing:
-        return Analysis(sample, len(outcomes), [], str(missing))
+def _summary(sample: str, found: Canonical) -> Analysis:
     columns = zip(
         found.correlations,
         found.redundancies,
@@ -120,7 +123,8 @@ def _analysis(sample: str, outcomes: np.ndarray, tested: np.ndarray, known: np.n
         found.p_values,
         strict=True,
     )
-    return Analysis(sample, len(outcomes), [CanonicalPair(*pair) for pair in columns][:_PAIRS_KEPT])
+    pairs = [CanonicalPair(*pair) for pair in columns][:_PAIRS_KEPT]
+    return Analysis(sample, found.observations, pairs, found.robust_p_value)
 
 
 def _named(frame: pd.DataFrame, loadings: np.ndarray) -> dict[str, list[float]]:

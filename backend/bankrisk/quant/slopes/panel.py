@@ -75,7 +75,7 @@ class SlopePanel:
         if needs:
             raise NotEnoughDataError(
                 "The regressions use curves that are followed by another a quarter later, and "
-                f"need them for {' and '.join(needs)}."
+                f"need them for {', '.join(needs)}."
             )
         return Pairs(
             quarters, firms, self.forwards[quarters, firms], self.forwards[quarters + 1, firms]
