@@ -1,5 +1,6 @@
 """The paper's screens: which stored trades may enter a curve, and why each other may not."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -33,6 +34,7 @@ MOST_TRADES = 250
 _LEAST_DAYS_TO_RUN = 30
 _SPREAD_RANGE = (-0.02, 2.0)
 _SPIKE = 0.2
+_WANTED_LATER = [*CURVE, "bond", "date", "source", "removed", "place", "stale_rates"]
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Screened:
 
     def quarters(self) -> Iterator[pd.DataFrame]:
         """The rows of each firm, tier and quarter, oldest first."""
-        return (rows for _, rows in self.rows.groupby(CURVE[::-1]))
+        return (rows for _, rows in self.rows[_WANTED_LATER].groupby(CURVE[::-1]))
 
     def trades(self, rows: pd.DataFrame) -> Trades:
         assert self.priced is not None
@@ -53,12 +55,13 @@ class Screened:
 
 
 def usable(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["removed"] == ""].tail(MOST_TRADES)
+    kept = np.flatnonzero(rows["removed"].to_numpy() == "")[-MOST_TRADES:]
+    return rows if len(kept) == len(rows) else rows.iloc[kept]
 
 
 def counts(rows: pd.DataFrame) -> dict[str, int]:
-    found = rows["removed"].value_counts()
-    return {screen: int(found[screen]) for screen in SCREENS if screen in found}
+    found = Counter(rows["removed"].tolist())
+    return {screen: found[screen] for screen in SCREENS if screen in found}
 
 
 def explain(rows: pd.DataFrame, settings: BondSettings) -> str:

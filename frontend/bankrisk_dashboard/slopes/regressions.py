@@ -52,9 +52,9 @@ def blocks_card(study: Json, years: float) -> Any:
         f"What else predicts the forward spread {formatting.tenor(years)} ahead",
         tables.table(headers, rows, range(1, len(headers))),
         *map(cards.footnote, notes),
-        explanation=f"{fit['observations']:,} bank-quarters. Each block is tested after those above "
-        "it, and after all the others. A small p means that it adds something; the robust p allows "
-        "for banks moving together, and is the one to trust.",
+        explanation=f"{fit['observations']:,} bank-quarters. Each block is tested after those "
+        "above it, and after all the others. A small p means that it adds something; the robust p "
+        "allows for banks moving together, and is the one to trust.",
     )
 
 

@@ -91,9 +91,9 @@ def _bonds_card(details: Json) -> Any:
     return cards.card(
         "The bonds behind it",
         tables.table(headers, rows, range(1, 5)),
-        explanation=f"{details['trades_used']:,} of the quarter's {details['trades']:,} trades were "
-        f"used. The typical pricing error is {words.bp(details['yield_rmse'], 1)} bp of yield, or "
-        f"{words.percent(details['mean_absolute_price_error'], 2)} of price.",
+        explanation=f"{details['trades_used']:,} of the quarter's {details['trades']:,} trades "
+        f"were used. The typical pricing error is {words.bp(details['yield_rmse'], 1)} bp of "
+        f"yield, or {words.percent(details['mean_absolute_price_error'], 2)} of price.",
     )
 
 
