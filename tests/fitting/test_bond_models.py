@@ -125,7 +125,7 @@ def test_a_new_day_moves_the_forecasts_and_a_closed_quarter_the_tables(service):
     second = last_fit(service, "slopes_cds")
     assert second["calibration_id"] == first["id"] != second["id"]
     forecast = second["diagnostics"]["forecasts"][0]
-    quoted = quotes.query("date == '2022-09-14' and institution == 'A1' and tenor == '1Y'")
+    quoted = quotes[dates == "2022-09-14"].query("institution == 'A1' and tenor == '1Y'")
     assert forecast["date"] == "2022-09-14"
     assert forecast["spreads"][0]["now"] * 1e4 == pytest.approx(
         quoted["spread_bp"].item(), rel=1e-3

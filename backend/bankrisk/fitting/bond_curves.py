@@ -98,11 +98,14 @@ def _details(curve: CurveFit, trades: Trades, used: pd.DataFrame) -> dict[str, A
 
 
 def _by_bond(curve: CurveFit, trades: Trades, bond_ids: np.ndarray) -> list[dict[str, Any]]:
-    """Each bond's means over its trades."""
+    """Each bond's means over its trades. `carried_spread` is its z-spread moved to the curve's
+    day, by as much as the fitted spread moved in between."""
+    on_the_day = trades.repriced(curve.model.spreads(curve.short_spread, trades.years))
     names, owner, counts = np.unique(bond_ids, return_inverse=True, return_counts=True)
     columns = {
         "years": trades.maturities,
         "z_spread": trades.flat_spreads[0],
+        "carried_spread": on_the_day.flat_spreads[0] + curve.yield_errors,
         "yield_error": curve.yield_errors,
         "price_error": curve.price_errors,
     }

@@ -27,7 +27,7 @@ SCREENS = {
     "no_rates": "on days without stored riskless rates",
     "suspicious_price": "at a price that cannot be right",
     "other_source": "from a source with fewer trades that quarter",
-    "too_few": "among too few of their rank and quarter",
+    "too_few": "in quarters with too few trades of their rank",
 }
 # The fit's time grows with the cube of this, and the curve is of the last day anyway.
 MOST_TRADES = 250

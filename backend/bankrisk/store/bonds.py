@@ -4,6 +4,7 @@ from datetime import date
 
 import pandas as pd
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import distinct_on
 
 from bankrisk.store.bulk import read_frame
 from bankrisk.store.tables.bonds import bond_terms, bond_trades
@@ -28,7 +29,7 @@ def read_trades(
             *bond_terms.c["bond", "institution", *described], bond_terms.c.date.label("issued")
         )
         .where(known(bond_terms))
-        .distinct(bond_terms.c.bond)
+        .ext(distinct_on(bond_terms.c.bond))
         .order_by(bond_terms.c.bond, bond_terms.c.institution == "", bond_terms.c.import_id.desc())
         .subquery()
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import distinct_on
 
 from bankrisk.store.bulk import read_frame
 from bankrisk.store.tables.inputs import observations, rates
@@ -86,4 +87,4 @@ def yields(connection: sa.Connection, currency: str, tenors: Sequence[float]) ->
 def _last_of_quarter(query: sa.Select[Any], *keys: sa.ColumnElement[Any]) -> sa.Select[Any]:
     day = query.selected_columns.date
     quarter = sa.func.date_trunc(sa.literal_column("'quarter'"), sa.cast(day, sa.DateTime))
-    return query.distinct(*keys, quarter).order_by(*keys, quarter, day.desc())
+    return query.ext(distinct_on(*keys, quarter)).order_by(*keys, quarter, day.desc())

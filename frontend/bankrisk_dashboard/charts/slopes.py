@@ -48,9 +48,9 @@ def bond_curve_figure(rows: list[Json], details: Json, measure: Json) -> Json:
     traded = {
         "type": "scatter",
         "mode": "markers",
-        "name": "Bonds, mean over the quarter",
+        "name": "Bonds",
         "x": [round(bond["years"], 1) for bond in bonds],
-        "y": shown([bond["z_spread"] for bond in bonds]),
+        "y": shown([bond["carried_spread"] for bond in bonds]),
         "text": [style.plain(bond["bond"]) for bond in bonds],
         "marker": {"color": style.colour(1), "size": 8, "symbol": "diamond"},
     }

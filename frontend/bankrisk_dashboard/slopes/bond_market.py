@@ -89,7 +89,11 @@ def riskless_card(view: View) -> Any:
         cards.footnote(
             f"{found['weeks']} weeks from {formatting.day(found['first_date'])}. "
             f"{cards.calibration_note(fit)}"
-            + (" The search did not settle inside its bounds." if is_doubtful else "")
+            + (
+                " A parameter ended at the edge of its range, or had not settled."
+                if is_doubtful
+                else ""
+            )
         ),
         explanation="Bonds are discounted on each day's actual rates. This model only says how "
         "those rates move, which shifts a spread curve slightly.",

@@ -14,11 +14,11 @@ _LOADINGS_SHOWN = 7
 def canonical_cards(study: Json) -> list[Any]:
     if not (found := study["canonical"]):
         return [cards.card(_TITLE, cards.empty_state("No estimate", study["reasons"]["canonical"]))]
-    samples = [(words.NAMES[each["sample"]], each) for each in (found["partial"], *found["splits"])]
-    samples += [
-        (f"All, {formatting.tenor(float(each['sample']))} slope only", each)
-        for each in found["maturities"]
-        if float(each["sample"]) in (0.25, 1, 5, 10)
+    some_maturities = [
+        each for each in found["maturities"] if each["slope_years"] in (0.25, 1, 5, 10)
+    ]
+    samples = [
+        (_label(each), each) for each in (found["partial"], *found["splits"], *some_maturities)
     ]
     headers = [
         "Sample",
@@ -57,6 +57,11 @@ def canonical_cards(study: Json) -> list[Any]:
             _loadings_card("The mix of today's slopes", found["slope_loadings"]),
         ),
     ]
+
+
+def _label(analysis: Json) -> str:
+    sample, years = words.NAMES[analysis["sample"]], analysis["slope_years"]
+    return f"{sample}, {formatting.tenor(years)} slope only" if years else sample
 
 
 def _row(label: str, analysis: Json) -> tuple[str, ...]:

@@ -24,14 +24,15 @@ def verdict(study: Json, years: float) -> str:
     record = at(study["out_of_sample"]["spreads"], years)
     errors = f"{words.bp(record['regression'])} bp against {words.bp(record['no_change'])} bp"
     subject = f"Out of sample, forecasts of the {formatting.tenor(years)} spread"
+    held = f"The 90% interval held {words.percent(record['coverage'])} of the outcomes."
     if record["regression"] >= record["no_change"]:
         return (
             f"{subject} did worse than assuming no change (typical error {errors}). "
-            "Read the interval as a range of likely moves, and do not lean on the direction."
+            f"Do not lean on their direction. {held}"
         )
     is_clear = record["p_value"] is not None and record["p_value"] < words.SIGNIFICANT
     margin = "by more than" if is_clear else "but by no more than"
-    return f"{subject} beat no change (typical error {errors}), {margin} chance would explain."
+    return f"{subject} beat no change (typical error {errors}), {margin} chance explains. {held}"
 
 
 def forecast_card(view: View, forecasts: list[Json], years: float, tab: str) -> Any:

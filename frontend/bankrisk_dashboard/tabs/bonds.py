@@ -47,7 +47,8 @@ def _render(view: View, institution: Json) -> Content:
             measure,
             curve,
             cards.footnote(
-                "The band is a 95% interval. Hollow points lie outside the bonds traded."
+                "The band is a 95% interval, and hollow points lie outside the bonds traded. "
+                "Bonds that traded earlier in the quarter are moved with the curve to this day."
             ),
             title=f"{tier.capitalize()} bond curve, {formatting.day(day)}",
         ),
@@ -87,7 +88,7 @@ def _bonds_card(details: Json) -> Any:
         )
         for bond in details["bonds"]
     ]
-    headers = ["Bond", "Years to run", "Trades", "Spread, bp", "Above the model, bp"]
+    headers = ["Bond", "Years to run", "Trades", "Traded at, bp", "Above the model, bp"]
     return cards.card(
         "The bonds behind it",
         tables.table(headers, rows, range(1, 5)),

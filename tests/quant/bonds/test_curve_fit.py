@@ -106,6 +106,14 @@ def test_trades_all_on_one_day_are_not_singular():
     assert fit.spreads == pytest.approx(true_spreads(simulated), abs=15 * BP)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_prices_without_any_noise_still_settle(seed):
+    still = SpreadModel(0.35 * 0.015, 0.35, 1e-9, 0.0, 0.0, 0.35)
+    fit = fit_curve(quarter(still, 0.015, seed, trades=40, yield_noise=0).trades, None)
+    assert fit.converged
+    assert fit.spreads == pytest.approx(0.015, abs=0.1 * BP)
+
+
 def test_one_bond_alone_says_that_its_slope_is_borrowed():
     assert fit_curve(quarter(maturities=(5,)).trades, RISKLESS).pooled_share > 0.5
     assert fit_curve(quarter().trades, RISKLESS).pooled_share < 0.1

@@ -75,6 +75,17 @@ def test_with_no_link_a_crisis_fools_bartletts_test_but_not_the_robust_one():
     assert robust < 0.1
 
 
+def test_the_robust_test_holds_with_the_papers_many_variables_and_a_crisis():
+    random, quarters = np.random.default_rng(0), np.arange(173) % 18
+    size = np.where(quarters < 3, 4, 1)[:, None]
+    fits = [
+        partial_canonical(*(size * random.normal(size=(173, n)) for n in (14, 16, 22)), quarters)
+        for _ in range(20)
+    ]
+    assert sum(fit.p_values[0] < 0.05 for fit in fits) == 20
+    assert sum(fit.robust_p_value < 0.05 for fit in fits) <= 3
+
+
 def test_a_slope_that_moves_charge_offs_is_found_and_none_is_invented():
     found = future_risk(simulated_panel(slope_moves_accounts=60))
     assert found.partial.robust_p_value < 0.01
@@ -82,7 +93,7 @@ def test_a_slope_that_moves_charge_offs_is_found_and_none_is_invented():
     assert max(loadings, key=lambda name: loadings[name][0]).startswith("net_charge_offs")
     assert (len(loadings), len(found.slope_loadings)) == (14, 24)
     strongest = max(found.maturities, key=lambda analysis: analysis.pairs[0].correlation)
-    assert strongest.sample == "1"
+    assert strongest.slope_years == 1
     assert [split.observations for split in found.splits] == [290] * 4
     assert future_risk(simulated_panel()).partial.robust_p_value > 0.05
 
@@ -90,5 +101,7 @@ def test_a_slope_that_moves_charge_offs_is_found_and_none_is_invented():
 def test_thin_samples_give_reasons():
     panel = simulated_panel(firms=8, quarters=18)
     assert all("firm-quarters, and there are 68" in s.reason for s in future_risk(panel).splits)
+    wider = future_risk(simulated_panel(firms=10, quarters=18))
+    assert all(split.pairs and split.slope_years == 5 for split in wider.splits)
     with pytest.raises(NotEnoughDataError, match="call-report ratios"):
         future_risk(replace(panel, ratios=panel.ratios * np.nan))

@@ -79,8 +79,8 @@ def test_block_tests_are_those_of_an_analysis_of_variance():
     pairs = PANEL.pairs
     rating = PANEL.ratings[pairs.quarters, pairs.firms]
     frame = pd.DataFrame({"y": pairs.outcome(20), "s": pairs.slope(20), "r": rating})
-    formulas = ["1", "r + I(r**2)", "(r + I(r**2)) * s", "s + s:r + s:I(r**2)"]
-    empty, ratings, both, _ = (smf.ols(f"y ~ {right}", frame).fit() for right in formulas)
+    formulas = ["1", "r + I(r**2)", "(r + I(r**2)) * s"]
+    empty, ratings, both = (smf.ols(f"y ~ {right}", frame).fit() for right in formulas)
     found = next(fit for fit in blocks.rating_models(PANEL) if fit.years == 5)
     for test, (fewer, more) in zip(
         found.sequential, [(empty, ratings), (ratings, both)], strict=True

@@ -57,7 +57,7 @@ def _read(document: Document) -> Parsed | None:
 
 
 def _chain(document: Document) -> dict[str, Any] | None:
-    if document.is_workbook or b"{" not in document.content[:1024]:
+    if document.is_workbook or document.is_parquet or b"{" not in document.content[:1024]:
         return None
     if not document.text.lstrip().startswith("{"):
         return None

@@ -17,9 +17,11 @@ _SLOPE = (HORIZONS == 10).astype(float) - (HORIZONS == 3)
 _NUDGE = 1e-6
 # A point, and the same point nudged along each coordinate: one evaluation gives every derivative.
 _PROBES = np.vstack([np.zeros(len(COORDINATES)), _NUDGE * np.eye(len(COORDINATES))])
-_MOST_STEPS, _LONGEST_STEP, _SHORTEST_STEP = 100, 1.5, 1e-4
+_MOST_STEPS, _LONGEST_STEP, _MOST_HALVINGS = 100, 1.5, 12
 # In units of log likelihood: the mode is then about a hundredth of a standard error away.
 _SETTLED = 1e-4
+# Nearly noiseless prices exhaust the derivatives' precision before that.
+_SETTLED_IF_STALLED = 0.1
 _POOLING_PASSES = 2
 
 
@@ -68,6 +70,7 @@ def fit_curve(
         if converged := bool(step @ here.score < _SETTLED):
             break
         if (better := _step_down(likelihood, here, step, prior)) is None:
+            converged = bool(step @ here.score < _SETTLED_IF_STALLED)
             break
         here = better
     return _describe(likelihood, here, prior, converged)
@@ -97,7 +100,7 @@ def _step_down(
     likelihood: QuarterLikelihood, here: _Position, step: Floats, prior: Prior
 ) -> _Position | None:
     length = min(1.0, _LONGEST_STEP / np.abs(step).max())
-    while length > _SHORTEST_STEP:
+    for _ in range(_MOST_HALVINGS):
         there = _survey(likelihood, here.point + length * step, prior)
         # A step that gains much less than it promised has overshot, and would zigzag.
         if here.cost - there.cost > 0.2 * length * (step @ here.score):
@@ -143,8 +146,9 @@ def _describe(
     variances = np.diag(gradients.T @ posterior @ gradients)
     variances = variances + path_doubt * (models.exposure(HORIZONS)[0] / HORIZONS) ** 2
     tilt = gradients @ _SLOPE
+    unseen = models.spreads(moments.last_spread[:, None], HORIZONS) @ _SLOPE
     # The first coordinate is the level, about which the prior has no view.
-    prior_doubt = ((tilt * prior.deviations)[1:] ** 2).sum()
+    prior_doubt = (((unseen[2:] - unseen[0]) / _NUDGE * prior.deviations[1:]) ** 2).sum()
 
     numbers = [field.name for field in fields(models) if field.name != "riskless"]
     log_errors = moments.noise_variances[0] * weighted[0]

@@ -24,6 +24,8 @@ COORDINATES = (
     "log_pricing_noise",
 )
 _LEAST_TYPICAL_SPREAD = 0.005
+# As a share of that spread. Without it, prices that came from a model have no best fit.
+_LEAST_NOISE = 5e-4
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class QuarterLikelihood:
 
     def noise(self, points: Floats) -> Floats:
         """The standard deviation of a pricing error, as a yield: [points, 1]."""
-        return np.exp(points[:, -1:]) * self.typical_spread
+        return np.hypot(np.exp(points[:, -1:]), _LEAST_NOISE) * self.typical_spread
 
     def moments(self, points: Floats) -> Moments:
         """The path's covariance reaches prices through their sensitivities to the short spread.

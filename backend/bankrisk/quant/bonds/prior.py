@@ -6,8 +6,8 @@ import numpy as np
 
 from bankrisk.quant.arrays import Floats
 
-# The starting values count for this many firm-quarters, so that a few cannot shrink a spread
-# of values to nothing.
+# The starting deviations count for this many firm-quarters, so that a few cannot shrink them to
+# nothing. The starting means are as doubtful as their deviations say.
 _STARTING_WEIGHT = 5
 _ROUNDS = 200
 
@@ -41,7 +41,8 @@ def pooled_prior(points: Floats, information: Floats, used: Prior) -> Prior:
     for _ in range(_ROUNDS):
         covariances = np.linalg.inv(information + np.diag(1 / variances))
         modes = np.einsum("qij,qj->qi", covariances, evidence + means / variances)
-        means = (modes.sum(axis=0) + _STARTING_WEIGHT * start.means) / count
+        doubt = variances / start.deviations**2
+        means = (modes.sum(axis=0) + doubt * start.means) / (len(points) + doubt)
         scatter = (modes - means) ** 2 + np.diagonal(covariances, axis1=1, axis2=2)
         variances = (scatter.sum(axis=0) + _STARTING_WEIGHT * start.deviations**2) / count
         means[0], variances[0] = start.means[0], start.deviations[0] ** 2

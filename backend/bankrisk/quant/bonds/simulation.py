@@ -48,10 +48,7 @@ def simulate_quarter(
     curves = DiscountCurves.flat(np.full(count, RISKLESS_RATE))
     trades = Trades.from_quotes(dates, purchases, curves, np.full(count, 100.0), np.zeros(count))
     path = _path(model, first_spread, trades.times, random)
-    spreads = model.spreads(path[trades.owners], trades.years)
-    trades = replace(
-        trades, prices=trades.total(trades.riskless_values * np.exp(-spreads * trades.years))
-    )
+    trades = trades.repriced(model.spreads(path[trades.owners], trades.years))
     errors = random.normal(0, dealing.yield_noise * np.hypot(trades.flat_spreads[1], 1))
     noisy = replace(trades, prices=trades.prices * np.exp(errors))
     return SimulatedQuarter(noisy, purchases, float(path[-1]))

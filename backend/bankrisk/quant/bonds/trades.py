@@ -1,6 +1,6 @@
 """One firm's trades in one quarter, in the form in which the spread model prices them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -50,6 +50,12 @@ class Trades:
             starts,
             self.years[flows],
             self.riskless_values[flows],
+        )
+
+    def repriced(self, spreads: Floats) -> "Trades":
+        """At the prices that a zero-coupon spread for each payment gives."""
+        return replace(
+            self, prices=self.total(self.riskless_values * np.exp(-spreads * self.years))
         )
 
     def total(self, per_payment: Floats) -> Floats:

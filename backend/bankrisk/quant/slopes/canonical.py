@@ -8,7 +8,7 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.arrays import Floats, Ints
 from bankrisk.quant.slopes.least_squares import standardised
 
-ROWS_PER_VARIABLE = 2
+ROWS_PER_VARIABLE = 3
 # Slopes of one smooth curve are nearly collinear; directions this small are rounding.
 _NEGLIGIBLE = 1e-6
 _SIGN_DRAWS = 399
@@ -90,16 +90,18 @@ def _sign_flip_test(left: Floats, right: Floats, known: Floats, clusters: Ints) 
     """
     members = np.unique(clusters)[:, None] == clusters
     known = np.column_stack([known, np.full(len(left), len(left) ** -0.5)])
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SIGN_DRAWS + 1, len(members)))
-    signs[0] = 1
+    # The controls absorb most of an extreme row; HC3's factor gives it back.
+    leverage = (known**2).sum(axis=1, keepdims=True)
+    shocks = np.linalg.qr(right / np.maximum(1 - leverage, _NEGLIGIBLE)).Q
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SIGN_DRAWS, len(members)))
     with_left, with_known = (
-        np.tensordot(signs, [right[rows].T @ other[rows] for rows in members], axes=1)
+        np.tensordot(signs, [shocks[rows].T @ other[rows] for rows in members], axes=1)
         for other in (left, known)
     )
     # Reversed predictors must be cleared of the controls again.
-    gram = np.eye(right.shape[1]) * (1 + _NEGLIGIBLE) - with_known @ with_known.mT
+    gram = np.eye(right.shape[1]) * (1 + _NEGLIGIBLE**2) - with_known @ with_known.mT
     traces = (with_left * np.linalg.solve(gram, with_left)).sum(axis=(1, 2))
-    return float(np.mean(traces >= traces[0] * (1 - 1e-9)))
+    return float(1 + (traces >= ((left.T @ right) ** 2).sum()).sum()) / (1 + _SIGN_DRAWS)
 
 
 def _basis(values: Floats) -> Floats:

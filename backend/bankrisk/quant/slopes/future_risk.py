@@ -1,6 +1,6 @@
 """Section 6: do slopes foretell next quarter's accounts, beyond all that is known today?"""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from bankrisk.quant.slopes.panel import MIN_FIRMS, MIN_QUARTERS, TABLE_QUARTERS,
 
 _PAIRS_KEPT, _LOADINGS_KEPT = 5, 2
 _ROWS_WORTH_A_CONTROL = 140
+_FIVE_YEARS = 20
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,17 @@ class CanonicalPair:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The strongest pairs, or the `reason` why there are none."""
+    """The strongest pairs, or the `reason` why there are none.
+
+    With `slope_years`, only that maturity's slope was tested.
+    """
 
     sample: str
     observations: int
     pairs: list[CanonicalPair] = field(default_factory=list)
     robust_p_value: float | None = None
     reason: str | None = None
+    slope_years: float | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,12 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
         except NotEnoughDataError as missing:
             return Analysis(name, int(among.sum()), reason=str(missing))
 
+    def analyse_half(name: str, half: np.ndarray) -> Analysis:
+        found = analyse(name, half, slopes, controls)
+        if found.pairs:
+            return found
+        return replace(analyse(name, half, by_maturity[_FIVE_YEARS], controls), slope_years=5)
+
     main = correlate(rows, slopes, controls)
     sizes, leverage = panel.sizes[pairs.quarters, pairs.firms], current.assets_to_equity.to_numpy()
     halves = _halves(sizes, rows, "small", "large")
@@ -98,9 +109,10 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
     return FutureRisk(
         partial=_summary("all", main),
         full=analyse("all", rows, pd.concat([slopes, controls], axis=1), controls.iloc[:, :0]),
-        splits=[analyse(name, half, slopes, controls) for name, half in halves.items()],
+        splits=[analyse_half(name, half) for name, half in halves.items()],
         maturities=[
-            analyse(f"{n / 4:g}", rows, block, controls) for n, block in by_maturity.items()
+            replace(analyse("all", rows, block, controls), slope_years=quarter / 4)
+            for quarter, block in by_maturity.items()
         ],
         outcome_loadings=_named(outcomes, main.outcome_loadings),
         slope_loadings=_named(slopes, main.predictor_loadings),
