@@ -36,6 +36,7 @@ def cost(point: Floats, likelihood: QuarterLikelihood, prior: Prior) -> float:
     moments = likelihood.moments(point[None])
     factor, residuals = cho_factor(moments.covariance[0]), moments.residuals[0]
     penalty = (((point - prior.means) / prior.deviations) ** 2).sum()
+    penalty += 2 * moments.restriction(prior)[0]
     return float(
         (residuals @ cho_solve(factor, residuals) + penalty) / 2 + np.log(np.diag(factor[0])).sum()
     )

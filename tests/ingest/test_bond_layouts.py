@@ -6,6 +6,7 @@ import pytest
 from bankrisk.store import bonds, observations
 
 TRACE = "Date,Time,Settlement,Status,Quantity,Price,Side,CUSIP\n"
+TERMS = "bond,institution,issue_date,maturity,coupon_pct,tier\n"
 SYMBOLOGY = """ticker,isin,name,coupon,cpn_type,acc_first,maturity,mty_typ,rank
 WFC,US000000AA11,WELLS FARGO & COMPANY,5,FIXED,2015-01-15,2035-01-15,AT MATURITY,Subordinated
 WFC,US000000AB12,WACHOVIA CORP,5,FIXED,2005-01-15,2036-01-15,CALLABLE,Sr Unsecured
@@ -102,8 +103,8 @@ def test_a_plain_trade_is_corrected_and_cancelled_by_its_id(service):
         ("date,bond,price\n2023-05-19,X1,-4\n", "is not a price"),
         ("date,bond,price\n2023-05-19,X1,\n", "neither a price nor a yield"),
         ("date,bond,price,status\n2023-05-19,X1,99,cancel\n", "needs the trade_id"),
-        ("bond,institution,issue_date,maturity,coupon_pct,tier\nX,A,2020-01-01,2019-01-01,5,sub\n", "not after"),
-        ("bond,institution,issue_date,maturity,coupon_pct,tier\nX,A,2020-01-01,,5,sub\n", "is needed"),
+        (TERMS + "X,A,2020-01-01,2019-01-01,5,sub\n", "not after"),
+        (TERMS + "X,A,2020-01-01,,5,sub\n", "is needed"),
         ("date,institution,rating\n2023-05-19,A,splendid\n", "is not a rating"),
         (TRACE + report("Maybe", 99), "T, Cancel or Correction"),
         (TRACE, "no data"),

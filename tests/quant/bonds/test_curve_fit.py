@@ -77,7 +77,11 @@ def test_scoring_finds_the_mode_that_a_general_optimiser_finds():
     def cost(point):
         moments = likelihood.moments(point[None])
         density = multivariate_normal(cov=moments.covariance[0]).logpdf(moments.residuals[0])
-        return (((point - prior.means) / prior.deviations) ** 2).sum() / 2 - density
+        nudged = likelihood.moments(point + 1e-3 * np.vstack([np.eye(8)[:2], -np.eye(8)[:2]]))
+        slopes = (nudged.residuals[:2] - nudged.residuals[2:]) / 2e-3
+        levels = slopes @ np.linalg.solve(moments.covariance[0], slopes.T)
+        restriction = np.log(np.linalg.det(levels + np.diag(prior.deviations[:2] ** -2)))
+        return ((((point - prior.means) / prior.deviations) ** 2).sum() + restriction) / 2 - density
 
     best = minimize(cost, prior.means, method="SLSQP", options={"ftol": 1e-10})
     assert cost(fit_curve(trades, RISKLESS).point) == pytest.approx(best.fun, abs=1e-3)

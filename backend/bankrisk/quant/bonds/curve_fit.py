@@ -1,6 +1,7 @@
 """A spread curve from one firm-quarter's trades (section 3.2.2)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -21,7 +22,7 @@ _MOST_STEPS, _LONGEST_STEP, _MOST_HALVINGS = 100, 1.5, 12
 # In units of log likelihood: the mode is then about a hundredth of a standard error away.
 _SETTLED = 1e-4
 # Nearly noiseless prices exhaust the derivatives' precision before that.
-_SETTLED_IF_STALLED = 0.1
+_CLOSE_ENOUGH = 0.1
 _POOLING_PASSES = 2
 
 
@@ -60,20 +61,17 @@ class _Position:
 def fit_curve(
     trades: Trades, riskless: RisklessModel | None, prior: Prior = STARTING_PRIOR
 ) -> CurveFit:
-    """Minimise ½ (e'V⁻¹e + ln|V|) plus the prior's penalty, by Fisher scoring."""
+    """Fisher scoring on ½ (e'V⁻¹e + ln|V|), plus the restriction and the prior's penalty."""
     likelihood = QuarterLikelihood(trades, riskless)
     here = _survey(likelihood, _start(likelihood, prior), prior)
-    converged = False
     for _ in range(_MOST_STEPS):
         curvature = here.information + np.diag(prior.deviations**-2)
         step = np.asarray(np.linalg.solve(curvature, here.score), float)
-        if converged := bool(step @ here.score < _SETTLED):
-            break
-        if (better := _step_down(likelihood, here, step, prior)) is None:
-            converged = bool(step @ here.score < _SETTLED_IF_STALLED)
+        promised = float(step @ here.score)
+        if promised < _SETTLED or (better := _step_down(likelihood, here, step, prior)) is None:
             break
         here = better
-    return _describe(likelihood, here, prior, converged)
+    return _describe(likelihood, here, prior, converged=promised < _CLOSE_ENOUGH)
 
 
 def pool(quarters: Sequence[Trades], riskless: RisklessModel | None) -> Prior:
@@ -101,10 +99,11 @@ def _step_down(
 ) -> _Position | None:
     length = min(1.0, _LONGEST_STEP / np.abs(step).max())
     for _ in range(_MOST_HALVINGS):
-        there = _survey(likelihood, here.point + length * step, prior)
-        # A step that gains much less than it promised has overshot, and would zigzag.
-        if here.cost - there.cost > 0.2 * length * (step @ here.score):
-            return there
+        with suppress(np.linalg.LinAlgError):
+            there = _survey(likelihood, here.point + length * step, prior)
+            # A step that gains much less than it promised has overshot, and would zigzag.
+            if here.cost - there.cost > 0.2 * length * (step @ here.score):
+                return there
         length /= 2
     return None
 
@@ -121,10 +120,13 @@ def _survey(likelihood: QuarterLikelihood, point: Floats, prior: Prior) -> _Posi
     surprise = covariance_slopes @ weighted @ weighted - np.trace(relative, axis1=1, axis2=2)
     rows, columns = (m.reshape(len(point), -1) for m in (relative, relative.transpose(0, 2, 1)))
     distance = (point - prior.means) / prior.deviations
+    restriction = moments.restriction(prior)
+    misfit = residuals @ weighted + np.linalg.slogdet(covariance)[1] + distance @ distance
+    pull = distance / prior.deviations + (restriction[1:] - restriction[0]) / _NUDGE
     return _Position(
         point=point,
-        cost=(residuals @ weighted + np.linalg.slogdet(covariance)[1] + distance @ distance) / 2,
-        score=mean_slopes @ weighted + surprise / 2 - distance / prior.deviations,
+        cost=misfit / 2 + restriction[0],
+        score=mean_slopes @ weighted + surprise / 2 - pull,
         information=mean_slopes @ precision @ mean_slopes.T + rows @ columns.T / 2,
         moments=moments,
         precision=precision,

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.quant.arrays import Floats
+from bankrisk.quant.bonds.decay import decayed
+from bankrisk.quant.bonds.prior import Prior
 from bankrisk.quant.bonds.riskless import RisklessModel
 from bankrisk.quant.bonds.spread_model import SpreadModel
 from bankrisk.quant.bonds.trades import Trades
@@ -31,7 +33,8 @@ _LEAST_NOISE = 5e-4
 @dataclass(frozen=True)
 class Moments:
     """For each of several points: log prices less their expectations [points, trades], the
-    covariance of those, and the parts of it."""
+    covariance of those, and the parts of it. `level_slopes` [points, trades, 2] are the
+    residuals' derivatives by the first two coordinates."""
 
     residuals: Floats
     covariance: Floats
@@ -39,6 +42,16 @@ class Moments:
     last_spread: Floats
     last_spread_variance: Floats
     last_spread_covariances: Floats
+    level_slopes: Floats
+
+    def restriction(self, prior: Prior) -> Floats:
+        """½ ln|J'V⁻¹J + prior precision|: the cost of integrating out the two levels (REML).
+
+        Two of seven trades go to fix those levels. Without this the noise would look smaller
+        than it is, and pooling would compound the error.
+        """
+        weighted = self.level_slopes.mT @ np.linalg.solve(self.covariance, self.level_slopes)
+        return np.asarray(np.linalg.slogdet(weighted + np.diag(prior.deviations[:2] ** -2))[1] / 2)
 
 
 class QuarterLikelihood:
@@ -79,6 +92,11 @@ class QuarterLikelihood:
         values = trades.riskless_values * np.exp(-exponent)
         prices = trades.total(values)
         sensitivities = -trades.total(values * exposure) / prices
+        speed = model.physical_reversion
+        by_gap = trades.total(values * trades.years) / prices + sensitivities * (
+            1 - model.reversion * decayed(speed, trades.times)
+        )
+        by_first = by_gap - sensitivities * np.exp(-speed * trades.times)
 
         of_path = model.path_covariance(trades.times)
         covariance = of_path * sensitivities[:, :, None] * sensitivities[:, None, :]
@@ -92,4 +110,5 @@ class QuarterLikelihood:
             last_spread=path[:, self._last],
             last_spread_variance=of_path[:, self._last, self._last],
             last_spread_covariances=of_path[:, self._last] * sensitivities,
+            level_slopes=np.stack([by_first, by_gap], axis=-1) * self.typical_spread,
         )
