@@ -29,13 +29,13 @@ def test_wells_fargos_eleven_subordinated_bonds_give_a_curve(market):
     curve = market.estimates("bond_spread", institution="WFC").set_index("horizon")
     assert set(curve["tier"]) == {"subordinated"}
     assert curve["value"][[3, 5, 7, 10]].tolist() == pytest.approx(
-        [129 * BP, 144 * BP, 157 * BP, 172 * BP], abs=BP
+        [129 * BP, 145 * BP, 158 * BP, 173 * BP], abs=BP
     )
     assert curve["flags"][1] == ["outside_traded"]
     notes = market.get("/day-notes", institution="WFC", model="bond_curves")
     (details,) = (note["details"] for note in notes if note["tier"] == "subordinated")
     assert len(details["bonds"]) == 11
-    assert details["yield_rmse"] == pytest.approx(4.6 * BP, abs=0.2 * BP)
+    assert details["yield_rmse"] == pytest.approx(4.7 * BP, abs=0.2 * BP)
 
 
 @pytest.mark.parametrize(("longest", "error", "no_change"), [(30, 15.6, 7.2), (10, 10.9, 7.3)])

@@ -19,7 +19,9 @@ from bankrisk.store.estimate_writes import DayNote, Estimates
 
 _POOR_ERROR, _POOR_SHARE = 0.0025, 0.15
 _MOSTLY_POOLED = 0.5
-_NOT_SETTLED = "No curve settles on this quarter's trades. Check their prices and the bonds' terms."
+# A bond with three years and a week to run speaks for three years.
+_NEARLY = 1.05
+_NO_FIT = "No curve fits this quarter's trades. Check their prices and the bonds' terms."
 
 
 def fit(request: FitRequest[BondSettings]) -> FitResult:
@@ -49,26 +51,27 @@ def fit(request: FitRequest[BondSettings]) -> FitResult:
             continue
         trades = screened.trades(used)
         curve = fit_curve(trades, riskless, prior)
-        if curve.converged:
+        if np.isfinite([curve.spreads, curve.standard_errors]).all():
             estimates.append(_estimates(curve, trades, used))
             notes.append(DayNote(day, None, details | _details(curve, trades, used), tier))
         else:
-            notes.append(DayNote(day, _NOT_SETTLED, details, tier))
+            notes.append(DayNote(day, _NO_FIT, details, tier))
     if not estimates and window == WHOLE_HISTORY:
-        unsettled = len(bond_screens.usable(screened.rows))
+        unfitted = len(bond_screens.usable(screened.rows))
         raise NotEnoughDataError(
-            _NOT_SETTLED if unsettled else bond_screens.explain(screened.rows, settings)
+            _NO_FIT if unfitted else bond_screens.explain(screened.rows, settings)
         )
     return FitResult(window, estimates, notes, diagnostics={"pool_fit_id": pool_fit_id})
 
 
 def _estimates(curve: CurveFit, trades: Trades, used: pd.DataFrame) -> Estimates:
-    shortest, longest = trades.maturities.min(), trades.maturities.max()
+    shortest, longest = trades.maturities.min() / _NEARLY, trades.maturities.max() * _NEARLY
     tolerable = max(_POOR_ERROR, _POOR_SHARE * np.median(trades.flat_spreads[0]))
     flags = {
         "outside_traded": ((shortest > HORIZONS) | (longest < HORIZONS))[None],
         "pooled_shape": np.array([curve.pooled_share > _MOSTLY_POOLED]),
         "poor_bond_fit": np.array([_root_mean_square(curve.yield_errors) > tolerable]),
+        "unsettled_curve": np.array([not curve.converged]),
         "stale_rates": np.array([used["stale_rates"].any()]),
     }
     day, tier = trades.dates.max(keepdims=True), used["tier"].iloc[0]

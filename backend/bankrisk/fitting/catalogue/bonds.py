@@ -105,6 +105,11 @@ BOND_CURVES = Model(
             "Poor fit to bonds",
             "The typical pricing error is over 25 bp of yield and over 15% of the spread.",
         ),
+        Flag(
+            "unsettled_curve",
+            "Search not settled",
+            "The search was still creeping when it stopped, as it can in deep distress.",
+        ),
         *(flag for flag in HAZARD.flags if flag.id == "stale_rates"),
     ),
 )
