@@ -23,3 +23,11 @@ class DatabaseError(BankriskError):
 
 class NotEnoughDataError(BankriskError):
     """A model has no answer. The message says which data would supply one."""
+
+
+class NotSignedInError(BankriskError):
+    """A wrong name or password."""
+
+
+class ThrottledError(BankriskError):
+    """Too many attempts; the same request may succeed later."""

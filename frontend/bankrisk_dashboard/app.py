@@ -6,6 +6,7 @@ import dash_ag_grid  # noqa: F401  Dash serves a library's scripts only if it is
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
+from bankrisk_dashboard import login
 from bankrisk_dashboard.client import ApiClient, ApiError
 from bankrisk_dashboard.components import frame
 from bankrisk_dashboard.components.cards import empty_state
@@ -20,6 +21,7 @@ def create_dashboard(api_url: str) -> Dash:
     app = Dash(__name__, title="bankrisk", update_title="", suppress_callback_exceptions=True)
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.server.extensions["api"] = api
+    login.add_to(app.server, api)
     app.layout = dmc.MantineProvider(
         [
             dcc.Location(id="url"),

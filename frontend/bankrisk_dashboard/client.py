@@ -1,8 +1,10 @@
 """The dashboard's one way to data: the REST API."""
 
 from dataclasses import dataclass
+from http.cookiejar import CookieJar, DefaultCookiePolicy
 from typing import Any
 
+import flask
 import httpx
 
 Json = dict[str, Any]
@@ -24,10 +26,17 @@ class Reply:
 
 
 class ApiClient:
+    """Each call carries the credentials of the user being served. It has none of its own."""
+
     def __init__(self, base_url: str) -> None:
-        # No proxy from the environment: the API is on this machine.
         self._http = httpx.Client(
-            base_url=base_url, timeout=120, trust_env=False, headers={"accept-encoding": "identity"}
+            base_url=base_url,
+            timeout=120,
+            # No proxy from the environment: the API is on this machine.
+            trust_env=False,
+            headers={"accept-encoding": "identity"},
+            # All users share this client, so it must never keep a cookie.
+            cookies=CookieJar(DefaultCookiePolicy(allowed_domains=[])),
         )
 
     def get(self, path: str, **parameters: Any) -> Reply:
@@ -36,10 +45,19 @@ class ApiClient:
         return self.send("GET", path, params=given)
 
     def send(self, method: str, path: str, **request: Any) -> Reply:
+        headers = _credentials() | request.pop("headers", {})
         try:
-            response = self._http.request(method, path, **request)
+            response = self._http.request(method, path, headers=headers, **request)
         except httpx.HTTPError as error:
             raise ApiError(503, "The service is not answering.") from error
         if response.is_error:
             raise ApiError(response.status_code, response.json()["detail"])
         return Reply(**response.json()) if response.content else Reply(None, {}, [])
+
+
+def _credentials() -> dict[str, bytes]:
+    if not flask.has_request_context():
+        return {}
+    sent = flask.request.headers
+    names = ("Cookie", "Authorization")
+    return {name: sent[name].encode("latin-1") for name in names if name in sent}

@@ -31,9 +31,10 @@ class Installation:
         command = [sys.executable, "-m", "bankrisk", *map(str, arguments)]
         return subprocess.Popen(command, env=self.environment, text=True, **options)
 
-    def run(self, *arguments, expect=0):
-        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        stdout, stderr = process.communicate(timeout=300)
+    def run(self, *arguments, expect=0, typed=""):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = self.start(*arguments, **pipes)
+        stdout, stderr = process.communicate(typed, timeout=300)
         assert process.returncode == expect, stderr
         assert "Traceback" not in stderr, stderr
         return subprocess.CompletedProcess(arguments, expect, stdout, stderr)

@@ -7,14 +7,21 @@ import pytest
 import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
-from bankrisk.api.app import PREFIX, create_api
+from bankrisk.api import PREFIX
+from bankrisk.api.app import create_api
 from bankrisk.jobs.fit_job import FitJob
 
 
 class Service:
     def __init__(self, engine):
         self.engine = engine
-        self.http = TestClient(create_api(engine), base_url=f"http://localhost{PREFIX}")
+        self.api = create_api(engine)
+        self.http = self.client()
+
+    def client(self, token=None, address="127.0.0.1"):
+        headers = {"authorization": f"Bearer {token}"} if token else {}
+        url = f"http://localhost{PREFIX}"
+        return TestClient(self.api, base_url=url, headers=headers, client=(address, 50000))
 
     def get(self, path, **parameters):
         """A successful reply's data."""

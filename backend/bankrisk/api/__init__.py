@@ -1,1 +1,3 @@
 """The REST API."""
+
+PREFIX = "/api/v1"

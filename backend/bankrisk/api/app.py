@@ -1,20 +1,25 @@
 """The FastAPI application."""
 
 import sqlalchemy as sa
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
+from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from bankrisk import __version__
-from bankrisk.api import problems
+from bankrisk.api import PREFIX, problems
+from bankrisk.api.access.gate import Gate
 from bankrisk.discovery import modules_of
 from bankrisk.store import properties
 
-PREFIX = "/api/v1"
 _DESCRIPTION = """
 Replies are `{"data", "meta", "warnings"}`, and errors are RFC 9457 problem details.
 Rates, spreads and probabilities are decimals (0.0123), and horizons are in years.
 """
+# This only documents the scheme and gives the docs their Authorize button: the gate enforces it.
+_TOKEN = HTTPBearer(
+    scheme_name="token", description="Needed once there is an account.", auto_error=False
+)
 
 
 def create_api(engine: sa.Engine) -> FastAPI:
@@ -28,12 +33,14 @@ def create_api(engine: sa.Engine) -> FastAPI:
         openapi_url=f"{PREFIX}/openapi.json",
         static_url=f"{PREFIX}/docs-assets",
         swagger_ui_parameters={"validatorUrl": None},
+        dependencies=[Depends(_TOKEN)],
     )
     api.state.engine = engine
     with engine.connect() as connection:
         api.state.simulated = properties.is_simulated(connection)
     problems.install(api)
     api.add_middleware(GZipMiddleware, compresslevel=1)
+    api.add_middleware(Gate, engine=engine)
     for module in modules_of("bankrisk.api.routers"):
         api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
     return api

@@ -26,15 +26,18 @@ class Reply(BaseModel, Generic[DataT]):
     warnings: list[str]
 
 
+def envelope(data: Any, warnings: Sequence[str] = (), **meta: Any) -> dict[str, Any]:
+    label = [_SIMULATED] if meta["simulated"] else []
+    return {"data": data, "meta": meta, "warnings": [*label, *warnings]}
+
+
 @dataclass(frozen=True)
 class RequestContext:
     connection: sa.Connection
     simulated: bool
 
     def reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> dict[str, Any]:
-        label = [_SIMULATED] if self.simulated else []
-        meta = {"simulated": self.simulated, **meta}
-        return {"data": data, "meta": meta, "warnings": [*label, *warnings]}
+        return envelope(data, warnings, simulated=self.simulated, **meta)
 
     def large_reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> Response:
         """The same without checking each row against the schema, which would double the time."""

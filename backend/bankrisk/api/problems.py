@@ -4,17 +4,33 @@ from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
+import psycopg
 import sqlalchemy as sa
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from bankrisk.errors import BankriskError, ConflictError, DatabaseError, NotFoundError
+from bankrisk.errors import (
+    BankriskError,
+    ConflictError,
+    DatabaseError,
+    NotFoundError,
+    NotSignedInError,
+    ThrottledError,
+)
 from bankrisk.ingest.problems import FileRefusedError, Problem
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = {NotFoundError: 404, ConflictError: 409, DatabaseError: 503}
+# The driver's own error comes from COPY, and the timeout from a pool with no connection to spare.
+DATABASE_TROUBLE = (sa.exc.OperationalError, psycopg.OperationalError, sa.exc.TimeoutError)
+_STATUSES = {
+    NotSignedInError: 401,
+    NotFoundError: 404,
+    ConflictError: 409,
+    ThrottledError: 429,
+    DatabaseError: 503,
+}
 
 
 class ProblemDetails(BaseModel):
@@ -44,7 +60,13 @@ def problem(
     body = ProblemDetails(
         title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors or []
     )
+    if status == HTTPStatus.UNAUTHORIZED:
+        headers = {"WWW-Authenticate": "Bearer", **(headers or {})}
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def database_down() -> Response:
+    return problem(503, "The database is not answering.")
 
 
 def install(api: FastAPI) -> None:
@@ -65,9 +87,8 @@ def install(api: FastAPI) -> None:
     def unrouted(_: Request, error: HTTPException) -> Response:
         return problem(error.status_code, error.detail, headers=error.headers)
 
-    @api.exception_handler(sa.exc.OperationalError)
-    def unavailable(_: Request, __: Exception) -> Response:
-        return problem(503, "The database is not answering.")
+    for trouble in DATABASE_TROUBLE:
+        api.add_exception_handler(trouble, lambda _, __: database_down())
 
     @api.exception_handler(Exception)
     def crashed(_: Request, __: Exception) -> Response:

@@ -9,14 +9,17 @@ from a2wsgi import WSGIMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from bankrisk.api.app import PREFIX, create_api
-from bankrisk.api.origin_guard import OriginGuard, is_loopback
-from bankrisk.cli.terminal import output, warn
+from bankrisk.api import PREFIX
+from bankrisk.api.access.gate import Gate
+from bankrisk.api.access.origins import is_loopback
+from bankrisk.api.app import create_api
+from bankrisk.cli.terminal import output
 from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.jobs.worker import running_worker
+from bankrisk.store import accounts, properties
 from bankrisk_dashboard.app import create_dashboard
 
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -44,8 +47,8 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
     own_host = _OWN_ADDRESS.get(host, host)
     url = f"http://[{own_host}]:{port}" if ":" in own_host else f"http://{own_host}:{port}"
     if not is_loopback(host):
-        warn(f"There is no login: anyone who reaches {host}:{port} can read and change the data.")
-    app = OriginGuard(_joined(create_api(engine), url + PREFIX), loopback_only=is_loopback(host))
+        _require_accounts(engine, host)
+    app = _joined(engine, url + PREFIX)
     _queue_outstanding(engine)
     config = uvicorn.Config(app, log_level="warning", lifespan="off", timeout_graceful_shutdown=5)
     with running_worker(engine, Config().fit_threads):
@@ -54,11 +57,23 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         uvicorn.Server(config).run([listener])
 
 
-def _joined(api: ASGIApp, api_url: str) -> ASGIApp:
+def _require_accounts(engine: sa.Engine, host: str) -> None:
+    with engine.connect() as connection:
+        if properties.is_simulated(connection):
+            raise InvalidRequestError(f"The demo has no login, so it will not listen on {host}.")
+        if not accounts.any_exist(connection):
+            raise InvalidRequestError(
+                f"There is no account yet, so anyone who reached {host} could read and change the "
+                "data. First run `bankrisk accounts add NAME --role admin`."
+            )
+
+
+def _joined(engine: sa.Engine, api_url: str) -> ASGIApp:
+    api = create_api(engine)
     # a2wsgi has threads of its own. On Starlette's, callbacks that wait for the API would use up
     # the threads that the API needs to answer them.
     flask = WSGIMiddleware(create_dashboard(api_url).server, workers=32)
-    dashboard = GZipMiddleware(flask, compresslevel=1)  # type: ignore[arg-type]
+    dashboard = Gate(GZipMiddleware(flask, compresslevel=1), engine)  # type: ignore[arg-type]
 
     async def route(scope: Scope, receive: Receive, send: Send) -> None:
         await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)

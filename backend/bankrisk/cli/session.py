@@ -1,5 +1,9 @@
 """Opening the database for one command."""
 
+import getpass
+import os
+import shlex
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
@@ -15,16 +19,20 @@ Demo = Annotated[bool, typer.Option("--demo", help="Use the demo's simulated mar
 
 
 @contextmanager
-def database(*, demo: bool = False) -> Iterator["sa.Engine"]:
+def database(*, demo: bool = False, audited: bool = True) -> Iterator["sa.Engine"]:
+    """A command that changes anything is entered in the audit log, unless it is a service."""
     from sqlalchemy.exc import OperationalError
 
     from bankrisk.config import Config
+    from bankrisk.store import audit
     from bankrisk.store.database import open_database
 
     with open_database(Config(), demo=demo) as engine:
         try:
             if demo:
                 _fill_demo(engine)
+            elif audited:
+                audit.record_first_write(engine, *audit_entry())
             yield engine
         except OperationalError as error:
             cause = " ".join(str(error.orig).split())
@@ -35,6 +43,15 @@ def database(*, demo: bool = False) -> Iterator["sa.Engine"]:
 def transaction(*, demo: bool = False) -> Iterator["sa.Connection"]:
     with database(demo=demo) as engine, engine.begin() as connection:
         yield connection
+
+
+def audit_entry() -> tuple[str, str]:
+    """Who is running which command."""
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):
+        user = f"uid {os.getuid()}"
+    return f"(shell: {user})", shlex.join(["bankrisk", *sys.argv[1:]])
 
 
 def _fill_demo(engine: "sa.Engine") -> None:

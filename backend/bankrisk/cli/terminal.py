@@ -1,6 +1,9 @@
 """Printing. Users' text is printed as it is, never read as markup."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any
 
 from rich.console import Console
 from rich.table import Table
@@ -24,3 +27,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
         table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
     # A pipe has no width, and cutting cells to the default 80 columns would lose text.
     (output if output.is_terminal else Console(width=1000)).print(table)
+
+
+def print_records(columns: Sequence[str], records: Iterable[Mapping[Any, Any]]) -> None:
+    def shown(value: object) -> object:
+        if isinstance(value, datetime):
+            return f"{value:%Y-%m-%d %H:%M:%S} UTC"
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+
+    print_table(
+        [name.replace("_", " ") for name in columns],
+        ([shown(record[name]) for name in columns] for record in records),
+    )

@@ -64,6 +64,7 @@ def upload_file(
         dry_run=upload.dry_run,
         again=upload.again,
     )
+    request.state.audit_details = report.model_dump(include={"id", "file_name", "status"})
     if report.status != "stored":
         response.status_code = 200
     return context.reply(report, report.warnings)

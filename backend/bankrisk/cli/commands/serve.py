@@ -19,5 +19,5 @@ def serve(
     from bankrisk.cli import server
 
     # The port comes first, so that one already taken is reported before any long start.
-    with server.listen(host, port) as listener, database(demo=demo) as engine:
+    with server.listen(host, port) as listener, database(demo=demo, audited=False) as engine:
         server.run(engine, listener)

@@ -1,0 +1,76 @@
+"""Signing in and out, and who is signed in."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel, Field, SecretStr
+
+from bankrisk.api.access.gate import SESSION_COOKIE
+from bankrisk.api.context import Context, Reply, envelope
+from bankrisk.errors import ConflictError
+from bankrisk.operations import access
+from bankrisk.store import tokens
+from bankrisk.store.accounts import Role
+
+router = APIRouter(prefix="/session", tags=["access"])
+
+
+class Session(BaseModel):
+    name: str | None = Field(description="Null while there is no account, and so no login.")
+    role: Role
+
+
+class Credentials(BaseModel):
+    name: str
+    password: SecretStr
+
+
+class PasswordChange(BaseModel):
+    current_password: SecretStr
+    new_password: SecretStr
+
+
+@router.get("", response_model=Reply[Session])
+def get_session(context: Context, request: Request) -> Any:
+    """Who the caller is."""
+    return context.reply(request.state.caller)
+
+
+@router.post("", response_model=Reply[Session])
+def sign_in(request: Request, response: Response, credentials: Credentials) -> Any:
+    """Sets the session cookie. Programs use a token instead."""
+    state = request.app.state
+    session = access.sign_in(
+        state.engine, credentials.name, credentials.password, _address(request)
+    )
+    response.set_cookie(
+        SESSION_COOKIE,
+        session["token"],
+        max_age=int(access.SESSION_LIFETIME.total_seconds()),
+        httponly=True,
+        samesite="lax",
+        # The browser's own word for it holds even behind a proxy that does not pass the scheme on.
+        secure=request.headers.get("origin", request.scope["scheme"]).startswith("https"),
+    )
+    return envelope(session, simulated=state.simulated)
+
+
+@router.delete("", status_code=204)
+def sign_out(context: Context, request: Request, response: Response) -> None:
+    tokens.end_session(context.connection, request.cookies.get(SESSION_COOKIE, ""))
+    response.delete_cookie(SESSION_COOKIE)
+
+
+@router.put("/password", status_code=204)
+def change_password(request: Request, change: PasswordChange) -> None:
+    """The caller's own. It ends all of their sessions, this one included."""
+    engine, name = request.app.state.engine, request.state.caller.name
+    if name is None:
+        raise ConflictError("There is no account yet, and so no password to change.")
+    access.check_password(engine, name, change.current_password, _address(request))
+    with engine.begin() as connection:
+        access.edit_account(connection, name, access.AccountEdit(password=change.new_password))
+
+
+def _address(request: Request) -> str:
+    return request.client.host[:64] if request.client else ""

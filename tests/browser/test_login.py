@@ -1,0 +1,80 @@
+"""Accounts made by command, then used through the real server."""
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.processes import Installation
+
+PASSWORD = "a made-up password"
+
+
+@pytest.fixture(scope="module")
+def site(databases, tmp_path_factory):
+    with databases.fresh_url() as url:
+        site = Installation(tmp_path_factory.mktemp("site"), url)
+        refused = site.run("serve", "--host", "0.0.0.0", "--port", 0, expect=1)
+        assert "bankrisk accounts add" in refused.stderr
+        site.run("accounts", "add", "ann", "--role", "admin", typed=f"{PASSWORD}\n")
+        site.run("accounts", "add", "vic", typed=f"{PASSWORD}\n")
+        with site.serving() as site.url:
+            yield site
+
+
+def sign_in(page, name):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
+    page.get_by_role("button", name="Sign in", exact=True).click()
+
+
+def test_nothing_of_the_dashboard_but_its_login_page_is_open(site):
+    from bankrisk_dashboard.app import create_dashboard
+
+    with httpx.Client(base_url=site.url, trust_env=False) as anonymous:
+        for rule in create_dashboard(site.url).server.url_map.iter_rules():
+            for method in rule.methods:
+                is_open = rule.rule == "/login" and method in ("GET", "HEAD")
+                status = anonymous.request(method, rule.rule).status_code
+                assert status == (200 if is_open else 401), (method, rule.rule)
+
+
+def test_a_user_signs_in_reaches_the_page_they_asked_for_and_signs_out(site, page):
+    page.goto(f"{site.url}/methods?date=2024-01-31")
+    sign_in(page, "vic")
+    expect(page).to_have_url(f"{site.url}/methods?date=2024-01-31")
+    expect(page.locator("#page h1").first).to_be_visible()
+    page.wait_for_load_state("networkidle")
+    page.goto(f"{site.url}/login")
+    expect(page.get_by_text("Signed in as vic, with the role viewer.")).to_be_visible()
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    page.goto(f"{site.url}/login?next=//elsewhere.example/")
+    sign_in(page, "vic")
+    expect(page).to_have_url(f"{site.url}/")
+
+
+def test_a_callback_has_only_the_rights_of_whoever_is_browsing(site):
+    from bankrisk_dashboard.app import create_dashboard
+    from bankrisk_dashboard.client import ApiError
+
+    server = create_dashboard(f"{site.url}/api/v1").server
+    api = server.extensions["api"]
+    api.send("POST", "/session", json={"name": "ann", "password": PASSWORD})
+    with server.test_request_context(), pytest.raises(ApiError, match="Sign in"):
+        api.get("/session")
+    token = site.run("tokens", "add", "vic").stdout.strip()
+    with server.test_request_context(headers={"Authorization": f"Bearer {token}"}):
+        assert api.get("/session").data["name"] == "vic"
+        with pytest.raises(ApiError, match="needs the role analyst"):
+            api.send("POST", "/jobs")
+
+
+def test_commands_that_change_something_are_in_the_audit_log(site):
+    assert "vic" in site.run("accounts").stdout
+    commands = [
+        line.partition("bankrisk ")[2].strip()
+        for line in site.run("audit").stdout.splitlines()
+        if "(shell: " in line
+    ]
+    assert commands[-2:] == ["accounts add vic", "accounts add ann --role admin"]
+    assert "accounts" not in commands
