@@ -18,6 +18,8 @@ class InstitutionFacts:
     exited_on) and `aliases` are applied to a known one too. `apparent_exit` is what the data
     suggest, and yields to a known exit date. One that is `only_if_known` is not added unless the
     directory has its label or `name`; its rows then belong to no institution.
+    `security` is another vendor's name for it: an institution known only by that name is merged
+    into this one.
     """
 
     name: str | None = None
@@ -26,6 +28,7 @@ class InstitutionFacts:
     aliases: tuple[str, ...] = ()
     apparent_exit: date | None = None
     only_if_known: bool = False
+    security: str | None = None
 
 
 @dataclass

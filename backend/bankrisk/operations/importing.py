@@ -14,7 +14,7 @@ from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import name_problem
-from bankrisk.operations import import_checks
+from bankrisk.operations import import_checks, membership
 from bankrisk.operations.import_report import ImportReport, NameReport, RejectedRow, TableReport
 from bankrisk.store import directory, imports, institutions
 from bankrisk.store.changes import MEMBERSHIP, Change
@@ -119,7 +119,9 @@ def _register_institutions(
     connection: sa.Connection, document: Document, parsed: Parsed, report: ImportReport
 ) -> list[Change]:
     named = (f["institution"].unique() for f in parsed.tables.values() if "institution" in f)
-    listed = (label for label, facts in parsed.institutions.items() if facts.stated)
+    listed = (
+        label for label, facts in parsed.institutions.items() if facts.stated or facts.security
+    )
     labels = dict.fromkeys([*(label for labels in named for label in labels if label), *listed])
     changes, not_banks, strangers = [], [], []
     for label in labels:
@@ -143,6 +145,10 @@ def _register_institutions(
                 institutions.add_alias(connection, institution, alias)
         except BankriskError as error:
             document.refuse(f"{label}: {error}")
+        if facts.security and (owner := membership.claim(connection, institution, facts.security)):
+            report.warnings.append(
+                f"{facts.security!r} already names {owner}, so it was not joined to {institution}."
+            )
         if updated & {"kind", "exited_on"}:
             changes.append(Change(MEMBERSHIP, institution))
         report.institutions.append(

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
+from bankrisk.names import id_for
 from bankrisk.store import groups, imports, institutions
 from bankrisk.store.changes import MEMBERSHIP, Change
 from bankrisk.store.groups import Group
@@ -62,6 +63,22 @@ def merge_institutions(
     _refit(connection, "institution", duplicate)
     imports.finish(connection, import_id, {})
     return institutions.get(connection, keeper)
+
+
+def claim(connection: sa.Connection, institution: str, security: str) -> str | None:
+    """Join a security's name, and any data stored under it alone, to its issuer.
+
+    If it belongs to an institution with a name of its own, such as the issuer's parent, nothing
+    changes and that one's id is returned.
+    """
+    owner = institutions.find(connection, security)
+    if owner is None:
+        institutions.remember(connection, institution, [security])
+    elif owner != institution:
+        if owner != id_for(security):
+            return owner
+        merge_institutions(connection, owner, institution)
+    return None
 
 
 def save_group(

@@ -57,6 +57,17 @@ def _series(header: str) -> _Series | None:
     )
 
 
+def firm_named_in(text: str) -> str | None:
+    """The firm, if the text is the name of a Datastream CDS series."""
+    series = _series(text)
+    return series.name if series else None
+
+
+def likely_kind(name: str) -> str:
+    """Datastream gives no sector, so only the name can say whether an unknown firm is a bank."""
+    return "bank" if _BANK_WORDS.search(name_key(name)) else "nonbank"
+
+
 def _read(document: Document) -> Parsed | None:
     tables = find_tables(document, lambda cells: any(map(_series, cells)))
     if not tables:
@@ -73,10 +84,8 @@ def _read(document: Document) -> Parsed | None:
     add_vendor_quotes(parsed, columns)
     unread = [header for table in tables for header in table.unread_headers()]
     parsed.ignored_columns(unread, "not a CDS mid spread with a tier, tenor and currency")
-    # The file gives no sector, so only the name can say whether an unknown firm is a bank.
     for name in first_spellings.values():
-        is_bank = _BANK_WORDS.search(name_key(name))
-        parsed.institutions[name] = InstitutionFacts(kind="bank" if is_bank else "nonbank")
+        parsed.institutions[name] = InstitutionFacts(kind=likely_kind(name))
     return parsed
 
 
