@@ -1,6 +1,7 @@
 """Filling the demo's database."""
 
 import io
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -11,6 +12,7 @@ from bankrisk import __version__
 from bankrisk.demo.calendar import simulated_events
 from bankrisk.demo.market import simulate
 from bankrisk.discovery import modules_of
+from bankrisk.fitting import registry, settings
 from bankrisk.ingest.dates import today
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing import import_file
@@ -36,8 +38,16 @@ def load(engine: sa.Engine) -> None:
         for name, frame in part.files(market).items():
             options = ImportOptions(source="simulated")
             import_file(engine, f"simulated-{name}.csv", _csv(frame), options)
+        if hasattr(part, "settings"):
+            _change_settings(engine, part.settings(market))
     with engine.begin() as connection:
         properties.put(connection, _EDITION, _edition())
+
+
+def _change_settings(engine: sa.Engine, by_model: dict[str, dict[str, Any]]) -> None:
+    with engine.begin() as connection:
+        for model, values in by_model.items():
+            settings.change(connection, registry.model(model), values)
 
 
 def _edition() -> list[str]:
