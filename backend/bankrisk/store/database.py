@@ -11,6 +11,8 @@ from bankrisk.store import migrate
 
 # Compiling a plan takes longer than our queries do; the memory keeps bulk comparisons off disk.
 _SESSION_SETTINGS = "SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC'"
+# Bulk reads parse the server's text, so its defaults must not change a date or drop a digit.
+_SESSION_SETTINGS += "; SET datestyle = ISO; SET extra_float_digits = 1"
 _OLDEST_SERVER = (15,)
 
 

@@ -1,0 +1,27 @@
+from datetime import date
+
+import pyarrow as pa
+import sqlalchemy as sa
+
+from bankrisk.store import bulk
+
+TYPES = {"n": sa.Integer, "day": sa.Date, "x": sa.Double, "text": sa.Text, "yes": sa.Boolean}
+ROWS = [
+    (1, date(1990, 1, 2), 0.1 + 0.2, 'a, "b" \\ é', True),
+    (2, None, None, "", False),
+    (3, date(2024, 2, 29), -4.19e-300, None, True),
+    (4, date(2024, 3, 1), 1e22, "NULL", False),
+]
+
+
+def test_rows_come_back_exactly_and_in_the_order_asked_for(engine):
+    table = sa.Table("sample", sa.MetaData(), *(sa.Column(n, kind) for n, kind in TYPES.items()))
+    written = pa.Table.from_pylist([dict(zip(TYPES, row, strict=True)) for row in ROWS])
+    with engine.begin() as connection:
+        table.create(connection)
+        bulk.copy_rows(connection, "sample", written)
+        frame = bulk.read_frame(connection, sa.select(table).order_by(table.c.n.desc()))
+        empty = bulk.read_frame(connection, sa.select(table).where(table.c.n > 9))
+    assert pa.Table.from_pandas(frame).cast(written.schema).to_pylist() == written.to_pylist()[::-1]
+    assert empty.empty
+    assert empty.dtypes.equals(frame.dtypes)
