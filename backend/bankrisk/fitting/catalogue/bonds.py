@@ -92,7 +92,7 @@ BOND_CURVES = Model(
     flags=(
         Flag(
             "outside_traded",
-            "Outside traded maturities",
+            "Beyond traded bonds",
             "No bond this short, or none this long, traded that quarter: the curve is extended.",
         ),
         Flag(
