@@ -4,7 +4,7 @@ import getpass
 import os
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,8 +19,13 @@ Demo = Annotated[bool, typer.Option("--demo", help="Use the demo's simulated mar
 
 
 @contextmanager
-def database(*, demo: bool = False, audited: bool = True) -> Iterator["sa.Engine"]:
-    """A command that changes anything is entered in the audit log, unless it is a service."""
+def database(
+    *, demo: bool = False, audited: bool = True, demo_models: Sequence[str] = ()
+) -> Iterator["sa.Engine"]:
+    """A command that changes anything is entered in the audit log, unless it is a service.
+
+    The demo comes loaded, and fitted with `demo_models` (all, when none is named).
+    """
     from sqlalchemy.exc import OperationalError
 
     from bankrisk.config import Config
@@ -30,7 +35,7 @@ def database(*, demo: bool = False, audited: bool = True) -> Iterator["sa.Engine
     with open_database(Config(), demo=demo) as engine:
         try:
             if demo:
-                _fill_demo(engine)
+                _fill_demo(engine, demo_models)
             elif audited:
                 audit.record_first_write(engine, *audit_entry())
             yield engine
@@ -54,12 +59,16 @@ def audit_entry() -> tuple[str, str]:
     return f"(shell: {user})", shlex.join(["bankrisk", *sys.argv[1:]])
 
 
-def _fill_demo(engine: "sa.Engine") -> None:
+def _fill_demo(engine: "sa.Engine", models: Sequence[str]) -> None:
     from bankrisk.cli.fitting import fit_and_wait
     from bankrisk.cli.terminal import messages
     from bankrisk.demo import loading
+    from bankrisk.store import pending
 
     if not loading.is_current(engine):
         messages.print("Simulating the demo's market and fitting it.")
         loading.load(engine)
-        fit_and_wait(engine)
+    with engine.connect() as connection:
+        owed = pending.count(connection)
+    if owed:
+        fit_and_wait(engine, models)

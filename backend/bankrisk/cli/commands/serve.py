@@ -8,6 +8,9 @@ from bankrisk.cli.session import Demo, database
 
 commands = typer.Typer()
 
+# The demo opens once these are fitted; the server's worker does the rest while the user looks.
+_FIRST_PAGES = ("distance", "systemic_cds")
+
 
 @commands.command()
 def serve(
@@ -19,5 +22,8 @@ def serve(
     from bankrisk.cli import server
 
     # The port comes first, so that one already taken is reported before any long start.
-    with server.listen(host, port) as listener, database(demo=demo, audited=False) as engine:
+    with (
+        server.listen(host, port) as listener,
+        database(demo=demo, audited=False, demo_models=_FIRST_PAGES) as engine,
+    ):
         server.run(engine, listener)
