@@ -16,9 +16,15 @@ class Config(BaseSettings):
 
     home: Path = Field(default_factory=_default_home)
     database_url: SecretStr | None = None
+    # The folder that the server watches for files; `inbox` under `home` unless it is set.
+    inbox: Path | None = None
     # Postgres refuses to run as root, so a root process starts it as this user.
     postgres_user: str = "nobody"
     fit_threads: int = Field(default_factory=lambda: min(os.cpu_count() or 1, 4), ge=1, le=16)
+
+    @property
+    def inbox_folder(self) -> Path:
+        return (self.inbox or self.home / "inbox").expanduser().resolve()
 
     @field_validator("home")
     @classmethod

@@ -120,8 +120,11 @@ def test_the_institution_can_come_from_an_option_but_cannot_join_two():
         read_file(CLEAN, institution="Alpha")
 
 
-def test_spreads_that_look_like_decimals_draw_a_warning():
-    _, parsed, _ = read_file(f"{HEADER}\n2024-01-31,A,5Y,0.0123\n")
+def test_basis_points_that_look_like_decimals_are_refused_and_like_percent_draw_a_warning():
+    with pytest.raises(FileRefusedError, match=r"can hardly be in basis points.*--unit"):
+        read_file(f"{HEADER}\n2024-01-31,A,5Y,0.0123\n")
+    assert quotes(f"{HEADER}\n2024-01-31,A,5Y,0.0123\n", unit="decimal")["spread"][0] == 0.0123
+    _, parsed, _ = read_file(f"{HEADER}\n2024-01-31,A,5Y,1.23\n")
     assert "under 3 bp" in parsed.warnings[0]
 
 

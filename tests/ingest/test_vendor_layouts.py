@@ -84,7 +84,10 @@ def test_markit_spreads_stripped_of_their_unit_need_it_stated():
 
 
 def test_treasury_dates_are_month_first_and_two_digit_years_lie_in_the_past():
-    layout, parsed, _ = read_file("Date,3 Mo,1 Yr,30 Yr\n1/2/24,5.4,4.8,\n1/3/90,7.89,,8\n")
+    layout, parsed, _ = read_file(
+        "Date,3 Mo,6 Mo,1 Yr,2 Yr,3 Yr,5 Yr,7 Yr,10 Yr,30 Yr\n"
+        "1/2/24,5.4,,4.8,,,,,,\n1/3/90,7.89,,,,,,,,8\n"
+    )
     assert layout == "us_treasury"
     assert listed(parsed, "date", "tenor_years", "rate", table="rates") == [
         (pd.Timestamp("1990-01-03"), 0.25, 0.0789),

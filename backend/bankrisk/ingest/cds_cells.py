@@ -39,7 +39,10 @@ def par_quotes(table: Table, **columns: Any) -> pd.DataFrame:
 
 def add_vendor_quotes(parsed: Parsed, frames: list[pd.DataFrame]) -> None:
     """Vendors pad with zeros where there is no quote."""
-    zeros = sum(int((frame["spread"] == 0).sum()) for frame in frames)
-    if zeros:
+    if not frames:
+        return
+    quotes = pd.concat(frames, ignore_index=True)
+    if zeros := int((quotes["spread"] == 0).sum()):
         parsed.warnings.append(f"{zeros:,} spreads of zero were read as missing.")
-    parsed.add("cds_quotes", [frame[frame["spread"] > 0] for frame in frames])
+    absent = {name: value for name, value in _ABSENT.items() if name not in quotes}
+    parsed.add("cds_quotes", [quotes[quotes["spread"] > 0].assign(**absent)])

@@ -10,12 +10,20 @@ _OCC = re.compile(
     re.ASCII,
 )
 _OPRA = re.compile(r"\+?(?P<root>[A-Z]{1,3})[ .]?(?P<month>[A-X])[A-Z](?:\.X)?", re.ASCII)
+_CBOE = re.compile(
+    r"(?:.*\()?(?P<root>[A-Z][A-Z.]{0,5}\d?)(?P<year>\d\d)(?P<day>\d\d)(?P<month>[A-X])"
+    r"(?P<strike>\d+(?:\.\d+)?)(?:-\w)?\)?",
+    re.ASCII,
+)
 _FRIDAY = 4
 
 
 @dataclass(frozen=True)
 class OccSymbol:
-    """JPM   110107C00042000: root, expiry, right, and the strike in thousandths."""
+    """JPM   110107C00042000: root, expiry, right, and the strike in thousandths.
+
+    Cboe's old downloads write the same as JPM1107A42, with OPRA's letter for month and right.
+    """
 
     root: str
     expiry: date
@@ -44,16 +52,23 @@ class OpraSymbol:
 def parse_symbol(text: str) -> OccSymbol | OpraSymbol | None:
     text = text.strip().upper()
     if match := _OCC.fullmatch(text):
-        try:
-            expiry = date(2000 + int(match["year"]), int(match["month"]), int(match["day"]))
-        except ValueError:
-            return None
         strike = int(match["strike"]) / 1000
-        return OccSymbol(match["root"], expiry, match["right"] == "C", strike) if strike else None
+        return _dated(match, int(match["month"]), match["right"] == "C", strike)
+    if match := _CBOE.fullmatch(text):
+        is_put, month = divmod(ord(match["month"]) - ord("A"), 12)
+        return _dated(match, month + 1, not is_put, float(match["strike"]))
     if match := _OPRA.fullmatch(text):
         is_put, month = divmod(ord(match["month"]) - ord("A"), 12)
         return OpraSymbol(match["root"], month + 1, not is_put)
     return None
+
+
+def _dated(match: re.Match[str], month: int, is_call: bool, strike: float) -> OccSymbol | None:
+    try:
+        expiry = date(2000 + int(match["year"]), month, int(match["day"]))
+    except ValueError:
+        return None
+    return OccSymbol(match["root"], expiry, is_call, strike) if strike else None
 
 
 def is_standard(root: str) -> bool:

@@ -29,6 +29,8 @@ class InstitutionFacts:
     apparent_exit: date | None = None
     only_if_known: bool = False
     security: str | None = None
+    # Where the name was found, if that is a place which may hold other words, such as a file name.
+    guessed_from: str | None = None
 
 
 @dataclass
@@ -41,6 +43,7 @@ class Parsed:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     institutions: dict[str, InstitutionFacts] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
 
     def add(self, table: str, frames: list[pd.DataFrame]) -> None:
         filled = [f for f in (self.tables.get(table), *frames) if f is not None and len(f)]
@@ -58,6 +61,7 @@ class Layout:
 
     `columns` are the ones that a plain layout needs, to tell a user which is missing. Layouts
     with a lower `order` are tried first: one that is not a table of cells must come before 0.
+    One whose rows do not depend on each other can be read `in_parts`, a run of rows at a time.
     """
 
     id: str
@@ -66,6 +70,7 @@ class Layout:
     read: Callable[[Document], Parsed | None]
     columns: tuple[str, ...] = ()
     order: int = 0
+    in_parts: bool = False
 
 
 def some(items: list[str], most: int = 5) -> str:

@@ -42,6 +42,14 @@ class FileRefusedError(BankriskError):
         self.problems = problems.listed if problems else []
 
 
+class AmbiguousFileError(FileRefusedError):
+    """The cells read so far can be read in two ways. Others may yet settle it."""
+
+
+class UnreadableError(Exception):
+    """A cause for refusing a file, from code that does not know the file's name."""
+
+
 def place(sheet: str, row: int, column: str | None = None) -> str:
     """A cell's position as the user's editor shows it."""
     where = f"sheet {sheet!r}, row {row}" if sheet else f"line {row}"

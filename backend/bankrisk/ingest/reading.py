@@ -1,11 +1,17 @@
 """Recognising a file by its content, and reading it."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from bankrisk.discovery import modules_of
+from bankrisk.ingest import joining, limits, unrecognised
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.headers import header_key
 from bankrisk.ingest.parsed import Layout, Parsed, some
-from bankrisk.ingest.table import header_key, header_rows
+from bankrisk.ingest.problems import AmbiguousFileError, Problem
+from bankrisk.ingest.saved_mappings import SavedMapping, apply_saved
+
+Reading = tuple[Layout, Parsed]
 
 
 @cache
@@ -14,15 +20,54 @@ def layouts() -> list[Layout]:
     return sorted(found, key=lambda layout: layout.order)
 
 
-def read(document: Document) -> tuple[Layout, Parsed]:
-    """The file's layout and rows. Bad rows are left out, and noted in `document.problems`."""
-    candidates = _candidates(document)
-    for layout in candidates:
-        parsed = layout.read(document)
-        if parsed is not None:
-            _apply_options(document, parsed)
-            return layout, parsed
-    document.refuse(_why_unrecognised(document, candidates))
+def read(document: Document, saved: Sequence[SavedMapping] = ()) -> Reading:
+    """The file's layout and rows; an archive's layout is that of its first file.
+
+    Bad rows are left out, and noted in `document.problems`.
+    """
+    readings, rows = [], 0
+    for member in document.members():
+        for layout, parsed in _read_parts(member, saved):
+            rows += sum(map(len, parsed.tables.values()))
+            with document.refusing():
+                limits.check_rows(rows)
+            readings.append((layout, parsed))
+            if member is not document:
+                _place_in_archive(parsed, member)
+        if member is not document:
+            _absorb_member(document, member)
+    return readings[0][0], joining.joined([parsed for _, parsed in readings])
+
+
+def _read_parts(document: Document, saved: Sequence[SavedMapping]) -> Iterator[Reading]:
+    """A part that cannot be read for sure waits until the others may have settled it."""
+    candidates, done = _candidates(document), set[int]()
+    for is_last_pass in (False, True):
+        waiting = False
+        for number, part in enumerate(document.parts()):
+            if number in done:
+                continue
+            try:
+                layout, parsed = _recognise(part, candidates, saved)
+            except AmbiguousFileError:
+                if is_last_pass or part is document:
+                    raise
+                waiting = True
+                continue
+            if part is document or not layout.in_parts:
+                yield (
+                    (layout, parsed) if part is document else _recognise(document, [layout], saved)
+                )
+                return
+            document.problems.add(part.problems.listed, part.problems.count)
+            document.header = document.header or part.header
+            candidates = [layout]
+            done.add(number)
+            # Tables and their document refer to each other, and would keep the cells alive.
+            part.tables.clear()
+            yield layout, joining.compact(parsed)
+        if not waiting:
+            return
 
 
 def _candidates(document: Document) -> list[Layout]:
@@ -32,6 +77,21 @@ def _candidates(document: Document) -> list[Layout]:
         kinds = ", ".join(sorted({layout.kind for layout in layouts()}))
         document.refuse(f"{kind!r} is not a kind of file. The kinds are: {kinds}.")
     return found
+
+
+def _recognise(document: Document, among: list[Layout], saved: Sequence[SavedMapping]) -> Reading:
+    mapping = apply_saved(document, saved)
+    candidates = [layout for layout in _candidates(document) if layout in among]
+    unrecognised.check_mapped_headers(document)
+    for layout in candidates:
+        document.tables.clear()
+        if (parsed := layout.read(document)) is not None:
+            if mapping:
+                parsed.warnings.append(f"Read with the saved mapping {mapping.name!r}.")
+            _apply_options(document, parsed)
+            _note_what_was_passed_over(document, parsed)
+            return layout, parsed
+    document.refuse(unrecognised.reason(document, candidates))
 
 
 def _apply_options(document: Document, parsed: Parsed) -> None:
@@ -44,7 +104,10 @@ def _apply_options(document: Document, parsed: Parsed) -> None:
     named = [frame for frame in parsed.tables.values() if "institution" in frame]
     labels = sorted({*parsed.institutions, *(n for f in named for n in f["institution"].unique())})
     labels = [label for label in labels if label]
-    if len(labels) > 1:
+    if document.is_part and labels:
+        # Each part of a long file may name one, and they may differ.
+        labels.append(document.settled.setdefault("name in the file", labels[0]))
+    if len(set(labels)) > 1:
         document.refuse(
             f"--institution is for a file about one institution, and this names {some(labels)}."
         )
@@ -54,19 +117,44 @@ def _apply_options(document: Document, parsed: Parsed) -> None:
         parsed.institutions = {options.institution: parsed.institutions[labels[0]]}
 
 
-def _why_unrecognised(document: Document, candidates: list[Layout]) -> str:
-    """Name the missing column when a header comes close to a plain layout."""
-    closest, most_found = None, 1
-    for _, number, cells in header_rows(document):
-        keys = set(map(header_key, cells))
-        for layout in candidates:
-            missing = [name for name in layout.columns if header_key(name) not in keys]
-            found = len(layout.columns) - len(missing)
-            if missing and found > most_found:
-                most_found = found
-                closest = (
-                    f"the header in row {number} is close to the layout of {layout.title} "
-                    f"({','.join(layout.columns)}), but has no column {' or '.join(missing)}."
-                )
-    titles = "; ".join(layout.title for layout in candidates)
-    return closest or f"the layout is not one of these: {titles}."
+def _note_what_was_passed_over(document: Document, parsed: Parsed) -> None:
+    tables = document.tables
+    if not tables:
+        return
+    document.header = tables[0].headers
+    used = {(table.sheet.name, column) for table in tables for column in table.used}
+    parsed.ignored = [
+        header
+        for table in tables
+        for position, header in enumerate(table.headers)
+        if header and (table.sheet.name, position) not in used
+    ]
+    if footers := [text[:40] for table in tables for text in table.footers]:
+        parsed.warnings.append(f"Closing rows left out as totals or notes: {some(footers)}.")
+    opened = {name for name, _ in used}
+    if document.is_workbook and (rest := [s.name for s in document.sheets if s.name not in opened]):
+        parsed.warnings.append(f"Sheets ignored (not part of this layout): {some(rest)}.")
+    asked = {column for _, column in used}
+    if idle := [name for name in document.options.filled if header_key(name) not in asked]:
+        parsed.warnings.append(
+            f"The value given for {some(idle)} was not used: the file has its own, or its layout "
+            "has no such column."
+        )
+
+
+def _place_in_archive(parsed: Parsed, member: Document) -> None:
+    for frame in parsed.tables.values():
+        sheets = frame["sheet"].astype("category").cat
+        frame["sheet"] = sheets.rename_categories(lambda s: f"{member.member_name} {s}".strip())
+    joining.compact(parsed)
+
+
+def _absorb_member(archive: Document, member: Document) -> None:
+    prefix = member.member_name and f"{member.member_name}, "
+    listed = [Problem(prefix + problem.place, problem.cause) for problem in member.problems.listed]
+    archive.problems.add(listed, member.problems.count)
+    archive.header = archive.header or member.header
+    for subject, how in member.settled.items():
+        earlier = archive.settled.setdefault(subject, how)
+        archive.settled[subject] = earlier if how in earlier else f"{earlier}; {how}"
+    member.tables.clear()

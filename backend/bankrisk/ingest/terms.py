@@ -2,23 +2,26 @@
 
 import re
 
+from bankrisk.ingest.headers import header_key
+
 _TENOR = re.compile(r"(\d{1,4}(?:[.,]\d{1,6})?)[ -]?([a-z]*)", re.ASCII)
 _YEARS_PER_UNIT = {
     **dict.fromkeys(["y", "yr", "yrs", "year", "years"], 1.0),
-    **dict.fromkeys(["m", "mo", "mos", "mth", "month", "months"], 1 / 12),
+    **dict.fromkeys(["m", "mo", "mos", "mth", "mths", "month", "months"], 1 / 12),
     **dict.fromkeys(["w", "wk", "week", "weeks"], 7 / 365),
     **dict.fromkeys(["d", "day", "days"], 1 / 365),
 }
 _LONGEST_YEARS = 100
 _TIERS = {
-    **dict.fromkeys(["senior", "snr", "sr", "sen", "snrfor"], "senior"),
-    **dict.fromkeys(["subordinated", "subordinate", "sub", "sublt2"], "subordinated"),
+    **dict.fromkeys(["senior", "snr", "sr", "sen", "snrfor", "seniorunsecured"], "senior"),
+    **dict.fromkeys(["subordinated", "subordinate", "sub", "sublt2", "lt2"], "subordinated"),
 }
 
 
 def tenor_years(text: str) -> float | None:
     """6M, 5Y, "3 Mo", "10 years". A bare number has no unit and is not a tenor."""
-    match = _TENOR.fullmatch(text.lower())
+    text = {"on": "1d", "o/n": "1d", "overnight": "1d"}.get(text.lower(), text)
+    match = _TENOR.fullmatch(text.lower().removesuffix("."))
     if match is None or match[2] not in _YEARS_PER_UNIT:
         return None
     years = round(float(match[1].replace(",", ".")) * _YEARS_PER_UNIT[match[2]], 9)
@@ -32,7 +35,7 @@ def cds_tenor_months(text: str) -> int | None:
 
 
 def tier(text: str) -> str | None:
-    return _TIERS.get(text.lower())
+    return _TIERS.get(header_key(text))
 
 
 def currency(text: str) -> str | None:

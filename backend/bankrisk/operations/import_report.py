@@ -33,7 +33,12 @@ class ImportReport(BaseModel):
     id: int | None = Field(description="Null for a dry run.")
     file_name: str
     layout: str
+    layout_title: str = ""
     status: Literal["stored", "unchanged", "dry_run"]
+    read_as: dict[str, str] = Field(
+        {}, description="Units, date order and decimal mark, and facts taken from titles or names."
+    )
+    ignored_columns: list[str] = []
     tables: list[TableReport] = []
     institutions: list[NameReport] = []
     rejected: int = 0

@@ -1,52 +1,64 @@
 """Importing one file: read it, store what is new, and queue the fits, in one transaction."""
 
 import hashlib
-from typing import Any
+from typing import IO, Any
 
-import pandas as pd
 import sqlalchemy as sa
 
-from bankrisk.errors import BankriskError
 from bankrisk.fitting import planning
 from bankrisk.ingest import reading
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.options import ImportOptions
-from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
+from bankrisk.ingest.parsed import Parsed
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.names import name_problem
-from bankrisk.operations import import_checks, membership
-from bankrisk.operations.import_report import ImportReport, NameReport, RejectedRow, TableReport
-from bankrisk.store import directory, imports, institutions
-from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.operations import import_checks, import_mappings, import_names, import_rows
+from bankrisk.operations.import_report import ImportReport, RejectedRow
+from bankrisk.store import imports
+from bankrisk.store.changes import Change
+
+_IGNORED_COLUMNS_LISTED = 200
 
 
 def import_file(
     engine: sa.Engine,
     file_name: str,
-    content: bytes,
+    content: bytes | IO[bytes],
     options: ImportOptions | None = None,
     *,
     dry_run: bool = False,
     again: bool = False,
+    save_mapping: str | None = None,
 ) -> ImportReport:
     """Raises FileRefusedError, having stored nothing.
 
     Bytes already imported with the same options are passed over, so that a feed delivered twice
     cannot undo a correction made in between. `again` applies them nevertheless.
     """
-    document = Document(_printable(file_name), content, options or ImportOptions())
+    document = Document(printable(file_name), content, options or ImportOptions())
     identity: dict[str, Any] = {
-        "sha256": hashlib.sha256(content).hexdigest(),
-        "options": document.options.model_dump(exclude_defaults=True),
+        "sha256": _digest(document.file),
+        "options": document.options.model_dump(mode="json", exclude_defaults=True),
     }
-    layout, parsed = reading.read(document)
+    with engine.connect() as connection:
+        saved = import_mappings.listing(connection)
+    layout, parsed = reading.read(document, saved)
     with engine.connect() as connection:
         imports.take_turn(connection)
+        if save_mapping:
+            import_mappings.save(connection, save_mapping, document)
         if not again and (earlier := imports.find_same(connection, **identity)):
+            if save_mapping and not dry_run:
+                connection.commit()
             return _already_imported(document, earlier)
         import_id = imports.begin(connection, file_name=document.name, layout=layout.id, **identity)
         report = ImportReport(
-            id=import_id, file_name=document.name, layout=layout.id, status="stored"
+            id=import_id,
+            file_name=document.name,
+            layout=layout.id,
+            layout_title=layout.title,
+            status="stored",
+            read_as=document.settled,
+            ignored_columns=list(dict.fromkeys(parsed.ignored))[:_IGNORED_COLUMNS_LISTED],
         )
         changes = _store(connection, document, parsed, report, import_id)
         if dry_run:
@@ -69,42 +81,30 @@ def _store(
     import_id: int,
 ) -> list[Change]:
     report.warnings += parsed.warnings
-    changes = _register_institutions(connection, document, parsed, report)
-    ids = {"": ""} | {name.written: name.institution for name in report.institutions}
-    frames = {}
+    changes = import_names.register(connection, document, parsed, report)
+    ids = {name.written: name.institution for name in report.institutions}
     for name, frame in parsed.tables.items():
-        if "institution" in frame:
-            frame = frame.assign(institution=frame["institution"].map(ids).fillna(""))
-        frames[name] = import_checks.one_row_per_key(document, imports.input_tables()[name], frame)
-    _refuse_if_bad(document, has_rows=any(map(len, frames.values())) or bool(parsed.institutions))
+        rows = import_rows.with_ids(frame, ids)
+        written, changed = import_rows.write(connection, document, name, rows, import_id)
+        report.tables += [written] if written.rows else []
+        changes += changed
+    _refuse_if_bad(document, has_rows=bool(report.tables) or _describes_institutions(parsed))
     report.rejected = document.problems.count
     report.rejected_rows = [RejectedRow(**vars(problem)) for problem in document.problems.listed]
-
-    for name, frame in frames.items():
-        if len(frame):
-            changes += _write(connection, name, frame, report, import_id)
     report.warnings += import_checks.unused_quote_warnings(connection, changes, import_id)
     return changes
 
 
-def _write(
-    connection: sa.Connection, table: str, frame: pd.DataFrame, report: ImportReport, import_id: int
-) -> list[Change]:
-    written, changes = imports.write_rows(
-        connection, imports.input_tables()[table], frame, import_id
-    )
-    report.tables.append(
-        TableReport(
-            table=table,
-            rows=len(frame),
-            added=written.added,
-            corrected=written.changed,
-            unchanged=written.unchanged,
-            first_date=frame["date"].min().date(),
-            last_date=frame["date"].max().date(),
-        )
-    )
-    return changes
+def _digest(file: IO[bytes]) -> str:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while block := file.read(2**20):
+        digest.update(block)
+    return digest.hexdigest()
+
+
+def _describes_institutions(parsed: Parsed) -> bool:
+    return any(facts.stated or facts.security for facts in parsed.institutions.values())
 
 
 def _refuse_if_bad(document: Document, *, has_rows: bool) -> None:
@@ -113,66 +113,6 @@ def _refuse_if_bad(document: Document, *, has_rows: bool) -> None:
         document.refuse(f"{document.problems.summary()}. Nothing was stored.{advice}")
     if not has_rows:
         document.refuse("there is a header, but no data under it.")
-
-
-def _register_institutions(
-    connection: sa.Connection, document: Document, parsed: Parsed, report: ImportReport
-) -> list[Change]:
-    named = (f["institution"].unique() for f in parsed.tables.values() if "institution" in f)
-    listed = (
-        label for label, facts in parsed.institutions.items() if facts.stated or facts.security
-    )
-    labels = dict.fromkeys([*(label for labels in named for label in labels if label), *listed])
-    changes, not_banks, strangers = [], [], []
-    for label in labels:
-        if problem := name_problem(label):
-            document.refuse(f"the institution {label[:40]!r} {problem}.")
-        facts = parsed.institutions.get(label, InstitutionFacts())
-        spelling = _known_spelling(connection, label, facts) if facts.only_if_known else label
-        if spelling is None:
-            strangers.append(facts.name or label)
-            continue
-        known = institutions.find(connection, spelling)
-        institution = known or institutions.create(connection, spelling, facts.name, facts.kind)
-        if not known and facts.kind != "bank" and not directory.look_up(label):
-            not_banks.append(institution)
-        stated = facts.stated
-        if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
-            stated = {"exited_on": facts.apparent_exit} | stated
-        try:
-            updated = institutions.update(connection, institution, stated)
-            for alias in facts.aliases:
-                institutions.add_alias(connection, institution, alias)
-        except BankriskError as error:
-            document.refuse(f"{label}: {error}")
-        if facts.security and (owner := membership.claim(connection, institution, facts.security)):
-            report.warnings.append(
-                f"{facts.security!r} already names {owner}, so it was not joined to {institution}."
-            )
-        if updated & {"kind", "exited_on"}:
-            changes.append(Change(MEMBERSHIP, institution))
-        report.institutions.append(
-            NameReport(written=label, institution=institution, new=not known)
-        )
-    if strangers:
-        report.warnings.append(
-            f"{len(strangers):,} names are not known and were not added: {some(strangers)}. To "
-            "follow one, add it with an institutions file and import this file with --again."
-        )
-    if not_banks:
-        report.warnings.append(
-            f"Taken to be non-banks, and so kept out of the ranking and the index: "
-            f"{some(not_banks)}. To change one: "
-            f"bankrisk institutions set {not_banks[0]} --kind bank"
-        )
-    return changes
-
-
-def _known_spelling(connection: sa.Connection, label: str, facts: InstitutionFacts) -> str | None:
-    spellings = filter(None, (label, facts.name))
-    return next(
-        (s for s in spellings if institutions.find(connection, s) or directory.look_up(s)), None
-    )
 
 
 def _already_imported(document: Document, earlier: sa.Row[Any]) -> ImportReport:
@@ -189,5 +129,5 @@ def _already_imported(document: Document, earlier: sa.Row[Any]) -> ImportReport:
     )
 
 
-def _printable(file_name: str) -> str:
+def printable(file_name: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in file_name)[:255]

@@ -8,10 +8,12 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.errors import ConflictError, InvalidRequestError
-from bankrisk.ingest.document import MAX_FILE_BYTES
+from bankrisk.ingest import unrecognised
+from bankrisk.ingest.document import Document
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.import_report import ImportReport
-from bankrisk.operations.importing import import_file
+from bankrisk.operations.importing import import_file, printable
+from bankrisk.operations.withdrawing import Withdrawal, withdraw
 from bankrisk.store import imports
 
 router = APIRouter(prefix="/imports", tags=["imports"])
@@ -21,6 +23,9 @@ class Upload(ImportOptions):
     file: UploadFile
     dry_run: bool = Field(False, description="Report what would be stored, and store nothing.")
     again: bool = Field(False, description="Apply a file even though it was imported before.")
+    save_mapping: str | None = Field(
+        None, description="Keep these options, by this name, for files with the same header."
+    )
 
 
 class ImportRecord(BaseModel):
@@ -31,6 +36,7 @@ class ImportRecord(BaseModel):
     options: dict[str, Any]
     summary: dict[str, Any]
     known_at: datetime.datetime
+    withdrawn_by: int | None = Field(description="The entry that withdrew it, if one has.")
 
 
 @router.post(
@@ -59,15 +65,27 @@ def upload_file(
     report = import_file(
         context.connection.engine,
         upload.file.filename or "upload",
-        upload.file.file.read(MAX_FILE_BYTES + 1),
+        upload.file.file,
         ImportOptions(**upload.model_dump(include=set(ImportOptions.model_fields))),
         dry_run=upload.dry_run,
         again=upload.again,
+        save_mapping=upload.save_mapping,
     )
     request.state.audit_details = report.model_dump(include={"id", "file_name", "status"})
     if report.status != "stored":
         response.status_code = 200
     return context.reply(report, report.warnings)
+
+
+@router.post("/columns", response_model=Reply[list[str]])
+def list_columns(context: Context, file: UploadFile) -> Any:
+    """The headers of a file, to choose a mapping from. Nothing is stored."""
+    for member in Document(
+        printable(file.filename or "upload"), file.file, ImportOptions()
+    ).members():
+        for part in member.parts():
+            return context.reply(unrecognised.likely_header(part))
+    return context.reply([])
 
 
 @router.get("", response_model=Reply[list[ImportRecord]])
@@ -79,3 +97,10 @@ def list_imports(context: Context, limit: PageSize = 100, cursor: IdCursor = Non
 @router.get("/{import_id}", response_model=Reply[ImportRecord])
 def get_import(context: Context, import_id: RecordId) -> Any:
     return context.reply(imports.get(context.connection, import_id))
+
+
+@router.post("/{import_id}/withdrawal", status_code=201, response_model=Reply[Withdrawal])
+def withdraw_import(context: Context, import_id: RecordId) -> Any:
+    """Take an import's rows out of force, restore what it corrected, and queue the refits."""
+    withdrawal = withdraw(context.connection, import_id)
+    return context.reply(withdrawal, withdrawal.warnings)

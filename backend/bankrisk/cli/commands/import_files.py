@@ -1,5 +1,7 @@
 """bankrisk import"""
 
+import glob
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -24,18 +26,35 @@ def import_files(
     institution: Annotated[
         str | None, typer.Option(metavar="ID", help="Whose data a one-institution file holds.")
     ] = None,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The day of a file that gives none.")
+    ] = None,
     source: Annotated[
         str | None, typer.Option(help="Store under this source, to correct a vendor's quotes.")
     ] = None,
     date_order: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="How to read 01/02/2024.")
+        Literal["dmy", "mdy", "ymd"] | None, typer.Option(help="How to read 01/02/2024.")
     ] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None, typer.Option(help="How to read 1,234.")
     ] = None,
     unit: Annotated[
         Literal["bp", "percent", "decimal"] | None,
-        typer.Option(help="The unit of spreads, where a file does not state it."),
+        typer.Option(help="The unit of spreads or rates, where a file does not state it."),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of a text file, such as cp1251.")
+    ] = None,
+    mapped: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="COLUMN=HEADER", help="Which header holds a column."),
+    ] = None,
+    fill: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="A column that the file lacks: tenor=5Y."),
+    ] = None,
+    save_mapping: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Reuse the options for the same header.")
     ] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Store the good rows and list the bad ones.")
@@ -47,31 +66,40 @@ def import_files(
         bool, typer.Option("--dry-run", help="Say what would be stored, and store nothing.")
     ] = False,
 ) -> None:
-    """Import files, each whole or not at all. The layout is recognised from the content."""
-    from bankrisk.ingest.document import MAX_FILE_BYTES
+    """Import files, folders or patterns: each file whole or not at all, known by its content."""
     from bankrisk.ingest.options import ImportOptions
     from bankrisk.operations.importing import import_file
 
     options = ImportOptions(
         kind=kind,
         institution=institution,
+        date=date,
         source=source,
         date_order=date_order,
         decimal=decimal,
         unit=unit,
+        encoding=encoding,
+        map=mapped or [],
+        fill=fill or [],
         skip_bad_rows=skip_bad_rows,
     )
     refused = queued = False
     with database() as engine:
-        for path in files:
+        for path in _expanded(files):
             try:
                 with path.open("rb") as file:
-                    content = file.read(MAX_FILE_BYTES + 1)
-                report = import_file(
-                    engine, path.name, content, options, dry_run=dry_run, again=again
-                )
+                    report = import_file(
+                        engine,
+                        path.name,
+                        file if file.seekable() else file.read(),
+                        options,
+                        dry_run=dry_run,
+                        again=again,
+                        save_mapping=save_mapping,
+                    )
             except (BankriskError, OSError) as error:
-                complain(f"{path}: {error.strerror}." if isinstance(error, OSError) else str(error))
+                cause = "it holds no data file" if path.is_dir() else getattr(error, "strerror", "")
+                complain(f"{path}: {cause}." if cause else str(error))
                 refused = True
             else:
                 _show(report)
@@ -82,11 +110,28 @@ def import_files(
         raise typer.Exit(1)
 
 
+def _expanded(paths: list[Path]) -> Iterator[Path]:
+    """Folders and patterns become their files. One that has none stays, to be complained of."""
+    from bankrisk.ingest.formats.archives import is_data_file
+
+    for path in paths:
+        matches = [] if path.exists() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+        for match in sorted(map(Path, matches)) or [path]:
+            inside = (file for file in match.rglob("*") if file.is_file())
+            found = [f for f in inside if all(map(is_data_file, f.relative_to(match).parts))]
+            yield from sorted(found) or [match]
+
+
 def _show(report: "ImportReport") -> None:
     from bankrisk.ingest.parsed import some
 
     outcome = {"stored": "stored", "unchanged": "nothing new", "dry_run": "dry run, nothing stored"}
-    output.print(f"{report.file_name} ({report.layout}): {outcome[report.status]}", style="bold")
+    number = f" as import {report.id}" if report.status == "stored" else ""
+    output.print(
+        f"{report.file_name} ({report.layout}): {outcome[report.status]}{number}", style="bold"
+    )
+    if report.read_as:
+        output.print("  " + "; ".join(f"{what}: {how}" for what, how in report.read_as.items()))
     for table in report.tables:
         output.print(
             f"  {table.table}, {table.first_date} to {table.last_date}: {table.added:,} new, "
@@ -95,6 +140,11 @@ def _show(report: "ImportReport") -> None:
     for new, label in ((True, "new"), (False, "known")):
         if ids := [name.institution for name in report.institutions if name.new == new]:
             output.print(f"  {label} institutions: {some(ids, 12)}")
+    if report.status == "dry_run":
+        if renamed := [n for n in report.institutions if n.written != n.institution]:
+            matches = [f"{name.written} = {name.institution}" for name in renamed]
+            output.print(f"  names: {some(matches, 30)}")
+        output.print(f"  columns ignored: {some(report.ignored_columns, 30) or 'none'}")
     for row in report.rejected_rows:
         warn(f"{report.file_name}: left out {row.place}: {row.cause}")
     if unlisted := report.rejected - len(report.rejected_rows):

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bankrisk.ingest import terms
-from bankrisk.ingest.cds_cells import BP, add_vendor_quotes, checked_spreads, par_quotes
+from bankrisk.ingest import terms, units
+from bankrisk.ingest.cds_cells import BP, add_vendor_quotes, checked_spreads
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.long_rows import long_rows
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
 from bankrisk.ingest.table import Table, find_tables, header_key
 from bankrisk.names import name_key, name_problem
@@ -73,6 +74,7 @@ def _read(document: Document) -> Parsed | None:
     if not tables:
         return None
     parsed = Parsed()
+    units.note(document, "spreads", "bp")
     first_spellings: dict[tuple[str, str], str] = {}
     repeated: list[str] = []
     columns = [column for table in tables for column in _columns(table, first_spellings, repeated)]
@@ -97,37 +99,39 @@ def _columns(
     starts = [n for n, text in enumerate(table.headers) if header_key(text) in ("name", "date")]
     date_columns = {n: max((start for start in starts if start < n), default=0) for n in described}
     labels = table.text(min(date_columns.values())).map(header_key)
-    codes = table.body[labels == "code"]
+    codes = table.body[labels == "code"].to_numpy().tolist()
     table.drop_rows(labels.isin(_METADATA_ROWS).cummin().to_numpy())
     dates = {column: table.dates(column) for column in set(date_columns.values())}
 
-    columns = []
+    contracts, spreads = {}, {}
     seen: Counter[tuple[int, _Series]] = Counter()
     for position, series in described.items():
         # Datastream cuts names to fit, so one firm can be spelt two ways; its code joins them.
-        code = _CODE.fullmatch(codes[position].iloc[0]) if len(codes) else None
+        code = _CODE.fullmatch(codes[0][position]) if codes else None
         key = name_key(series.name).removeprefix("the ")
         identity = (code["entity"], key[:4]) if code else ("", key)
-        spreads = checked_spreads(table, position, table.numbers(position) * BP)
+        spreads[position] = checked_spreads(table, position, table.numbers(position) * BP)
         source = "datastream-discontinued" if series.discontinued else "datastream"
         seen[date_columns[position], series] += 1
         if (copy := seen[date_columns[position], series]) > 1:
             source = f"{source}-{copy}"
             repeated.append(series.name)
-        columns.append(
-            par_quotes(
-                table,
-                institution=first_spellings.setdefault(identity, series.name),
-                date=dates[date_columns[position]],
-                tenor_months=series.tenor_months,
-                tier=series.tier,
-                currency=series.currency,
-                doc_clause=series.doc_clause,
-                source=source,
-                spread=spreads,
-            )
+        contracts[position] = {
+            "institution": first_spellings.setdefault(identity, series.name),
+            "tenor_months": series.tenor_months,
+            "tier": series.tier,
+            "currency": series.currency,
+            "doc_clause": series.doc_clause,
+            "source": source,
+        }
+    return [
+        long_rows(
+            table.rows(date=days),
+            [(contracts[n], spreads[n]) for n in described if date_columns[n] == column],
+            "spread",
         )
-    return columns
+        for column, days in dates.items()
+    ]
 
 
 LAYOUT = Layout("datastream", "cds", "Datastream CDS workbooks", _read)

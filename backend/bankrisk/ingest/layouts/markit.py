@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.ingest import terms
+from bankrisk.ingest import terms, units
 from bankrisk.ingest.cds_cells import add_vendor_quotes, checked_spreads, par_quotes, recoveries
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
 from bankrisk.ingest.table import Table, find_tables, has_columns, header_key
 
-_UNITS = {"bp": 1e-4, "percent": 1e-2, "decimal": 1.0}
 _OTHER_TIERS = ("SECDOM", "SNRLAC", "JRSUBUT2", "PREFT1")
 # As a decimal this is 2,000 bp: a whole file wider than that is more likely in another unit.
 _TYPICAL_DECIMAL_LIMIT = 0.2
@@ -67,15 +66,15 @@ def _quotes(table: Table) -> list[pd.DataFrame]:
 
 def _unit(table: Table, bare: np.ndarray) -> float:
     """Markit writes a spread as 1.10% or as 0.011."""
-    if unit := table.document.options.unit:
-        return _UNITS[unit]
-    bare = bare[bare > 0]
-    if len(bare) and np.median(bare) > _TYPICAL_DECIMAL_LIMIT:
+    bare, unit = bare[bare > 0], table.document.options.unit
+    if len(bare) and not unit and np.median(bare) > _TYPICAL_DECIMAL_LIMIT:
         table.document.refuse(
             f"spreads such as {np.median(bare):g} have no % sign and are too wide for decimals. "
             "Pass --unit bp, percent or decimal."
         )
-    return 1.0
+    unit = (unit or "decimal") if len(bare) else "percent"
+    units.note(table.document, "spreads", unit)
+    return units.SCALES[unit]
 
 
 def _institutions(table: Table) -> dict[str, InstitutionFacts]:
@@ -91,4 +90,4 @@ def _institutions(table: Table) -> dict[str, InstitutionFacts]:
     }
 
 
-LAYOUT = Layout("markit", "cds", "Markit composites", _read)
+LAYOUT = Layout("markit", "cds", "Markit composites", _read, in_parts=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.headers import COMMON
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.series_cells import plain_observations, plain_values
 from bankrisk.ingest.table import Table, find_tables, has_columns
@@ -24,7 +25,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header)
+    tables = find_tables(document, _is_header, COMMON)
     if not tables:
         return None
     parsed = Parsed()
@@ -60,4 +61,5 @@ LAYOUT = Layout(
     _read,
     ("date", "institution", "share_price", "market_cap_m"),
     order=1,
+    in_parts=True,
 )

@@ -1,6 +1,7 @@
 """The plain layout of market-wide series: a row per date, a column per series."""
 
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.headers import COMMON
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.series_cells import MARKET, plain_observations, plain_values
 from bankrisk.ingest.table import find_tables, has_columns
@@ -20,7 +21,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header)
+    tables = find_tables(document, _is_header, COMMON)
     if not tables:
         return None
     parsed = Parsed()

@@ -1,37 +1,46 @@
-"""The plain layout of riskless rates: a row per date, currency and tenor."""
+"""Riskless rates in a row per date, currency and tenor."""
 
-from bankrisk.ingest import terms
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.labels import describe
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.rate_cells import percent_rates
+from bankrisk.ingest.quote_grids import KEY_SYNONYMS, TENOR_COLUMNS, QuoteGrid, Series
+from bankrisk.ingest.rate_cells import grid_rates
 from bankrisk.ingest.table import find_tables, has_columns
 
 _COLUMNS = ("date", "currency", "tenor", "rate_pct")
+_RATES = ("rate_pct", "rate")
+_SYNONYMS = {
+    **KEY_SYNONYMS,
+    "rate_pct": "ratepercent rateinpct yieldpct yieldpercent zeroratepct swapratepct parratepct",
+    "rate": "yield zerorate swaprate parrate paryield interestrate ratebp ratebps ratedecimal",
+}
 
 
-def _kind(text: str) -> str | None:
-    return text.lower() if text.lower() in ("par", "zero") else None
+def _is_header(cells: list[str]) -> bool:
+    """A rate with an issuer is a bond's yield, and a rate beside a spread is a CDS quote's."""
+    has_rate = any(has_columns(tenor, rate)(cells) for tenor in TENOR_COLUMNS for rate in _RATES)
+    is_plain = has_columns(*_COLUMNS)(cells)
+    others = any(has_columns(other)(cells) for other in ("institution", "isin", "cusip", "bond"))
+    return is_plain or (has_rate and not others)
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, has_columns(*_COLUMNS))
+    tables = find_tables(document, _is_header, _SYNONYMS)
     if not tables:
         return None
     parsed = Parsed()
     for table in tables:
-        rates = table.good_rows(
-            date=table.dates("date"),
-            currency=table.terms("currency", terms.currency, "a currency such as EUR"),
-            tenor_years=table.terms("tenor", terms.tenor_years, "a tenor such as 3M or 10Y"),
-            kind=table.terms("kind", _kind, "par or zero", "par"),
-            source="plain",
-            rate=percent_rates(table, "rate_pct"),
-        )
-        if blanks := rates["rate"].isna().sum():
+        grid, position = QuoteGrid(table), table.position(next(filter(table.has, _RATES)))
+        if position is None:
+            document.refuse("the rates themselves cannot be filled in.")
+        label = grid.label(position).over(describe(table.headers[position]))
+        problems = document.problems.count
+        rates, blanks = grid_rates(grid, [Series(position, label)])
+        if blanks and document.problems.count == problems:
             parsed.warnings.append(f"{blanks:,} rows have no rate and were left out.")
-        parsed.add("rates", [rates.dropna(subset="rate")])
+        parsed.add("rates", [rates])
         parsed.ignored_columns(table.unread_headers())
     return parsed
 
 
-LAYOUT = Layout("plain_rates", "rates", "plain rates", _read, _COLUMNS)
+LAYOUT = Layout("plain_rates", "rates", "plain rates", _read, _COLUMNS, in_parts=True)

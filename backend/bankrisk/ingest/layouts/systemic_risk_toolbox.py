@@ -12,7 +12,7 @@ import pandas as pd
 from bankrisk.ingest import dates
 from bankrisk.ingest.cds_cells import BP, checked_spreads, par_quotes
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
+from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.series_cells import MARKET, checked_series, observations
 from bankrisk.ingest.table import Table, find_tables, header_key
 from bankrisk.quant.arrays import Floats
@@ -53,8 +53,6 @@ def _read(document: Document) -> Parsed | None:
             _add_market(parsed, table, header, series, scale)
         parsed.ignored_columns(table.unread_headers(), "state variables that no model uses")
     _add_liabilities(parsed)
-    if unread := [sheet.name for sheet in document.sheets if header_key(sheet.name) not in tables]:
-        parsed.warnings.append(f"Sheets ignored (no model uses them): {some(unread)}.")
     return parsed
 
 
@@ -78,7 +76,7 @@ def _add_cds(parsed: Parsed, table: Table) -> None:
     # Only the first RF is the rate: a second would be Regions Financial.
     if firms[:1] == ["RF"]:
         _add_market(parsed, table, 1, "riskless_rate")
-    days = _dates(table)
+    days, frames = _dates(table), []
     for position in range(2 if firms[:1] == ["RF"] else 1, len(table.headers)):
         if firm := table.headers[position]:
             spreads = checked_spreads(table, position, _without_zeros(table.numbers(position)) * BP)
@@ -86,7 +84,8 @@ def _add_cds(parsed: Parsed, table: Table) -> None:
             quotes = par_quotes(
                 table, institution=firm, date=days, source=_SOURCE, spread=spreads, **contract
             )
-            parsed.add("cds_quotes", [quotes])
+            frames.append(quotes)
+    parsed.add("cds_quotes", frames)
     parsed.warnings.append(_CDS_WARNING)
 
 
@@ -104,7 +103,8 @@ def _add_firms(parsed: Parsed, table: Table, series: str, firms: list[str]) -> p
 def _add_market(
     parsed: Parsed, table: Table, column: str | int, series: str, scale: float = 1.0
 ) -> None:
-    values = checked_series(table, column, series, table.numbers(column) * scale)
+    scales = np.where(table.percent_signs(column), 0.01, scale)
+    values = checked_series(table, column, series, table.numbers(column) * scales)
     keys = {"institution": MARKET, "date": _dates(table), "source": _SOURCE}
     parsed.add("observations", [observations(table, series, values, **keys)])
 

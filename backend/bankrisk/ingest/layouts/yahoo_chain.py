@@ -1,6 +1,5 @@
 """One share's option chain as fetched from Yahoo Finance, in JSON."""
 
-import json
 import math
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from bankrisk.ingest import dates, option_cells
-from bankrisk.ingest.document import Document, Sheet
+from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
+from bankrisk.ingest.sheets import Sheet
 from bankrisk.ingest.table import Table
 from bankrisk.ingest.us_trading_days import in_new_york, session_quoted
 
@@ -57,14 +57,11 @@ def _read(document: Document) -> Parsed | None:
 
 
 def _chain(document: Document) -> dict[str, Any] | None:
-    if document.is_workbook or document.is_parquet or b"{" not in document.content[:1024]:
+    chain = document.json
+    if not isinstance(chain, dict) or "quotes" not in chain:
         return None
-    if not document.text.lstrip().startswith("{"):
+    if not {"symbol", "updated", "underlyingPrice"} & chain.keys():
         return None
-    try:
-        chain = json.loads(document.text)
-    except (ValueError, RecursionError) as error:
-        document.refuse(f"the JSON is damaged or cut short ({error}).")
     if not isinstance(chain.get("quotes"), list):
         document.refuse("this JSON has no list of 'quotes', so it is not a Yahoo option chain.")
     return dict(chain)

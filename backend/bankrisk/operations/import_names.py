@@ -1,0 +1,82 @@
+"""Matching the names in a file to institutions, and adding those that are new."""
+
+import sqlalchemy as sa
+
+from bankrisk.errors import BankriskError
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
+from bankrisk.names import name_problem
+from bankrisk.operations import membership
+from bankrisk.operations.import_report import ImportReport, NameReport
+from bankrisk.store import directory, institutions
+from bankrisk.store.changes import MEMBERSHIP, Change
+
+
+def register(
+    connection: sa.Connection, document: Document, parsed: Parsed, report: ImportReport
+) -> list[Change]:
+    named = (f["institution"].unique() for f in parsed.tables.values() if "institution" in f)
+    listed = (
+        label for label, facts in parsed.institutions.items() if facts.stated or facts.security
+    )
+    labels = dict.fromkeys([*(label for labels in named for label in labels if label), *listed])
+    changes, not_banks, strangers = [], [], []
+    for label in labels:
+        if problem := name_problem(label):
+            document.refuse(f"the institution {label[:40]!r} {problem}.")
+        facts = parsed.institutions.get(label, InstitutionFacts())
+        spelling = _known_spelling(connection, label, facts) if facts.only_if_known else label
+        if spelling is None:
+            strangers.append(facts.name or label)
+            continue
+        known = institutions.find(connection, spelling)
+        if facts.guessed_from and not (known or document.options.institution):
+            _require_directory_entry(document, label, facts)
+        institution = known or institutions.create(connection, spelling, facts.name, facts.kind)
+        if not known and facts.kind != "bank" and not directory.look_up(label):
+            not_banks.append(institution)
+        stated = facts.stated
+        if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
+            stated = {"exited_on": facts.apparent_exit} | stated
+        try:
+            updated = institutions.update(connection, institution, stated) if stated else set()
+            for alias in facts.aliases:
+                institutions.add_alias(connection, institution, alias)
+        except BankriskError as error:
+            document.refuse(f"{label}: {error}")
+        if facts.security and (owner := membership.claim(connection, institution, facts.security)):
+            report.warnings.append(
+                f"{facts.security!r} already names {owner}, so it was not joined to {institution}."
+            )
+        if updated & {"kind", "exited_on"}:
+            changes.append(Change(MEMBERSHIP, institution))
+        report.institutions.append(
+            NameReport(written=label, institution=institution, new=not known)
+        )
+    if strangers:
+        report.warnings.append(
+            f"{len(strangers):,} names are not known and were not added: {some(strangers)}. To "
+            "follow one, add it with an institutions file and import this file with --again."
+        )
+    if not_banks:
+        report.warnings.append(
+            f"Taken to be non-banks, and so kept out of the ranking and the index: "
+            f"{some(not_banks)}. To change one: "
+            f"bankrisk institutions set {not_banks[0]} --kind bank"
+        )
+    return changes
+
+
+def _known_spelling(connection: sa.Connection, label: str, facts: InstitutionFacts) -> str | None:
+    spellings = filter(None, (label, facts.name))
+    return next(
+        (s for s in spellings if institutions.find(connection, s) or directory.look_up(s)), None
+    )
+
+
+def _require_directory_entry(document: Document, label: str, facts: InstitutionFacts) -> None:
+    if not directory.look_up(label):
+        document.refuse(
+            f"there is no column 'institution', and {label!r}, from {facts.guessed_from}, is not "
+            "a known one. Add the column, or pass --institution."
+        )

@@ -1,0 +1,129 @@
+"""A folder for daily feeds. Each file is imported, then moved to imported/ or refused/."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from bankrisk.errors import BankriskError
+from bankrisk.ingest.formats.archives import is_data_file
+from bankrisk.operations.importing import import_file, printable
+from bankrisk.store import audit, properties
+
+log = logging.getLogger(__name__)
+_POLL_SECONDS = 3.0
+_UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload")
+_REASON = ".reason"
+_REFUSALS_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Refusal:
+    file_name: str
+    reason: str
+    refused_at: datetime
+
+
+class Inbox:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._seen: dict[Path, tuple[int, int]] = {}
+        self._stuck: dict[Path, tuple[int, int]] = {}
+
+    def waiting(self) -> dict[Path, tuple[int, int]]:
+        """Each file's time of change and size, oldest first."""
+        found = {}
+        for path in self.folder.glob("*"):
+            with suppress(OSError):
+                if path.is_file() and is_data_file(path.name) and path.suffix not in _UNFINISHED:
+                    found[path] = (path.stat().st_mtime_ns, path.stat().st_size)
+        return dict(sorted(found.items(), key=lambda item: (item[1][0], item[0])))
+
+    def refusals(self) -> list[Refusal]:
+        """The latest of those still in refused/."""
+        found = []
+        for note in sorted(self.folder.glob(f"refused/*{_REASON}"), reverse=True):
+            with suppress(OSError):
+                moment = datetime.fromtimestamp(note.stat().st_mtime, UTC)
+                if note.with_suffix("").exists():
+                    reason = note.read_text("utf-8", "replace").strip()
+                    found.append(Refusal(printable(note.stem), reason, moment))
+        return sorted(found, key=lambda each: each.refused_at, reverse=True)[:_REFUSALS_LISTED]
+
+    def sweep(self, engine: sa.Engine, stopping: threading.Event | None = None) -> None:
+        """Import the files that are as the last sweep saw them, and so have arrived whole."""
+        earlier, self._seen = self._seen, self.waiting()
+        for path, state in self._seen.items():
+            if stopping and stopping.is_set():
+                return
+            if earlier.get(path) == state and self._stuck.get(path) != state:
+                reason = self._import(engine, path)
+                try:
+                    self._file_away(path, reason)
+                except OSError as error:
+                    log.warning("The inbox cannot move %s: %s", path.name, error)
+                    self._stuck[path] = state
+
+    def _import(self, engine: sa.Engine, path: Path) -> str | None:
+        """The reason for a refusal. Trouble with the database leaves the file for next time."""
+        try:
+            with path.open("rb") as file:
+                report = import_file(engine, path.name, file)
+        except (sa.exc.OperationalError, sa.exc.TimeoutError):
+            raise
+        except (BankriskError, OSError) as error:
+            log.warning("The inbox refused %s", error)
+            return str(error)
+        except Exception:
+            log.exception("The inbox failed on %s", path.name)
+            return "The import failed inside the service; its log has the details."
+        with engine.begin() as connection:
+            audit.record(connection, "(inbox)", f"import {report.id}: {report.file_name}")
+        return None
+
+    def _file_away(self, path: Path, reason: str | None) -> None:
+        """An earlier file of that name is set aside, not renamed: a name can say what it holds."""
+        folder = self.folder / ("refused" if reason else "imported")
+        folder.mkdir(exist_ok=True)
+        target = folder / path.name
+        if target.exists():
+            earlier = folder / f"before-{datetime.now(UTC):%Y%m%dT%H%M%S%f}"
+            earlier.mkdir()
+            target.rename(earlier / path.name)
+        path.rename(target)
+        if reason:
+            Path(f"{target}{_REASON}").write_text(reason + "\n", "utf-8", "replace")
+
+
+@contextmanager
+def watching(engine: sa.Engine, folder: Path) -> Iterator[None]:
+    """Sweep the folder for the length of the block. The demo takes no files."""
+    with engine.connect() as connection:
+        simulated = properties.is_simulated(connection)
+    stopping = threading.Event()
+    thread = threading.Thread(target=_watch, args=(engine, Inbox(folder), stopping), name="inbox")
+    if not simulated:
+        thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        if not simulated:
+            thread.join()
+
+
+def _watch(engine: sa.Engine, inbox: Inbox, stopping: threading.Event) -> None:
+    reported = ""
+    while not stopping.is_set():
+        try:
+            inbox.folder.mkdir(parents=True, exist_ok=True)
+            inbox.sweep(engine, stopping)
+        except (OSError, sa.exc.SQLAlchemyError) as error:
+            if str(error) != reported:
+                log.warning("The inbox will try again: %s", reported := str(error))
+        stopping.wait(_POLL_SECONDS)

@@ -1,0 +1,83 @@
+"""Withdrawing an import. Nothing is deleted: the withdrawal is a new entry in the log."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import BaseModel, Field
+
+from bankrisk.errors import ConflictError
+from bankrisk.fitting import planning
+from bankrisk.ingest.parsed import some
+from bankrisk.jobs.queue import queue_fit
+from bankrisk.store import imports, properties, restating
+
+
+class Withdrawal(BaseModel):
+    id: int
+    withdraws: int
+    removed: int = Field(0, description="Rows taken out of force with nothing in their place.")
+    restored: int = Field(0, description="Rows put back to an earlier import's values.")
+    warnings: list[str] = []
+    job_id: int | None = None
+
+
+def withdraw(connection: sa.Connection, import_id: int) -> Withdrawal:
+    imports.take_turn(connection)
+    record = imports.get(connection, import_id)
+    _check(connection, record)
+    entry = imports.begin(
+        connection,
+        file_name=f"{record['file_name']} (import {import_id}) withdrawn",
+        layout=imports.WITHDRAWAL,
+        options={"withdraws": import_id},
+    )
+    result = Withdrawal(id=entry, withdraws=import_id, warnings=_warnings(connection, record))
+    changes = []
+    for written in record["summary"]["tables"]:
+        table = imports.input_tables()[written["table"]]
+        restated = restating.undo(connection, table, import_id, entry)
+        result.removed += restated.removed
+        result.restored += restated.restored
+        changes += restated.changes
+    if changes:
+        planning.note_changes(connection, changes)
+        result.job_id = queue_fit(connection)
+    imports.finish(connection, entry, result.model_dump())
+    return result
+
+
+def _check(connection: sa.Connection, record: sa.RowMapping) -> None:
+    if properties.is_simulated(connection):
+        raise ConflictError("The demo's simulated market cannot be withdrawn.")
+    if record["withdrawn_by"]:
+        raise ConflictError(f"Import {record['id']} has been withdrawn already.")
+    if record["layout"] == imports.WITHDRAWAL:
+        raise ConflictError("To undo a withdrawal, import the file again.")
+    if not record["summary"].get("tables"):
+        raise ConflictError(
+            f"Import {record['id']} changed institutions and brought no data to withdraw. "
+            "Edit the institutions instead."
+        )
+
+
+def _warnings(connection: sa.Connection, record: sa.RowMapping) -> list[str]:
+    """A value that a later file only repeated is not stored twice, and so leaves with the first."""
+    repeaters = [
+        f"{later['file_name']} (import {later['id']})"
+        for later in imports.later_files(connection, record["id"])
+        if _may_repeat(later["summary"], record["summary"])
+    ]
+    advice = "Values that these later files only repeated have left too. Import them with --again:"
+    return [f"{advice} {some(repeaters)}."] if repeaters else []
+
+
+def _may_repeat(later: dict[str, Any], earlier: dict[str, Any]) -> bool:
+    ours, theirs = ({n["institution"] for n in s["institutions"]} for s in (earlier, later))
+    return bool(ours & theirs or not ours) and any(
+        repeat["unchanged"]
+        and repeat["table"] == first["table"]
+        and repeat["first_date"] <= first["last_date"]
+        and repeat["last_date"] >= first["first_date"]
+        for repeat in later["tables"]
+        for first in earlier["tables"]
+    )
