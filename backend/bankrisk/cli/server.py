@@ -19,6 +19,7 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.jobs.worker import running_worker
+from bankrisk.operations.inbox import watching
 from bankrisk.store import accounts, properties
 from bankrisk_dashboard.app import create_dashboard
 
@@ -51,7 +52,7 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
     app = _joined(engine, url + PREFIX)
     _queue_outstanding(engine)
     config = uvicorn.Config(app, log_level="warning", lifespan="off", timeout_graceful_shutdown=5)
-    with running_worker(engine, Config().fit_threads):
+    with running_worker(engine, Config().fit_threads), watching(engine, Config().inbox_folder):
         listener.listen()
         output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\nStop with Ctrl-C.")
         uvicorn.Server(config).run([listener])
