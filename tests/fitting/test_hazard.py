@@ -85,7 +85,9 @@ def test_a_curve_is_the_fullest_source_and_currency_and_never_a_blend(service):
     service.load(curve(DAY, "A", {"3Y": 70}, doc_clause="XR"), source="one")
     service.load(curve("2023-03-16", "A", {"5Y": 305}), source="two")
     assert values(service, "cds_spread", end=DAY) == {1: 0.005, 3: 0.007, 5: 0.01}
-    assert values(service, "cds_spread", "flags", start="2023-03-16") == {5: ["source_changed"]}
+    assert values(service, "cds_spread", "flags", start="2023-03-16") == {
+        5: ["source_changed", "spike"]
+    }
 
 
 def test_quoted_spreads_and_upfronts_give_the_same_curve_which_is_not_the_par_one(service):

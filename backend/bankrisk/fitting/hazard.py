@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.catalogue.hazard import STALE_AFTER_QUOTES, HazardSettings
+from bankrisk.fitting.catalogue.hazard import LOOK_BACK_QUOTES, STALE_AFTER_QUOTES, HazardSettings
 from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult, Window
 from bankrisk.fitting.discounting import discounting
+from bankrisk.fitting.quote_quality import with_quality_flags
 from bankrisk.quant import cds
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.store import cds_quotes
@@ -33,12 +34,12 @@ class _History:
 
 
 def fit(request: FitRequest[HazardSettings]) -> FitResult:
-    # Staleness looks back over earlier quotes, so a change reaches a few quotes forward too.
+    # Flags look back over earlier quotes, so a change reaches a few quotes forward too.
     connection, subject, changed = request.connection, request.subject, request.changed
     window = Window(
-        changed.first, cds_quotes.step_dates(connection, subject, changed.last, STALE_AFTER_QUOTES)
+        changed.first, cds_quotes.step_dates(connection, subject, changed.last, LOOK_BACK_QUOTES)
     )
-    lead_in = cds_quotes.step_dates(connection, subject, changed.first, -STALE_AFTER_QUOTES)
+    lead_in = cds_quotes.step_dates(connection, subject, changed.first, -LOOK_BACK_QUOTES)
     quotes = cds_quotes.read(connection, subject, lead_in, window.last)
     if quotes.empty and changed == WHOLE_HISTORY:
         raise NotEnoughDataError(
@@ -58,7 +59,7 @@ def fit(request: FitRequest[HazardSettings]) -> FitResult:
         "sources": sorted(used["source"].unique()),
         "import_ids": sorted(used["import_id"].unique()),
     }
-    return FitResult(window, estimates, notes, diagnostics=diagnostics)
+    return FitResult(window, with_quality_flags(estimates), notes, diagnostics=diagnostics)
 
 
 def _history(tier: str, quotes: pd.DataFrame, settings: HazardSettings) -> _History:

@@ -5,6 +5,10 @@ from pydantic import Field
 from bankrisk.fitting.specs import PROBABILITY, RATE, SPREAD, Flag, Measure, Model, Settings
 
 STALE_AFTER_QUOTES = 5
+# No flag looks back further, which is what lets a few days be refitted alone.
+LOOK_BACK_QUOTES = STALE_AFTER_QUOTES
+SPIKE_RATIO, TENOR_RATIO = 3, 6
+PLAUSIBLE_SPREADS = (1e-4, 2.0)
 
 
 class HazardSettings(Settings):
@@ -68,6 +72,28 @@ HAZARD = Model(
             "stale_quote",
             "Stale quote",
             f"No tenor has moved over the last {STALE_AFTER_QUOTES} quotes or more.",
+        ),
+        Flag(
+            "spike",
+            "Spike",
+            f"A spread is over {SPIKE_RATIO} times, or under 1/{SPIKE_RATIO} of, its median over "
+            f"the {LOOK_BACK_QUOTES} quotes before: a bad quote, or sudden news.",
+        ),
+        Flag(
+            "implausible_level",
+            "Implausible level",
+            f"A spread is under {PLAUSIBLE_SPREADS[0] * 1e4:,.0f} bp or over "
+            f"{PLAUSIBLE_SPREADS[1] * 1e4:,.0f} bp. Check its unit.",
+        ),
+        Flag(
+            "tenors_disagree",
+            "Tenors disagree",
+            f"A spread is over {TENOR_RATIO} times that of the next quoted tenor.",
+        ),
+        Flag(
+            "subordinated_below_senior",
+            "Below senior",
+            "Subordinated protection is quoted cheaper than senior, so one of the two is wrong.",
         ),
         Flag(
             "repaired_curve",
