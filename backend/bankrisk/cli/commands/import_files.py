@@ -2,6 +2,7 @@
 
 import glob
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,6 +13,9 @@ from bankrisk.cli.terminal import complain, output, warn
 from bankrisk.errors import BankriskError
 
 if TYPE_CHECKING:
+    import sqlalchemy as sa
+
+    from bankrisk.ingest.options import ImportOptions
     from bankrisk.operations.import_report import ImportReport
 
 commands = typer.Typer()
@@ -98,6 +102,8 @@ def import_files(
                         save_mapping=save_mapping,
                     )
             except (BankriskError, OSError) as error:
+                if dry_run and getattr(error, "problems", None) and path.is_file():
+                    _preview_good_rows(engine, path, options)
                 cause = "it holds no data file" if path.is_dir() else getattr(error, "strerror", "")
                 complain(f"{path}: {cause}." if cause else str(error))
                 refused = True
@@ -108,6 +114,15 @@ def import_files(
         output.print("Fits are queued: a running server does them, or run `bankrisk fit`.")
     if refused:
         raise typer.Exit(1)
+
+
+def _preview_good_rows(engine: "sa.Engine", path: Path, options: "ImportOptions") -> None:
+    """A dry run shows what a file with bad rows holds, before saying that it would be refused."""
+    from bankrisk.operations.importing import import_file
+
+    lenient = options.model_copy(update={"skip_bad_rows": True})
+    with suppress(BankriskError, OSError), path.open("rb") as file:
+        _show(import_file(engine, path.name, file, lenient, dry_run=True, again=True))
 
 
 def _expanded(paths: list[Path]) -> Iterator[Path]:
