@@ -1,0 +1,18 @@
+"""Bringing data in, and what has been brought."""
+
+from dash import html
+
+from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.data import holdings, upload
+from bankrisk_dashboard.view import Content, Page, View
+
+
+def _render(view: View) -> Content:
+    return [
+        cards.heading("Data", "What the estimates rest on, and how to add to it"),
+        upload.card(view),
+        html.Div(holdings.sections(view), id="holdings", className="stack"),
+    ]
+
+
+PAGE = Page("data", "Data", _render, menu_order=80)

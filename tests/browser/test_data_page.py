@@ -1,0 +1,74 @@
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.processes import Installation, wait_until
+
+FEED = b"Stichtag;Kontrahent;tenor;spread\n2024-01-31;Alpha Bank;5Y;1,25\n2024-01-31;Alpha;5Y;x\n"
+TWINS = "date,bank,tenor,spread_bp\n2024-02-01,Omega Bank,5Y,90\n2024-02-02,Omega Bank AG,5Y,9\n"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("home"))
+    with installation.serving() as url:
+        yield url, installation.home
+
+
+def api(url, path):
+    return httpx.get(f"{url}/api/v1{path}", timeout=60, trust_env=False).json()["data"]
+
+
+def choose(page, label, option):
+    control = page.get_by_role("textbox", name=label, exact=True)
+    control.evaluate("element => element.scrollIntoView({block: 'center'})")
+    control.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_a_file_is_mapped_previewed_imported_and_withdrawn(page, server):
+    url, _ = server
+    page.goto(f"{url}/data")
+    file = {"name": "broker.csv", "mimeType": "text/csv", "buffer": FEED}
+    page.locator("input[type=file]").set_input_files(file)
+    report, store = page.locator("#upload-reports"), page.get_by_role("button", name="Import")
+    expect(report).to_contain_text("Refused")
+    choose(page, "Stichtag", "date")
+    choose(page, "Kontrahent", "institution")
+    expect(report).to_contain_text("--unit")
+    choose(page, "Unit", "Percent")
+    expect(report).to_contain_text("Rows rejected: 1")
+    expect(store).to_be_disabled()
+    page.get_by_label("Skip bad rows").check()
+    expect(report).to_contain_text("Ready to import")
+    expect(report).to_contain_text("Alpha Bank → ALPHA-BANK")
+    assert api(url, "/imports") == []
+
+    page.get_by_label("Save for next time as").fill("broker")
+    store.click()
+    expect(report).to_contain_text("Imported")
+    expect(page.locator("#coverage")).to_contain_text("CDS quotes, senior")
+    assert api(url, "/cds/quotes?institution=ALPHA-BANK&date=2024-01-31")[0]["spread"] == 0.0125
+    assert api(url, "/mappings")[0]["name"] == "broker"
+
+    page.get_by_role("button", name="Withdraw", exact=True).click()
+    page.get_by_role("button", name="Yes, withdraw").click()
+    expect(page.locator("#holdings")).to_contain_text("Withdrawn by no.")
+    assert api(url, "/coverage") == []
+
+
+def test_a_file_from_the_inbox_arrives_and_its_two_spellings_are_merged(page, server):
+    url, home = server
+    (home / "inbox" / "daily.csv").write_text(TWINS)
+    wait_until((home / "inbox" / "imported" / "daily.csv").exists)
+    page.goto(f"{url}/data")
+    expect(page.locator("#holdings")).to_contain_text("Omega Bank and Omega Bank AG")
+    choose(page, "Merge", "Omega Bank AG (OMEGA-BANK-AG)")
+    choose(page, "Into", "Omega Bank (OMEGA-BANK)")
+    page.get_by_role("button", name="Merge", exact=True).click()
+    page.get_by_role("button", name="Yes, merge").click()
+    expect(page.locator("#holdings")).to_contain_text("OMEGA-BANK-AG merged into OMEGA-BANK")
+    assert [feed["rows"] for feed in api(url, "/coverage")] == [2]
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CDS spreads").click()
+    assert download.value.suggested_filename == "cds.csv"
