@@ -40,15 +40,26 @@ class Installation:
         return subprocess.CompletedProcess(arguments, expect, stdout, stderr)
 
     @contextmanager
+    def running(self, *arguments, **options):
+        """A service's process, once it has printed its first line, which is its `greeting`."""
+        process = self.start(*arguments, stdout=subprocess.PIPE, **options)
+        try:
+            process.greeting = process.stdout.readline()
+            assert process.greeting, f"bankrisk {arguments[0]} did not start"
+            yield process
+        finally:
+            process.terminate()
+            process.communicate(timeout=120)
+
+    @contextmanager
     def serving(self, *arguments):
         """Gives the server's URL."""
-        server = self.start("serve", "--port", 0, *arguments, stdout=subprocess.PIPE)
-        try:
-            found = next(filter(None, (re.search(r"http://\S+", line) for line in server.stdout)))
-            yield found[0]
-        finally:
-            server.terminate()
-            server.communicate(timeout=120)
+        with self.running("serve", "--port", 0, *arguments) as server:
+            yield url_of(server)
+
+
+def url_of(server):
+    return re.search(r"http://\S+", server.greeting)[0]
 
 
 def wait_until(condition, seconds=180):

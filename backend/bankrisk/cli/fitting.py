@@ -8,7 +8,6 @@ import sqlalchemy as sa
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from bankrisk.cli.terminal import messages
-from bankrisk.config import Config
 from bankrisk.jobs.queue import SHARED_QUEUE, queue_fit
 from bankrisk.jobs.worker import running_worker
 from bankrisk.store import jobs
@@ -33,7 +32,7 @@ def fit_and_wait(
         job_id = queue_fit(connection, models, institutions, full=full, queue=queue)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with (
-        running_worker(engine, Config().fit_threads, [queue] if narrowed else None),
+        running_worker(engine, only_queue=queue if narrowed else None),
         Progress(
             *columns, console=messages, transient=True, disable=not messages.is_terminal
         ) as bar,

@@ -1,6 +1,5 @@
 """The one place that joins the API, the dashboard and the worker."""
 
-import logging
 import socket
 
 import sqlalchemy as sa
@@ -13,11 +12,11 @@ from bankrisk.api import PREFIX
 from bankrisk.api.access.gate import Gate
 from bankrisk.api.access.origins import is_loopback
 from bankrisk.api.app import create_api
+from bankrisk.cli import logs
 from bankrisk.cli.terminal import output
 from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import planning, registry
-from bankrisk.jobs.queue import queue_fit
+from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.inbox import watching
 from bankrisk.store import accounts, properties
@@ -43,16 +42,20 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def run(engine: sa.Engine, listener: socket.socket) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logs.configure()
     host, port = listener.getsockname()[:2]
     own_host = _OWN_ADDRESS.get(host, host)
     url = f"http://[{own_host}]:{port}" if ":" in own_host else f"http://{own_host}:{port}"
     if not is_loopback(host):
         _require_accounts(engine, host)
     app = _joined(engine, url + PREFIX)
-    _queue_outstanding(engine)
-    config = uvicorn.Config(app, log_level="warning", lifespan="off", timeout_graceful_shutdown=5)
-    with running_worker(engine, Config().fit_threads), watching(engine, Config().inbox_folder):
+    with engine.begin() as connection:
+        queue_outstanding(connection)
+        is_demo = properties.is_simulated(connection)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5
+    )
+    with running_worker(engine, scheduling=not is_demo), watching(engine, Config().inbox_folder):
         listener.listen()
         output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\nStop with Ctrl-C.")
         uvicorn.Server(config).run([listener])
@@ -80,10 +83,3 @@ def _joined(engine: sa.Engine, api_url: str) -> ASGIApp:
         await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)
 
     return route
-
-
-def _queue_outstanding(engine: sa.Engine) -> None:
-    """An upgrade can bring a new model, or a new version of one, for data already stored."""
-    with engine.begin() as connection:
-        if any(planning.outstanding(connection, model) for model in registry.models().values()):
-            queue_fit(connection)

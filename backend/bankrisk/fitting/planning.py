@@ -27,9 +27,11 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
     return len(marks)
 
 
-def demand_in_full(connection: sa.Connection, model: Model, subjects: Iterable[str]) -> None:
+def demand_in_full(
+    connection: sa.Connection, model: Model, subjects: Iterable[str], job_id: int | None = None
+) -> None:
     """Mark a recalibration and a refit of the whole history."""
-    pending.add(connection, [Owed(model.id, subject, recalibrate=True) for subject in subjects])
+    pending.add(connection, [Owed(model.id, s, recalibrate=True, job_id=job_id) for s in subjects])
 
 
 def subjects_of(
@@ -45,13 +47,19 @@ def outstanding(
     connection: sa.Connection, model: Model, only: Sequence[str] | None = None
 ) -> list[str]:
     """The subjects with a mark, or with no fit yet by this version of the model."""
-    latest = fits.outcomes(connection, fits.FitFilter([model.id], latest=True))
+    subjects = set(subjects_of(connection, model, only))
+    latest = fits.last_outcomes(connection, model.id, list(subjects)).values()
     settled = {
         f.subject for f in latest if f.model_version == model.version and f.status != "failed"
     }
-    subjects = set(subjects_of(connection, model, only))
     marked = pending.subjects(connection, model.id)
     return sorted((subjects - settled) | (marked & subjects if only else marked))
+
+
+def calibrated(connection: sa.Connection, model: Model) -> list[str]:
+    """The subjects whose estimates rest on standing parameters."""
+    latest = fits.last_outcomes(connection, model.id, subjects_of(connection, model)).values()
+    return [fit.subject for fit in latest if fit.calibration_id]
 
 
 def _last_affected(change: Change) -> date | None:

@@ -5,6 +5,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+import psycopg
 import sqlalchemy as sa
 
 from bankrisk import __version__
@@ -16,37 +17,45 @@ from bankrisk.store import estimate_writes, fits, locks, pending
 
 log = logging.getLogger(__name__)
 
+# The driver's own error comes from COPY.
+DATABASE_LOST = (sa.exc.OperationalError, psycopg.OperationalError)
 
-def run_fit(engine: sa.Engine, model: Model, subject: str, job_id: int | None) -> None:
+
+def lock_name(model: Model, subject: str) -> str:
+    return f"fit:{model.id}:{subject}"
+
+
+def identity(model: Model, job_id: int | None) -> dict[str, Any]:
+    """What the record of every fit says of its origin."""
+    versions = {"code_version": __version__, "model_version": model.version}
+    return {"model": model.id, "job_id": job_id, **versions}
+
+
+def run_fit(connection: sa.Connection, model: Model, subject: str, job_id: int | None) -> None:
     """Do what is owed, if anything still is. A crash is recorded and leaves the work owed."""
-    with engine.begin() as connection:
-        locks.hold(connection, f"fit:{model.id}:{subject}")
-        record = {
-            "model": model.id,
-            "subject": subject,
-            "job_id": job_id,
-            "code_version": __version__,
-            "model_version": model.version,
-        }
-        try:
-            with connection.begin_nested():
-                _fit(connection, model, subject, record)
-        except sa.exc.OperationalError:
-            raise  # the database's trouble, not this bank's: the whole job is tried again
-        except Exception as error:
-            log.exception("The %s fit of %s failed", model.id, subject)
-            reason = f"{type(error).__name__}: {error}"[:500]
-            fit_id = fits.begin(connection, status="failed", reason=reason, settings={}, **record)
-            fits.finish(connection, fit_id)
+    locks.hold(connection, lock_name(model, subject))
+    record = identity(model, job_id)
+    try:
+        with connection.begin_nested():
+            _fit(connection, model, subject, record)
+    except DATABASE_LOST:
+        raise  # the database's trouble, not this bank's: the whole job is tried again
+    except Exception as error:
+        context = {"model": model.id, "subject": subject, "job_id": job_id}
+        log.exception("The %s fit of %s failed", model.id, subject, extra=context)
+        reason = f"{type(error).__name__}: {error}"[:500]
+        record |= {"subject": subject, "status": "failed", "reason": reason, "settings": {}}
+        fits.finish(connection, fits.begin(connection, **record))
 
 
 def _fit(connection: sa.Connection, model: Model, subject: str, record: dict[str, Any]) -> None:
     owed = pending.claim(connection, model.id, subject)
     last = fits.last_completed(connection, model.id, subject)
+    has_estimates = bool(last and last["status"] == "fitted")
     if last and last["model_version"] != model.version:
         last = None
     if last and not owed:
-        return
+        return None
 
     chosen = settings.read(connection, model)
     request = FitRequest(connection, subject, WHOLE_HISTORY, chosen, standing=None)
@@ -59,9 +68,10 @@ def _fit(connection: sa.Connection, model: Model, subject: str, record: dict[str
     except (NotEnoughDataError, NotFoundError) as missing:
         status, reason, result = "skipped", str(missing), FitResult(WHOLE_HISTORY, [])
 
-    fit_id = fits.begin(
-        connection, status=status, reason=reason, settings=chosen.model_dump(mode="json"), **record
-    )
+    record = record | {"reason": reason, "settings": chosen.model_dump(mode="json")}
+    if status == "skipped" and not has_estimates:
+        return fits.add_skipped(connection, [subject], **record)
+    fit_id = fits.begin(connection, subject=subject, status=status, **record)
     outcome = _store(connection, model, subject, result, fit_id)
     if calibration := result.calibration:
         outcome["calibrated_through"] = calibration.through

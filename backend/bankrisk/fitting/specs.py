@@ -59,6 +59,9 @@ class Model:
     `version` makes every installation refit the model in full. A group's model that
     `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
     Models with one `settings_name` share their settings.
+    `needs` is the input, a table or an institution's model, without which an institution has no
+    answer. All who lack it are skipped together, with the reason that the fit gives for one of
+    them, which therefore must not name it.
     A model that reads another institution's estimates has `also_affected`: given a connection and
     the id of one that changed, it returns those that are owed a refit too.
     """
@@ -74,5 +77,6 @@ class Model:
     settings: type[Settings] = Settings
     version: int = 1
     reads_nonbanks: bool = False
+    needs: str | None = None
     settings_name: str | None = None
     also_affected: Callable[[Any, str], list[str]] | None = None

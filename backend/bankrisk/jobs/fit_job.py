@@ -1,21 +1,35 @@
-"""A fitting job: every outstanding fit that its request covers, model by model."""
+"""A fitting job: every outstanding fit that its request covers, model by model.
 
+The worker that runs a job splits each model into a task per subject, which all workers share.
+"""
+
+import logging
+import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import wait
 
 import sqlalchemy as sa
 
 from bankrisk.fitting import planning, registry
-from bankrisk.fitting.runner import run_fit
+from bankrisk.fitting.skipping import skip_those_without_data
 from bankrisk.fitting.specs import Model
-from bankrisk.store import bulk, fits, jobs
+from bankrisk.jobs.tasks import taking_tasks
+from bankrisk.store import bulk, fit_tasks, fits, jobs
 from bankrisk.store.tables.results import estimates
 
+log = logging.getLogger(__name__)
+
 _ROWS_WORTH_ANALYSING = 20_000
+_PROGRESS_SECONDS = 0.3
+_OTHER_WORKERS_SECONDS = 0.05
 
 
 class JobInterruptedError(Exception):
     """The worker is stopping. The fits that were done stay done."""
+
+
+class _JobEndedError(Exception):
+    """It was cancelled, or another worker saw it through."""
 
 
 class FitJob:
@@ -30,44 +44,65 @@ class FitJob:
         self._should_stop = should_stop
 
     def run(self) -> None:
-        self.update(status="running", error=None)
-        with self._engine.connect() as connection:
-            request = jobs.get(connection, self._id)["request"]
-        for model in registry.with_upstream(request["models"] or registry.models()):
-            self._run_model(model, request["institutions"])
-        with self._engine.connect() as connection:
-            outcomes = fits.outcomes(connection, fits.FitFilter(job_ids=[self._id], latest=True))
-        failures = [
-            f"{f.model} of {f.subject}: {f.reason}" for f in outcomes if f.status == "failed"
-        ]
-        self.update(
-            status="failed" if failures else "succeeded",
-            error="\n".join(failures[:20]) or None,
-            done=len(outcomes),
-            total=len(outcomes),
-        )
+        try:
+            self._report(status="running", error=None)
+            with self._engine.connect() as connection:
+                request = jobs.get(connection, self._id)["request"]
+            for model in registry.with_upstream(request["models"] or registry.models()):
+                self._run_model(model, request["institutions"])
+        except _JobEndedError:
+            return
+        self._conclude()
 
-    def update(self, **fields: object) -> None:
+    def update(self, **fields: object) -> bool:
         with self._engine.begin() as connection:
-            jobs.update(connection, self._id, **fields)
+            return jobs.update(connection, self._id, **fields)
+
+    def _report(self, **fields: object) -> None:
+        """Record progress, which is also where a job learns that it should go no further."""
+        if not self.update(**fields):
+            raise _JobEndedError
+        if self._should_stop():
+            raise JobInterruptedError
 
     def _run_model(self, model: Model, only: list[str]) -> None:
         with self._engine.connect() as connection:
             subjects = planning.outstanding(connection, model, only)
         if not subjects:
             return
-        self.update(step=model.name, done=0, total=len(subjects))
-        pool = ThreadPoolExecutor(self._threads, "fit")
-        try:
-            runs = [pool.submit(run_fit, self._engine, model, s, self._id) for s in subjects]
-            for done, run in enumerate(as_completed(runs), start=1):
-                run.result()
-                self.update(done=done)
-                if self._should_stop():
-                    raise JobInterruptedError
-        finally:
-            pool.shutdown(cancel_futures=True)
+        self._report(step=model.name, done=0, total=len(subjects))
+        if not (to_fit := skip_those_without_data(self._engine, model, subjects, self._id)):
+            return
+        with self._engine.begin() as connection:
+            fit_tasks.add(connection, self._id, model.id, to_fit)
+        self._see_tasks_through(model, len(subjects))
         with self._engine.begin() as connection:
             outcomes = fits.outcomes(connection, fits.FitFilter([model.id], job_ids=[self._id]))
             if sum(outcome.rows_written for outcome in outcomes) >= _ROWS_WORTH_ANALYSING:
                 bulk.refresh_statistics(connection, estimates)
+
+    def _see_tasks_through(self, model: Model, total: int) -> None:
+        def left() -> int:
+            with self._engine.connect() as connection:
+                count = fit_tasks.count(connection, self._id, model.id)
+            self._report(done=max(total - count, 0))
+            return count
+
+        # The last tasks may be in the hands of another worker, and come back if it dies.
+        while True:
+            with taking_tasks(self._engine, self._threads, [model.id], self._id) as takers:
+                while wait(takers, _PROGRESS_SECONDS).not_done:
+                    left()
+            if not left():
+                return
+            time.sleep(_OTHER_WORKERS_SECONDS)
+
+    def _conclude(self) -> None:
+        with self._engine.connect() as connection:
+            outcomes = fits.outcomes(connection, fits.FitFilter(job_ids=[self._id], latest=True))
+        failures = [
+            f"{f.model} of {f.subject}: {f.reason}" for f in outcomes if f.status == "failed"
+        ]
+        status, count = "failed" if failures else "succeeded", len(outcomes)
+        self.update(status=status, error="\n".join(failures[:20]) or None, done=count, total=count)
+        log.info("Job %s %s", self._id, status, extra={"job_id": self._id, "fits": count})

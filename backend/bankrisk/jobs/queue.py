@@ -1,12 +1,14 @@
 """Queueing a job inside the caller's transaction, so that it exists only if its cause does."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import procrastinate
 import sqlalchemy as sa
 
+from bankrisk.errors import ConflictError
 from bankrisk.fitting import planning, registry
-from bankrisk.store import institutions, jobs
+from bankrisk.store import fit_tasks, imports, institutions, jobs, pending
 from bankrisk.store.bulk import driver_connection
 
 FIT_TASK = "bankrisk.fit"
@@ -30,13 +32,43 @@ def queue_fit(
     """
     chosen = [registry.model(name) for name in models]
     only = [institutions.resolve(connection, name) for name in institution_names]
+    request = {"models": [model.id for model in chosen], "institutions": only, "full": full}
+    job_id = _queue(connection, request, queue)
     if full:
         for model in chosen or registry.models().values():
-            planning.demand_in_full(
-                connection, model, planning.subjects_of(connection, model, only)
-            )
-    request = {"models": [model.id for model in chosen], "institutions": only, "full": full}
+            subjects = planning.subjects_of(connection, model, only)
+            planning.demand_in_full(connection, model, subjects, job_id)
+    return job_id
+
+
+def queue_recalibration(connection: sa.Connection) -> int:
+    """Refit in full what rests on standing parameters. The rest would come out the same."""
+    job_id = _queue(connection, {"models": [], "institutions": [], "full": True}, SHARED_QUEUE)
+    for model in registry.models().values():
+        planning.demand_in_full(connection, model, planning.calibrated(connection, model), job_id)
+    return job_id
+
+
+def queue_outstanding(connection: sa.Connection) -> None:
+    """An upgrade can bring a new model, or a new version of one, for data already stored."""
+    owed = (planning.outstanding(connection, model) for model in registry.models().values())
+    if imports.listing(connection, None, 1) and any(owed):
+        queue_fit(connection)
+
+
+def cancel(connection: sa.Connection, job_id: int) -> None:
+    """Fits owed to changed inputs stay owed; the rest of a full refit is dropped."""
+    if not jobs.update(connection, job_id, status="cancelled", error=None):
+        status = jobs.get(connection, job_id)["status"]
+        raise ConflictError(f"Job {job_id} has already ended: it is marked {status}.")
+    pending.withdraw(connection, job_id)
+    fit_tasks.drop_ended(connection)
+
+
+def _queue(connection: sa.Connection, request: dict[str, Any], queue: str) -> int:
     job_id = jobs.create(connection, request)
-    task = _DEFERRER.configure_task(FIT_TASK, queue=queue, connection=driver_connection(connection))
-    task.defer(job_id=job_id)
+    # A queue's jobs take turns, since they would want the same fits. Workers share the one running.
+    _DEFERRER.configure_task(
+        FIT_TASK, queue=queue, lock=queue, connection=driver_connection(connection)
+    ).defer(job_id=job_id)
     return job_id

@@ -1,6 +1,7 @@
 """Moving whole tables between Arrow or pandas and Postgres."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -34,6 +35,12 @@ def copy_rows(connection: sa.Connection, table_name: str, rows: pa.Table) -> Non
             buffer = io.BytesIO()
             pyarrow.csv.write_csv(batch, buffer, _CSV)
             copy.write(buffer.getvalue())
+
+
+def each_text(items: Sequence[str], name: str) -> sa.TableValuedAlias:
+    """A table with one row, and one column `value`, for each distinct item."""
+    listed = sa.literal(list(dict.fromkeys(items)), sa.ARRAY(sa.Text))
+    return sa.func.unnest(listed).table_valued(sa.column("value", sa.Text)).render_derived(name)
 
 
 def arrow_type(column_type: sa.types.TypeEngine[Any]) -> pa.DataType:

@@ -10,9 +10,20 @@ from bankrisk.errors import DatabaseError
 from bankrisk.store import migrate
 
 # Compiling a plan takes longer than our queries do; the memory keeps bulk comparisons off disk.
-_SESSION_SETTINGS = "SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC'"
 # Bulk reads parse the server's text, so its defaults must not change a date or drop a digit.
-_SESSION_SETTINGS += "; SET datestyle = ISO; SET extra_float_digits = 1"
+# With the keepalives, each end notices within a minute that the other's machine has vanished, and
+# a dead worker's locks are released.
+_SESSION_SETTINGS = """
+    SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';
+    SET datestyle = ISO; SET extra_float_digits = 1;
+    SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3
+"""
+CONNECTION_OPTIONS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+}
 _OLDEST_SERVER = (15,)
 
 
@@ -26,7 +37,7 @@ def open_database(config: Config, *, demo: bool = False) -> Iterator[sa.Engine]:
     from bankrisk.store.embedded import EmbeddedPostgres
 
     server = EmbeddedPostgres(config.home / ("demo" if demo else "database"), config.postgres_user)
-    with server.running() as url, connect(url) as engine:
+    with server.running(revive=True) as url, connect(url) as engine:
         yield engine
 
 
@@ -38,7 +49,7 @@ def connect(url: sa.URL) -> Iterator[sa.Engine]:
         pool_pre_ping=True,
         pool_size=10,
         max_overflow=20,
-        connect_args={"connect_timeout": 10},
+        connect_args=CONNECTION_OPTIONS,
     )
     sa.event.listen(engine, "connect", _configure_session)
     try:

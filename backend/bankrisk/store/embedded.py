@@ -5,15 +5,17 @@ the owner of the home folder can read.
 """
 
 import fcntl
+import logging
 import os
 import secrets
 import shutil
 import signal
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import psutil
@@ -22,10 +24,13 @@ from sqlalchemy import URL
 
 from bankrisk.errors import DatabaseError
 from bankrisk.store.binaries import MAJOR_VERSION, Runner
+from bankrisk.store.socket_folder import SocketFolder
+
+log = logging.getLogger(__name__)
 
 _ROLE = "bankrisk"
 _PATIENCE_SECONDS = 300
-_SOCKET_PREFIX = "bankrisk-pg-"
+_WATCH_SECONDS = 2
 _SERVER_SETTINGS = {
     "listen_addresses": "",
     "shared_buffers": "256MB",
@@ -43,12 +48,13 @@ class EmbeddedPostgres:
         self._data = folder / "data"
         self._log = folder / "postgres.log"
         self._password = folder / "password"
+        self._sockets = SocketFolder(folder / "socket-folder")
         self._unprivileged_user = unprivileged_user
         self._child: subprocess.Popen[bytes] | None = None
 
     @contextmanager
-    def running(self) -> Iterator[URL]:
-        """Keep the server up for the length of the block, and give its address."""
+    def running(self, *, revive: bool = False) -> Iterator[URL]:
+        """The server's address. With `revive`, it is started again there if it dies meanwhile."""
         try:
             self._folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             users = (self._folder / "users.lock").open("w")
@@ -62,13 +68,36 @@ class EmbeddedPostgres:
                 fcntl.flock(users, fcntl.LOCK_SH)
                 url = self._start()
             try:
-                yield url
+                with self._watched() if revive else nullcontext():
+                    yield url
             finally:
                 with self._in_control(), suppress(BlockingIOError):
                     fcntl.flock(users, fcntl.LOCK_UN)
                     fcntl.flock(users, fcntl.LOCK_EX | fcntl.LOCK_NB)
                     self._stop()
                     fcntl.flock(users, fcntl.LOCK_UN)
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        leaving = threading.Event()
+
+        def watch() -> None:
+            while not leaving.wait(_WATCH_SECONDS):
+                try:
+                    if self._server() is None:
+                        log.warning("The embedded Postgres has stopped; starting it again")
+                        with self._in_control():
+                            self._start()
+                except (DatabaseError, OSError) as error:
+                    log.error("%s", error)
+
+        watcher = threading.Thread(target=watch, name="postgres watcher", daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            leaving.set()
+            watcher.join()
 
     @contextmanager
     def _in_control(self) -> Iterator[None]:
@@ -85,6 +114,8 @@ class EmbeddedPostgres:
                 f"{self._data} was written by PostgreSQL {version}; "
                 f"this release carries PostgreSQL {MAJOR_VERSION}."
             )
+        if self._child and self._child.poll() is not None:
+            self._child = None
         if self._server() is None:
             self._launch()
         deadline = time.monotonic() + _PATIENCE_SECONDS
@@ -121,19 +152,15 @@ class EmbeddedPostgres:
 
     def _launch(self) -> None:
         runner = Runner.for_folder(self._data, self._unprivileged_user)
-        # A killed server leaves these behind, and its pid may be someone else's by now.
-        self._remove_socket_folder(self._socket_folder())
+        # A killed server leaves this behind, and its pid may be someone else's by now.
         (self._data / "postmaster.pid").unlink(missing_ok=True)
-        # A socket's path is limited to about 100 bytes, which a home folder can exceed.
-        sockets = Path(tempfile.mkdtemp(prefix=_SOCKET_PREFIX, dir="/tmp"))
-        runner.hand_over(sockets)
+        sockets = self._sockets.prepare(runner)
         settings = _SERVER_SETTINGS | {"unix_socket_directories": str(sockets)}
-        with self._log.open("ab") as log:
+        with self._log.open("ab") as output:
             arguments = [f"--{name}={value}" for name, value in settings.items()]
-            self._child = runner.start("postgres", arguments, stdout=log, stderr=log)
+            self._child = runner.start("postgres", arguments, stdout=output, stderr=output)
 
     def _stop(self) -> None:
-        sockets = self._socket_folder()
         if server := self._server():
             os.kill(server.pid, signal.SIGINT)  # Postgres' "fast" shutdown
             deadline = time.monotonic() + _PATIENCE_SECONDS
@@ -142,7 +169,7 @@ class EmbeddedPostgres:
         if self._child:
             self._child.wait(_PATIENCE_SECONDS)
             self._child = None
-        self._remove_socket_folder(sockets)
+        self._sockets.remove()
 
     def _server(self) -> psutil.Process | None:
         """The live server of this folder. A pid file alone proves nothing after a kill."""
@@ -180,8 +207,3 @@ class EmbeddedPostgres:
     def _socket_folder(self) -> Path | None:
         lines = self._pid_file()
         return Path(lines[4]) if len(lines) > 4 and lines[4] else None
-
-    @staticmethod
-    def _remove_socket_folder(sockets: Path | None) -> None:
-        if sockets and sockets.parent == Path("/tmp") and sockets.name.startswith(_SOCKET_PREFIX):
-            shutil.rmtree(sockets, ignore_errors=True)

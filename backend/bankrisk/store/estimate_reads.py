@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
+from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from bankrisk.store.bulk import read_frame
+from bankrisk.store.bulk import each_text, read_frame
 from bankrisk.store.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.groups import ALL_BANKS
 from bankrisk.store.tables.reference import groups, institutions
@@ -68,8 +68,8 @@ def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[A
     subjects = (
         connection.scalars(everyone).all() if selection.subjects is None else selection.subjects
     )
-    measure, subject = _each(selection.measures, "measure"), _each(subjects, "subject")
-    tier = _each(TIERS if selection.tier is None else [selection.tier], "tier")
+    measure, subject = each_text(selection.measures, "measure"), each_text(subjects, "subject")
+    tier = each_text(TIERS if selection.tier is None else [selection.tier], "tier")
     in_group = sa.values(sa.column("applies", sa.Boolean), name="in_group").data(
         [(False,), (True,)]
     )
@@ -122,11 +122,6 @@ def frame(connection: sa.Connection, selection: Selection) -> pd.DataFrame:
         "measure", "subject", "tier", "date", "horizon", "value", "flags"
     ]
     return read_frame(connection, points.with_only_columns(*wanted, maintain_column_froms=True))
-
-
-def _each(items: Sequence[str], name: str) -> sa.TableValuedAlias:
-    listed = sa.literal(list(dict.fromkeys(items)), ARRAY(sa.Text))
-    return sa.func.unnest(listed).table_valued(sa.column("value", sa.Text)).render_derived(name)
 
 
 def _in_time(selection: Selection) -> Condition:

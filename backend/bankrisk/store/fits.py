@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from bankrisk.errors import NotFoundError
+from bankrisk.store.bulk import each_text
 from bankrisk.store.json_values import to_json_value
 from bankrisk.store.tables.results import fits
 
@@ -21,6 +22,19 @@ _FITS = sa.select(
     ),
     _calibrations.c.known_at.label("calibrated_at"),
 ).outerjoin_from(fits, _calibrations, fits.c.calibration_id == _calibrations.c.id)
+# These run once or more for every fit, where building a statement would cost more than running it.
+_BEGIN = fits.insert().values(known_at=sa.func.now()).returning(fits.c.id)
+_ADD = fits.insert().values(known_at=sa.func.clock_timestamp())
+_FINISH = fits.update().filter_by(id=sa.bindparam("fit")).values(known_at=sa.func.clock_timestamp())
+_LAST_COMPLETED = (
+    _FITS.where(
+        fits.c.model == sa.bindparam("model"),
+        fits.c.subject == sa.bindparam("subject"),
+        fits.c.status != "failed",
+    )
+    .order_by(fits.c.id.desc())
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -35,16 +49,19 @@ class FitFilter:
 
 
 def begin(connection: sa.Connection, **fields: Any) -> int:
-    row = fits.insert().values(known_at=sa.func.now(), **fields)
-    return int(connection.execute(row.returning(fits.c.id)).scalar_one())
+    return int(connection.execute(_BEGIN, fields).scalar_one())
+
+
+def add_skipped(connection: sa.Connection, subjects: Sequence[str], **fields: Any) -> None:
+    """Finished fits that had no answer and no earlier estimates to withdraw."""
+    connection.execute(_ADD, [{"subject": s, "status": "skipped", **fields} for s in subjects])
 
 
 def finish(connection: sa.Connection, fit_id: int, **fields: Any) -> None:
     """The last step before the commit: it stamps when the estimates became known."""
     for name in fields.keys() & {"parameters", "diagnostics"}:
         fields[name] = to_json_value(fields[name])
-    row = fits.update().where(fits.c.id == fit_id)
-    connection.execute(row.values(known_at=sa.func.clock_timestamp(), **fields))
+    connection.execute(_FINISH, {"fit": fit_id, **fields})
 
 
 def get(connection: sa.Connection, fit_id: int) -> sa.RowMapping:
@@ -70,6 +87,22 @@ def outcomes(connection: sa.Connection, which: FitFilter) -> Sequence[sa.Row[Any
     return connection.execute(query.order_by(fits.c.id)).all()
 
 
+def last_outcomes(
+    connection: sa.Connection, model: str, subjects: Sequence[str]
+) -> dict[str, sa.Row[*tuple[Any, ...]]]:
+    """By subject. One index probe each keeps this flat as years of daily fits pile up."""
+    each = each_text(subjects, "each")
+    last = (
+        sa.select(*fits.c["subject", "status", "reason", "model_version", "calibration_id"])
+        .where(fits.c.model == model, fits.c.subject == each.c.value)
+        .order_by(fits.c.id.desc())
+        .limit(1)
+        .lateral()
+    )
+    rows = connection.execute(sa.select(last).select_from(each.join(last, sa.true())))
+    return {row.subject: row for row in rows}
+
+
 def provenance(connection: sa.Connection, fit_ids: Sequence[int]) -> Sequence[sa.RowMapping]:
     """When each fit ran and when its parameters were calibrated."""
     wanted = ("id", "model", "known_at", "calibrated_at", "calibrated_through")
@@ -82,9 +115,8 @@ def last_completed(
     connection: sa.Connection, model: str, subject: str, as_of: datetime | None = None
 ) -> sa.RowMapping | None:
     """The latest fit that did not crash: its estimates and parameters are the ones that stand."""
-    query = _FITS.where(fits.c.model == model, fits.c.subject == subject, fits.c.status != "failed")
-    query = query if as_of is None else query.where(fits.c.known_at <= as_of)
-    return connection.execute(query.order_by(fits.c.id.desc()).limit(1)).mappings().first()
+    query = _LAST_COMPLETED if as_of is None else _LAST_COMPLETED.where(fits.c.known_at <= as_of)
+    return connection.execute(query, {"model": model, "subject": subject}).mappings().first()
 
 
 def _ids(which: FitFilter) -> sa.Select[Any]:

@@ -3,11 +3,13 @@
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import JSONB
 
 from bankrisk.errors import NotFoundError
 from bankrisk.store.tables.results import jobs
 
-FINISHED = ("succeeded", "failed")
+FINISHED = ("succeeded", "failed", "cancelled")
+_queue = sa.table("procrastinate_jobs", sa.column("args", JSONB))
 
 
 def create(connection: sa.Connection, request: dict[str, Any]) -> int:
@@ -28,12 +30,26 @@ def listing(connection: sa.Connection, before: int | None, limit: int) -> list[s
     return list(connection.execute(query).mappings())
 
 
-def update(connection: sa.Connection, job_id: int, **fields: Any) -> None:
+def update(connection: sa.Connection, job_id: int, **fields: Any) -> bool:
+    """False, changing nothing, if the job has already ended."""
     if fields.get("status") == "running":
         fields["started_at"] = sa.func.now()
     if fields.get("status") in FINISHED:
         fields |= {"finished_at": sa.func.now(), "step": None}
-    connection.execute(jobs.update().where(jobs.c.id == job_id).values(fields))
+    unfinished = jobs.update().where(jobs.c.id == job_id, jobs.c.status.not_in(FINISHED))
+    return bool(connection.execute(unfinished.values(fields)).rowcount)
+
+
+def fail_abandoned(connection: sa.Connection) -> None:
+    """End the jobs that the queue no longer holds, as when a last attempt lost the database."""
+    waiting = sa.select(_queue.c.args["job_id"].as_integer()).where(
+        sa.text("procrastinate_jobs.status IN ('todo', 'doing')")
+    )
+    abandoned = sa.select(jobs.c.id).where(
+        jobs.c.status.not_in(FINISHED), jobs.c.id.not_in(waiting)
+    )
+    for job_id in connection.scalars(abandoned).all():
+        update(connection, job_id, status="failed", error="The job was interrupted and given up.")
 
 
 def unfinished_ids(connection: sa.Connection) -> list[int]:

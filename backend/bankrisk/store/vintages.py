@@ -1,5 +1,6 @@
 """Writing new vintages, and reading what was known at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from bankrisk.store.bulk import copy_rows
+from bankrisk.store.bulk import copy_rows, each_text
 from bankrisk.store.tables.inputs import imports
 from bankrisk.store.tables.results import fits
 
@@ -51,6 +52,17 @@ def within(column: sa.ColumnElement[Any], first: object, last: object) -> Condit
     )
 
 
+def absent_from(
+    connection: sa.Connection, table: sa.Table, institutions: Sequence[str]
+) -> Sequence[str]:
+    """Those with no current row in an input table, at one index probe each."""
+    each = each_text(institutions, "each").c.value
+    row = sa.select(sa.true()).where(table.c.institution == each, known(table))
+    # The order makes the planner use the index: otherwise it hopes for an early hit in a scan.
+    first = row.order_by(*table.c[*table.info["keys"][:2]]).limit(1).scalar_subquery()
+    return connection.scalars(sa.select(each).where(first.is_(None))).all()
+
+
 def record(
     connection: sa.Connection,
     table: sa.Table,
@@ -68,7 +80,8 @@ def record(
     current = sa.and_(known(table), scope)
     rows = rows.append_column(table.info["writer"], pa.repeat(writer_id, len(rows)))
     if not connection.scalar(sa.select(sa.exists().where(current))):
-        copy_rows(connection, table.name, rows)
+        if len(rows):
+            copy_rows(connection, table.name, rows)
         return Written(added=len(rows))
 
     staged = _stage(connection, table, rows)

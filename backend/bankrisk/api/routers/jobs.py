@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
-from bankrisk.jobs.queue import queue_fit
+from bankrisk.jobs.queue import cancel, queue_fit
 from bankrisk.store import jobs
 
 router = APIRouter(prefix="/jobs", tags=["fits"])
@@ -23,7 +23,7 @@ class JobRequest(BaseModel):
 
 class Job(BaseModel):
     id: int
-    status: Literal["queued", "running", "succeeded", "failed"]
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     request: JobRequest
     step: str | None = Field(description="The model being fitted.")
     done: int = Field(description="Fits done in this step; in all steps once the job has ended.")
@@ -50,4 +50,11 @@ def list_jobs(context: Context, limit: PageSize = 100, cursor: IdCursor = None) 
 
 @router.get("/{job_id}", response_model=Reply[Job])
 def get_job(context: Context, job_id: RecordId) -> Any:
+    return context.reply(jobs.get(context.connection, job_id))
+
+
+@router.post("/{job_id}/cancel", response_model=Reply[Job])
+def cancel_job(context: Context, job_id: RecordId) -> Any:
+    """It stops after the fits under way. Those that are done stay done."""
+    cancel(context.connection, job_id)
     return context.reply(jobs.get(context.connection, job_id))

@@ -51,5 +51,8 @@ def fit(
     if jobs[-1]["status"] == "failed":
         complain(jobs[-1]["error"])
         raise typer.Exit(1)
+    if jobs[-1]["status"] == "cancelled":
+        complain(f"Job {jobs[-1]['id']} was cancelled.")
+        raise typer.Exit(1)
     if not outcomes:
         output.print("Everything is up to date.")

@@ -77,6 +77,7 @@ BOND_CURVES = Model(
     method="bond-curves",
     subject="institution",
     inputs=("bond_terms", "bond_trades", "rates", "observations", BOND_POOL.id),
+    needs="bond_terms",
     settings=BondSettings,
     settings_name="bonds",
     measures=(

@@ -23,6 +23,7 @@ SRISK = Model(
     method="contagion",
     subject="institution",
     inputs=("observations",),
+    needs="observations",
     settings=SriskSettings,
     measures=(
         Measure(

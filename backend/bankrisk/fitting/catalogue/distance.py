@@ -23,6 +23,7 @@ DISTANCE = Model(
     method="distance-to-default",
     subject="institution",
     inputs=("hazard",),
+    needs="hazard",
     settings=DistanceSettings,
     version=2,
     measures=(

@@ -28,6 +28,7 @@ HAZARD = Model(
     method="hazard-curves",
     subject="institution",
     inputs=("cds_quotes", "rates"),
+    needs="cds_quotes",
     settings=HazardSettings,
     measures=(
         Measure(

@@ -35,6 +35,7 @@ MERTON = Model(
     method="merton",
     subject="institution",
     inputs=("observations", "rates"),
+    needs="observations",
     settings=MertonModelSettings,
     measures=(
         Measure(

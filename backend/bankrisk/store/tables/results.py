@@ -20,7 +20,16 @@ jobs = sa.Table(
     sa.Column("finished_at", Timestamp),
 )
 
-# Work owed because an input changed; open dates mean the whole history.
+fit_tasks = sa.Table(
+    "fit_tasks",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey("jobs.id"), primary_key=True),
+    key_column("model", primary_key=True),
+    key_column("subject", primary_key=True),
+)
+
+# Work owed because an input changed; open dates mean the whole history. A mark with a `job_id` is
+# owed only because that job asked for it, and goes if the job is cancelled.
 pending_fits = sa.Table(
     "pending_fits",
     metadata,
@@ -30,6 +39,7 @@ pending_fits = sa.Table(
     sa.Column("first_date", sa.Date),
     sa.Column("last_date", sa.Date),
     sa.Column("recalibrate", sa.Boolean, nullable=False),
+    sa.Column("job_id", sa.Integer),
     sa.Index("pending_fits_subject", "model", "subject"),
 )
 
@@ -53,7 +63,7 @@ fits = sa.Table(
     sa.Column("first_date", sa.Date),
     sa.Column("last_date", sa.Date),
     sa.Column("rows_written", sa.Integer, nullable=False, server_default="0"),
-    sa.Column("known_at", Timestamp, nullable=False),
+    sa.Column("known_at", Timestamp, nullable=False, index=True),
     sa.Index("fits_subject", "model", "subject", "id"),
 )
 

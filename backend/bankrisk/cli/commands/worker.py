@@ -1,0 +1,26 @@
+"""bankrisk worker"""
+
+import threading
+
+import typer
+
+from bankrisk.cli.session import database
+from bankrisk.cli.terminal import output
+
+commands = typer.Typer()
+
+
+@commands.command()
+def worker() -> None:
+    """Run fitting jobs until stopped. Workers on one database share each job between them."""
+    from bankrisk.cli import logs
+    from bankrisk.jobs.queue import queue_outstanding
+    from bankrisk.jobs.worker import running_worker
+
+    logs.configure()
+    with database(audited=False) as engine:
+        with engine.begin() as connection:
+            queue_outstanding(connection)
+        with running_worker(engine, scheduling=True):
+            output.print("Waiting for jobs. Stop with Ctrl-C.")
+            threading.Event().wait()

@@ -1,0 +1,114 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+
+from bankrisk.config import Config
+from bankrisk.fitting import hazard, registry
+from bankrisk.jobs import schedule
+from bankrisk.jobs.fit_job import FitJob
+from bankrisk.jobs.worker import MAX_ATTEMPTS, running_worker
+from tests.support.made_up import cds_history, curve
+from tests.support.processes import wait_until
+from tests.support.service import Service
+
+NO_DATA = "institution,name,kind\nIDLE1,Idle One,bank\nIDLE2,Idle Two,bank\nIDLE3,Idle Three,bank\n"
+
+
+def run(service, job_id):
+    FitJob(service.engine, job_id, threads=1, should_stop=lambda: False).run()
+    return service.get(f"/jobs/{job_id}")
+
+
+def queue(service, **request):
+    return service.http.post("/jobs", json={"models": ["hazard"], **request}).json()["data"]["id"]
+
+
+def test_a_cancelled_job_keeps_what_it_did_and_leaves_the_rest_owed(service, monkeypatch):
+    service.load(cds_history(days=3))
+    job, fit = queue(service), hazard.fit
+
+    def cancel_meanwhile(request):
+        assert service.http.post(f"/jobs/{job}/cancel").json()["data"]["status"] == "cancelled"
+        return fit(request)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(hazard, "fit", cancel_meanwhile)
+        assert run(service, job)["status"] == "cancelled"
+    assert service.estimates("cds_pd")["institution"].nunique() == 1
+    assert service.http.post(f"/jobs/{job}/cancel").status_code == 409
+    assert len(service.fit("hazard")) == 2
+
+
+def test_cancelling_a_full_refit_drops_it_and_running_a_job_twice_adds_nothing(service):
+    service.load(cds_history(days=3))
+    first = queue(service)
+    run(service, first)
+    full = queue(service, full=True)
+    service.http.post(f"/jobs/{full}/cancel")
+    assert run(service, full)["status"] == "cancelled"
+    assert run(service, first)["status"] == "succeeded"
+    assert service.fit("hazard") == []
+    assert len(service.get("/fits")) == 3
+
+
+def test_a_job_whose_worker_keeps_dying_is_given_up(service):
+    job = queue(service)
+    with service.engine.begin() as connection:
+        connection.exec_driver_sql(
+            f"UPDATE procrastinate_jobs SET status = 'doing', attempts = {MAX_ATTEMPTS - 1}"
+        )
+    after = queue(service)
+    with running_worker(service.engine):
+        wait_until(lambda: service.get(f"/jobs/{after}")["status"] == "succeeded")
+    given_up = service.get(f"/jobs/{job}")
+    assert given_up["status"] == "failed"
+    assert "worker died" in given_up["error"]
+
+
+def test_skipping_together_records_what_skipping_one_by_one_does(service, databases, monkeypatch):
+    needy = [model.id for model in registry.models().values() if model.needs]
+
+    def outcomes(service):
+        service.load(NO_DATA)
+        service.load(cds_history(("ALPHA",), days=2))
+        fits = service.fit(*needy)
+        assert service.fit(*needy) == []
+        return sorted((f["model"], f["institution"], f["status"], f["reason"]) for f in fits)
+
+    together = outcomes(service)
+    assert ("hazard", "IDLE3", "skipped") in [outcome[:3] for outcome in together]
+    service.load(curve("2024-01-31", "IDLE3", {"5Y": 100}))
+    assert [(f["institution"], f["status"]) for f in service.fit("hazard")] == [("IDLE3", "fitted")]
+    for name in needy:
+        monkeypatch.setitem(registry.models(), name, replace(registry.model(name), needs=None))
+    with databases.fresh_engine() as engine:
+        assert outcomes(Service(engine)) == together
+
+
+def test_schedules_fire_once_when_due_and_make_up_for_downtime(service):
+    def jobs_at(*moment, **settings):
+        with service.engine.begin() as connection:
+            now = datetime(*moment, tzinfo=UTC)
+            queued = schedule.queue_what_is_due(connection, Config(**settings), now)
+        return [service.get(f"/jobs/{job}")["request"]["full"] for job in queued]
+
+    assert jobs_at(2025, 3, 20, 12) == []
+    assert jobs_at(2025, 3, 21, 1, 59) == []
+    assert jobs_at(2025, 3, 21, 2, 0) == [False]
+    assert jobs_at(2025, 3, 21, 2, 1) == []
+    assert jobs_at(2025, 3, 25, 12, update_schedule="off") == []
+    assert jobs_at(2025, 4, 9, 12) == [True, False]
+    assert jobs_at(2025, 4, 9, 13) == []
+    with pytest.raises(ValueError, match="cron expression"):
+        Config(update_schedule="0 0 31 2 *")
+
+
+def test_a_scheduled_recalibration_touches_only_models_with_parameters(service):
+    service.load(cds_history(("ALPHA",)))
+    service.fit("distance")
+    with service.engine.begin() as connection:
+        for month in (3, 4):
+            schedule.queue_what_is_due(connection, Config(), datetime(2025, month, 9, tzinfo=UTC))
+    (refit,) = service.fit("distance")
+    assert (refit["model"], refit["calibration_id"]) == ("distance", refit["id"])
