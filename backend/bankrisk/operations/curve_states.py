@@ -15,7 +15,7 @@ from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.curve_models.first_passage_kernels import MIN_DISTANCE
 from bankrisk.quant.rounding import tidy
-from bankrisk.store import fits, institutions
+from bankrisk.store import fits, institutions, pruning
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Calibrated:
 def find(connection: sa.Connection, name: str, as_of: datetime | None) -> Calibrated:
     """Raises NotFoundError, with the fit's reason, if there is no calibration."""
     institution = institutions.resolve(connection, name)
+    pruning.refuse_if_pruned(connection, as_of)
     fit = fits.last_completed(connection, DISTANCE.id, institution, as_of)
     if fit is None or fit["model_version"] != DISTANCE.version:
         raise NotFoundError(f"The curve models of {institution} are not fitted yet.")

@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_valid
 
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import registry
-from bankrisk.store import fits, groups, institutions
+from bankrisk.store import fits, groups, institutions, pruning
 from bankrisk.store.estimate_reads import Selection
 
 COLUMNS = ("date", "institution", "measure", "tier", "horizon", "value", "flags", "fit_id")
@@ -38,6 +38,11 @@ AsOf = Annotated[
     BeforeValidator(_parse_as_of),
     Field(description="Answer with what was known at this time."),
 ]
+UpdatedAfter = Annotated[
+    datetime | None,
+    BeforeValidator(_parse_as_of),
+    Field(description="Only what was written after this time."),
+]
 
 
 class EstimateQuery(BaseModel):
@@ -61,6 +66,7 @@ class EstimateQuery(BaseModel):
 def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
     if query.start and query.end and query.start > query.end:
         raise InvalidRequestError(f"start ({query.start}) is after end ({query.end}).")
+    pruning.refuse_if_pruned(connection, query.as_of)
     return Selection(
         measures=[registry.measure(name).id for name in query.measure or registry.measures()],
         subjects=resolve_subjects(connection, query.institution),
