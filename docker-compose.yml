@@ -1,8 +1,30 @@
-# An external Postgres for bankrisk, reachable from this machine only. See docs/operations.md.
+# See docs/operations.md. POSTGRES_PASSWORD goes into a URL, so make it of letters and digits.
+x-bankrisk: &bankrisk
+  build: .
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  environment:
+    BANKRISK_DATABASE_URL: postgresql://bankrisk:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/bankrisk
+    BANKRISK_LOG_FORMAT: json
+    BANKRISK_LOG_LEVEL: info
+    FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
+
+x-service: &service
+  <<: *bankrisk
+  restart: unless-stopped
+  # Time for the fits under way to finish.
+  stop_grace_period: 1m
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+
 services:
   postgres:
     image: postgres:18
     restart: unless-stopped
+    command: ["postgres", "-c", "shared_buffers=256MB", "-c", "max_wal_size=2GB"]
+    shm_size: 1gb
     environment:
       POSTGRES_DB: bankrisk
       POSTGRES_USER: bankrisk
@@ -12,8 +34,39 @@ services:
     volumes:
       - database:/var/lib/postgresql
     healthcheck:
-      test: ["CMD", "pg_isready", "--username", "bankrisk"]
+      # Over TCP, since the server that sets the database up listens on its socket alone.
+      test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "bankrisk"]
       interval: 5s
+      start_period: 1m
+
+  migrate:
+    <<: *bankrisk
+    command: ["migrate"]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  web:
+    <<: *service
+    ports:
+      - 127.0.0.1:8000:8000
+    volumes:
+      - home:/home/bankrisk
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as r; r.urlopen("http://127.0.0.1:8000/api/v1/health?strict=true")
+      interval: 30s
+      start_period: 1m
+
+  worker:
+    <<: *service
+    command: ["worker"]
+    deploy:
+      replicas: 2
 
 volumes:
   database:
+  home:

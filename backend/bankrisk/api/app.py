@@ -9,6 +9,10 @@ from starlette.middleware.gzip import GZipMiddleware
 from bankrisk import __version__
 from bankrisk.api import PREFIX, problems
 from bankrisk.api.access.gate import Gate
+from bankrisk.api.body_limit import BodyLimit
+from bankrisk.api.etags import ETags
+from bankrisk.api.monitoring import Metrics, Observed
+from bankrisk.config import Config
 from bankrisk.discovery import modules_of
 from bankrisk.store import properties
 
@@ -36,11 +40,17 @@ def create_api(engine: sa.Engine) -> FastAPI:
         dependencies=[Depends(_TOKEN)],
     )
     api.state.engine = engine
+    api.state.config = Config()
+    api.state.metrics = Metrics()
     with engine.connect() as connection:
         api.state.simulated = properties.is_simulated(connection)
     problems.install(api)
+    # A request passes through these from the last to the first.
+    api.add_middleware(ETags)
     api.add_middleware(GZipMiddleware, compresslevel=1)
+    api.add_middleware(BodyLimit)
     api.add_middleware(Gate, engine=engine)
+    api.add_middleware(Observed, metrics=api.state.metrics)
     for module in modules_of("bankrisk.api.routers"):
         api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
     return api

@@ -87,6 +87,16 @@ def install(api: FastAPI) -> None:
     def unrouted(_: Request, error: HTTPException) -> Response:
         return problem(error.status_code, error.detail, headers=error.headers)
 
+    @api.exception_handler(sa.exc.DataError)
+    def unstorable(_: Request, error: sa.exc.DataError) -> Response:
+        """Such as a NUL in a text, or a number beyond its column."""
+        cause = str(error.orig).partition("\n")[0]
+        return problem(422, f"The request holds a value that the database cannot take: {cause}")
+
+    @api.exception_handler(UnicodeEncodeError)
+    def malformed(_: Request, __: Exception) -> Response:
+        return problem(422, "The request holds text that is not valid Unicode.")
+
     for trouble in DATABASE_TROUBLE:
         api.add_exception_handler(trouble, lambda _, __: database_down())
 

@@ -12,6 +12,7 @@ from bankrisk.api import PREFIX
 from bankrisk.api.access.gate import Gate
 from bankrisk.api.access.origins import is_loopback
 from bankrisk.api.app import create_api
+from bankrisk.api.body_limit import BodyLimit
 from bankrisk.cli import logs
 from bankrisk.cli.terminal import output
 from bankrisk.config import Config
@@ -77,7 +78,7 @@ def _joined(engine: sa.Engine, api_url: str) -> ASGIApp:
     # a2wsgi has threads of its own. On Starlette's, callbacks that wait for the API would use up
     # the threads that the API needs to answer them.
     flask = WSGIMiddleware(create_dashboard(api_url).server, workers=32)
-    dashboard = Gate(GZipMiddleware(flask, compresslevel=1), engine)  # type: ignore[arg-type]
+    dashboard = Gate(BodyLimit(GZipMiddleware(flask, compresslevel=1)), engine)  # type: ignore[arg-type]
 
     async def route(scope: Scope, receive: Receive, send: Send) -> None:
         await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)

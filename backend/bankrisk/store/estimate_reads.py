@@ -13,7 +13,7 @@ from bankrisk.store.bulk import each_text, read_frame
 from bankrisk.store.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.groups import ALL_BANKS
 from bankrisk.store.tables.reference import groups, institutions
-from bankrisk.store.tables.results import estimates
+from bankrisk.store.tables.results import estimates, fits
 from bankrisk.store.vintages import Condition, known, within
 
 TIERS = ("", "senior", "subordinated")
@@ -33,6 +33,7 @@ class Selection:
     end: date | None = None
     as_of: datetime | None = None
     peer_group: str = ALL_BANKS
+    updated_after: datetime | None = None
 
 
 def page(
@@ -92,8 +93,9 @@ def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[A
         .lateral()
     )
     probes = measure.join(subject, sa.true()).join(tier, sa.true()).join(in_group, sa.true())
-    curves = sa.select(last).select_from(probes.join(last, sa.true())).subquery()
-    return connection.execute(_points(curves, selection)).all()
+    curves = sa.select(last).select_from(probes.join(last, sa.true()))
+    updated = curves.where(_is_updated(last, selection)).subquery()
+    return connection.execute(_points(updated, selection)).all()
 
 
 def series(connection: sa.Connection, selection: Selection, limit: int) -> Sequence[sa.Row[Any]]:
@@ -135,6 +137,17 @@ def _in_time(selection: Selection) -> Condition:
     return sa.and_(*conditions)
 
 
+def _is_updated(curves: sa.FromClause, selection: Selection) -> Condition:
+    if selection.updated_after is None:
+        return sa.true()
+    later = fits.c.known_at > selection.updated_after
+    # The date adds nothing to the meaning, but lets the index pass over the untouched history.
+    earliest = sa.select(sa.func.min(fits.c.first_date)).where(later).scalar_subquery()
+    return sa.and_(
+        curves.c.fit_id.in_(sa.select(fits.c.id).where(later)), curves.c.date >= earliest
+    )
+
+
 def _curves(selection: Selection) -> sa.Select[Any]:
     query = sa.select(estimates).where(
         estimates.c.measure.in_(selection.measures),
@@ -143,6 +156,7 @@ def _curves(selection: Selection) -> sa.Select[Any]:
             estimates.c.peer_group == estimates.c.subject,
         ),
         _in_time(selection),
+        _is_updated(estimates, selection),
     )
     if selection.subjects is not None:
         query = query.where(estimates.c.subject.in_(selection.subjects))

@@ -35,6 +35,10 @@ _LAST_COMPLETED = (
     .order_by(fits.c.id.desc())
     .limit(1)
 )
+_OLDEST_WRITER = sa.text("""
+    SELECT least(statement_timestamp(), min(xact_start)) FROM pg_stat_activity
+    WHERE datname = current_database() AND backend_xid IS NOT NULL
+""")
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class FitFilter:
     job_ids: Sequence[int] | None = None
     as_of: datetime | None = None
     latest: bool = False
+    updated_after: datetime | None = None
 
 
 def begin(connection: sa.Connection, **fields: Any) -> int:
@@ -119,6 +124,17 @@ def last_completed(
     return connection.execute(query, {"model": model, "subject": subject}).mappings().first()
 
 
+def settled_until(connection: sa.Connection) -> datetime | None:
+    """The last fit's time up to which no further one can appear.
+
+    A fit is stamped a moment before it commits, so the latest visible stamp may be later than that
+    of one still committing. None is stamped before its transaction began.
+    """
+    oldest_open = connection.scalar(_OLDEST_WRITER)
+    last = sa.select(sa.func.max(fits.c.known_at)).where(fits.c.known_at < oldest_open)
+    return connection.scalar(last)
+
+
 def _ids(which: FitFilter) -> sa.Select[Any]:
     log = fits.alias("log")
     query = sa.select(log.c.id)
@@ -130,4 +146,6 @@ def _ids(which: FitFilter) -> sa.Select[Any]:
         query = query.where(log.c.subject.in_(which.subjects))
     if which.job_ids is not None:
         query = query.where(log.c.job_id.in_(which.job_ids))
+    if which.updated_after is not None:
+        query = query.where(log.c.known_at > which.updated_after)
     return query if which.as_of is None else query.where(log.c.known_at <= which.as_of)

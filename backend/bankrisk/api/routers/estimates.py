@@ -4,6 +4,7 @@ import base64
 import datetime
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import sqlalchemy as sa
@@ -15,7 +16,7 @@ from bankrisk.api.context import Context, Reply, RequestContext
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import registry
 from bankrisk.operations import exporting, selecting
-from bankrisk.operations.selecting import EstimateQuery
+from bankrisk.operations.selecting import EstimateQuery, UpdatedAfter
 from bankrisk.store import estimate_reads, fits
 from bankrisk.store.estimate_reads import Selection
 
@@ -50,7 +51,11 @@ class Series(BaseModel):
     flags: list[str] = Field(description="One entry per date, its flags joined by semicolons.")
 
 
-class PageQuery(EstimateQuery):
+class PolledQuery(EstimateQuery):
+    updated_after: UpdatedAfter = None
+
+
+class PageQuery(PolledQuery):
     limit: int | None = Field(None, ge=1, le=100_000, description="10,000 for JSON; all for CSV.")
     cursor: str | None = Field(None, description="`meta.next_cursor` of the page before.")
     format: Literal["json", "csv"] | None = Field(None, description="Or send Accept: text/csv.")
@@ -64,7 +69,7 @@ def list_estimates(context: Context, request: Request, query: Annotated[PageQuer
 
     A page of CSV carries its cursor in the header `X-Next-Cursor`.
     """
-    selection = selecting.select(context.connection, query)
+    selection, meta = _select(context, query)
     accepts_csv = request.headers.get("accept", "").startswith("text/csv")
     as_csv = query.format == "csv" or (query.format is None and accepts_csv)
     if as_csv and not (query.limit or query.cursor):
@@ -76,25 +81,25 @@ def list_estimates(context: Context, request: Request, query: Annotated[PageQuer
     rows = selecting.public_rows(points[:limit], simulated=context.simulated)
     if as_csv:
         return _csv([rows], cursor)
-    return _reply(context, selection, rows, explain=not rows, next_cursor=cursor)
+    return _reply(context, selection, rows, explain=not rows, next_cursor=cursor, **meta)
 
 
 @router.get("/latest", response_model=Reply[list[Estimate]])
-def latest_estimates(context: Context, query: Annotated[EstimateQuery, Query()]) -> Any:
+def latest_estimates(context: Context, query: Annotated[PolledQuery, Query()]) -> Any:
     """Each series on its last date; with `end`, on its last date up to then.
 
     Mind `date`: a bank that has failed keeps its last estimate.
     """
-    selection = selecting.select(context.connection, query)
+    selection, meta = _select(context, query)
     points = estimate_reads.latest(context.connection, selection)
     rows = selecting.public_rows(points, simulated=context.simulated)
-    return _reply(context, selection, rows, explain=bool(query.measure) or not rows)
+    return _reply(context, selection, rows, explain=bool(query.measure) or not rows, **meta)
 
 
 @router.get("/series", response_model=Reply[list[Series]])
-def estimate_series(context: Context, query: Annotated[EstimateQuery, Query()]) -> Any:
+def estimate_series(context: Context, query: Annotated[PolledQuery, Query()]) -> Any:
     """The same values as columns, one entry per series: smaller and faster for charts."""
-    selection = selecting.select(context.connection, query)
+    selection, meta = _select(context, query)
     found = estimate_reads.series(context.connection, selection, _MAX_SERIES_POINTS + 1)
     if sum(len(row.dates) for row in found) > _MAX_SERIES_POINTS:
         raise InvalidRequestError(
@@ -105,7 +110,16 @@ def estimate_series(context: Context, query: Annotated[EstimateQuery, Query()]) 
         for entry in series:
             entry["flags"] = [f"{f};{registry.SIMULATED.id}".lstrip(";") for f in entry["flags"]]
     reasons = [] if series else selecting.reasons_for_gaps(context.connection, selection)
-    return context.large_reply(series, reasons, as_of=selection.as_of)
+    return context.large_reply(series, reasons, as_of=selection.as_of, **meta)
+
+
+def _select(context: RequestContext, query: PolledQuery) -> tuple[Selection, dict[str, Any]]:
+    """With what a poller needs in `meta`, which has to be read before the rows are."""
+    selection = selecting.select(context.connection, query)
+    if query.updated_after is None:
+        return selection, {}
+    meta = {"next_updated_after": fits.settled_until(context.connection) or query.updated_after}
+    return replace(selection, updated_after=query.updated_after), meta
 
 
 def _reply(

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.fitting import registry
-from bankrisk.operations.selecting import AsOf, resolve_subjects
-from bankrisk.store import day_notes, fits
+from bankrisk.operations.selecting import AsOf, UpdatedAfter, resolve_subjects
+from bankrisk.store import day_notes, fits, pruning
 
 router = APIRouter(tags=["fits"])
 
@@ -52,6 +52,7 @@ def list_fits(
     institution: Annotated[list[str], Query(default_factory=list)],
     latest: Annotated[bool, Query(description="Only the last of each model and subject.")] = False,
     as_of: AsOf = None,
+    updated_after: UpdatedAfter = None,
     limit: PageSize = 100,
     cursor: IdCursor = None,
 ) -> Any:
@@ -61,6 +62,7 @@ def list_fits(
         subjects=resolve_subjects(context.connection, institution),
         as_of=as_of,
         latest=latest,
+        updated_after=updated_after,
     )
     return context.page_reply(fits.listing(context.connection, which, cursor, limit + 1), limit)
 
@@ -81,6 +83,7 @@ def list_day_notes(
     limit: PageSize = 100,
 ) -> Any:
     """What models noted about single days, newest first. Move `end` back to read further."""
+    pruning.refuse_if_pruned(context.connection, as_of)
     subjects = resolve_subjects(context.connection, [institution]) or []
     models = [registry.model(name).id for name in model or registry.models()]
     notes = day_notes.listing(context.connection, models, subjects[0], (start, end), as_of, limit)

@@ -1,25 +1,50 @@
-"""Whether the service is up, and whether its estimates are up to date."""
+"""Whether the service is up, whether its estimates are up to date, and its metrics."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query, Request, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel, Field
 
 from bankrisk import __version__
 from bankrisk.api.context import Context, Reply
-from bankrisk.store import pending
+from bankrisk.api.problems import problem
+from bankrisk.store import pending, workers
 
 router = APIRouter(tags=["service"])
 
+_NO_WORKER = "No worker is alive, so new data is not being fitted."
+
 
 class Health(BaseModel):
-    status: Literal["ok"]
+    status: Literal["ok", "degraded"] = Field(description="Degraded when no worker is alive.")
     version: str
     pending_fits: int = Field(description="Fits owed to inputs that have changed.")
+    workers: int = Field(description="Those with a recent heartbeat, on any machine.")
 
 
 @router.get("/health", response_model=Reply[Health])
-def get_health(context: Context) -> Any:
+def get_health(
+    context: Context,
+    request: Request,
+    strict: Annotated[bool, Query(description="Answer 503 when degraded, too.")] = False,
+) -> Any:
     """Answers 503 when the database does not."""
-    owed = pending.count(context.connection)
-    return context.reply(Health(status="ok", version=__version__, pending_fits=owed))
+    alive = workers.count_alive(context.connection, request.app.state.config.worker_timeout)
+    if strict and not alive:
+        return problem(503, _NO_WORKER)
+    health = Health(
+        status="ok" if alive else "degraded",
+        version=__version__,
+        pending_fits=pending.count(context.connection),
+        workers=alive,
+    )
+    return context.reply(health, [] if alive else [_NO_WORKER])
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def get_metrics(context: Context, request: Request) -> Response:
+    """In Prometheus' text format."""
+    state = request.app.state
+    text = state.metrics.exposition(context.connection, state.config.worker_timeout)
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
