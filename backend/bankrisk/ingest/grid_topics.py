@@ -22,7 +22,8 @@ def quote_columns(grid: QuoteGrid) -> list[Series]:
     if table.has("institution"):
         found = [series for series in found if not series.label.name]
     tenored = [series for series in found if series.label.tenor]
-    if grid.surroundings.peek("tenor") and 0 < 2 * len(tenored) < len(found):
+    has_tenor = grid.has_tenor_column or grid.surroundings.peek("tenor")
+    if has_tenor and 0 < 2 * len(tenored) < len(found):
         # Among the names of firms, 3M is one more.
         return [_as_name(grid, series) if series in tenored else series for series in found]
     found = tenored or found
@@ -73,6 +74,6 @@ def _named_or_single(found: list[Series]) -> list[Series]:
 def _are_basis_points(grid: QuoteGrid, columns: list[Series]) -> bool:
     """No interest rate in percent is as high."""
     cells = (grid.table.body[series.position].head(200) for series in columns[:20])
-    wholes = (texts.str.replace(r"[.,].*", "", regex=True) for texts in cells)
+    wholes = (texts.str.replace(r"[.,]\d+$", "", regex=True) for texts in cells)
     values = np.concatenate([numbers.parse_numbers(texts, "point") for texts in wholes])
     return bool((values > 0).any()) and units.SPREADS.evident(values[values > 0]) == "bp"

@@ -7,11 +7,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bankrisk.quant.arrays import Floats
+from bankrisk.quant.arrays import Bools, Floats
 
-BP_SUFFIX = r"(?i)\d\s?bps?$"
 _MISSING = (
-    r"(?i)|<?na>?|n[/.] ?a\.?|n[/.]?d\.?|k\.a\.?|nan|nat|null|none|missing|\\n|[-–—:]|\.{1,3}|--"
+    r"|<?na>?|n[/.] ?a\.?|n[/.]?d\.?|k\.a\.?|nan|nat|null|none|missing|\\n|[-–—:]|\.{1,3}|--"
     r"|#n/a.*|#n[av]|#(?:value|ref|num|null|div/0|wert)!|#name\?|\$\$er:.*"
 )
 _USUAL_MISSING = pa.array(["", "NA", "ND", "."], pa.large_string())
@@ -19,7 +18,7 @@ _GROUP = r"[ '’\x{a0}\x{202f}]"
 
 
 def _pattern(decimal: str, thousands: str) -> str:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{thousands}]|{_GROUP})\d{{3}})+)"
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:{_GROUP}\d{{3}})+))"
     return rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -31,7 +30,11 @@ class AmbiguousNumberError(ValueError):
 
 
 def is_missing(texts: pd.Series) -> pd.Series:
-    return texts.str.fullmatch(_MISSING)
+    return pd.Series(_matches(texts, f"^(?:{_MISSING})$"), index=texts.index)
+
+
+def end_in_bp(texts: pd.Series) -> Bools:
+    return _matches(texts, r"bps?$")
 
 
 def infer_decimal(columns: Iterable[pd.Series], *, comma_is_usual: bool) -> str | None:
@@ -83,6 +86,12 @@ def parse_numbers(texts: pd.Series, decimal: str) -> Floats:
 
 def _arrow(texts: pd.Series) -> pa.ChunkedArray:
     return texts.array.__arrow_array__()
+
+
+def _matches(texts: pd.Series, pattern: str) -> Bools:
+    """In any letter case, for which pandas would loop in Python."""
+    found = pc.match_substring_regex(_arrow(texts), pattern, ignore_case=True)
+    return np.asarray(found.fill_null(False), dtype=bool)
 
 
 def _marked(cells: pa.ChunkedArray, mark: str) -> pd.Series:

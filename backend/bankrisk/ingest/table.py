@@ -173,7 +173,7 @@ class Table:
             return plain
         values = numbers.parse_numbers(texts, self._decimal)
         if not in_bp:
-            values[texts.str.contains(numbers.BP_SUFFIX).to_numpy(bool)] = np.nan
+            values[numbers.end_in_bp(texts)] = np.nan
         self._reject_unread(np.isnan(values), column, "is not a number")
         return values
 

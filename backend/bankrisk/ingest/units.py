@@ -76,8 +76,7 @@ def as_decimals(
 
 def _signs(table: Table, column: Column) -> Floats:
     """The scale that a cell's own % or bp gives; NaN where it has neither."""
-    texts = table.text(column)
-    in_bp = texts.str.contains(numbers.BP_SUFFIX).to_numpy(bool)
+    in_bp = numbers.end_in_bp(table.text(column))
     return np.select(
         [table.percent_signs(column), in_bp], [SCALES["percent"], SCALES["bp"]], np.nan
     )

@@ -91,7 +91,9 @@ def _store(
     _refuse_if_bad(document, has_rows=bool(report.tables) or _describes_institutions(parsed))
     report.rejected = document.problems.count
     report.rejected_rows = [RejectedRow(**vars(problem)) for problem in document.problems.listed]
-    report.warnings += import_checks.unused_quote_warnings(connection, changes, import_id)
+    known = {name.institution for name in report.institutions if not name.new}
+    contested = [change for change in changes if change.subject in known]
+    report.warnings += import_checks.unused_quote_warnings(connection, contested, import_id)
     return changes
 
 
