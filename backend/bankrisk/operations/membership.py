@@ -12,7 +12,7 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
-from bankrisk.store import groups, imports, institutions
+from bankrisk.store import groups, imports, institutions, watchlists
 from bankrisk.store.changes import MEMBERSHIP, Change
 from bankrisk.store.groups import Group
 from bankrisk.store.institutions import Institution
@@ -59,6 +59,10 @@ def merge_institutions(
         if duplicate in group.members:
             members = [keeper if member == duplicate else member for member in group.members]
             groups.save(connection, replace(group, members=members))
+    for watchlist in watchlists.listing(connection):
+        if duplicate in watchlist.members:
+            members = [keeper if member == duplicate else member for member in watchlist.members]
+            watchlists.save(connection, replace(watchlist, members=members))
     planning.note_changes(connection, [*changes, Change(MEMBERSHIP, keeper)])
     _refit(connection, "institution", duplicate)
     imports.finish(connection, import_id, {})
