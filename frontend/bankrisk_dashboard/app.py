@@ -6,29 +6,33 @@ import dash_ag_grid  # noqa: F401  Dash serves a library's scripts only if it is
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
-from bankrisk_dashboard import login
+from bankrisk_dashboard import login, routing
 from bankrisk_dashboard.client import ApiClient, ApiError
 from bankrisk_dashboard.components import frame
 from bankrisk_dashboard.components.cards import empty_state
-from bankrisk_dashboard.view import Content, Page, View, declared_in
+from bankrisk_dashboard.publishing import urls
+from bankrisk_dashboard.view import Content, Medium, View
 
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)"}
 
 
 def create_dashboard(api_url: str) -> Dash:
     api = ApiClient(api_url)
-    pages: dict[str, Page] = {p.path: p for p in declared_in("bankrisk_dashboard.pages", "PAGE")}
+    pages = list(routing.pages().values())
     app = Dash(__name__, title="bankrisk", update_title="", suppress_callback_exceptions=True)
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.server.extensions["api"] = api
     login.add_to(app.server, api)
+    urls.add_to(app.server, api)
     app.layout = dmc.MantineProvider(
         [
             dcc.Location(id="url"),
             dcc.Store("written"),
+            dcc.Store("scheme"),
             html.Header(id="frame"),
-            html.Main(id="page"),
+            html.Main(id="page", tabIndex=-1),
         ],
+        id="theme",
         theme=_THEME,
     )
 
@@ -37,17 +41,34 @@ def create_dashboard(api_url: str) -> Dash:
         Output("page", "children"),
         Input("url", "pathname"),
         Input("url", "search"),
+        Input("scheme", "data"),
         Input("written", "data"),
     )
-    def draw(path: str | None, query: str | None, _written: Any) -> tuple[Any, Content]:
-        view = View(api, path or "/", query or "")
-        page = pages.get(view.segments[0] if view.segments else "")
+    def draw(
+        path: str | None, query: str | None, scheme: str, _written: Any
+    ) -> tuple[Any, Content]:
+        medium: Medium = "dark" if scheme == "dark" else "light"
+        view = View(api, path or "/", query or "", medium)
         try:
-            header = frame.header(view, list(pages.values()), page)
+            header = frame.header(view, pages, routing.page_of(view))
         except ApiError as error:
             return None, [empty_state("The dashboard cannot be shown", str(error))]
-        return header, _content(view, page)
+        return header, _content(view)
 
+    _add_browser_callbacks(app)
+    return app
+
+
+def _add_browser_callbacks(app: Dash) -> None:
+    app.clientside_callback(
+        ClientsideFunction("frame", "scheme"), Output("scheme", "data"), Input("scheme", "id")
+    )
+    app.clientside_callback(
+        "(scheme) => scheme", Output("theme", "forceColorScheme"), Input("scheme", "data")
+    )
+    app.clientside_callback(
+        ClientsideFunction("navigation", "afterDrawing"), Input("page", "children")
+    )
     app.clientside_callback(
         ClientsideFunction("navigation", "setParameter"),
         Input({"parameter": ALL, "drawn": ALL}, "value"),
@@ -63,14 +84,11 @@ def create_dashboard(api_url: str) -> Dash:
         Input("find-institution", "value"),
         prevent_initial_call=True,
     )
-    return app
 
 
-def _content(view: View, page: Page | None) -> Content:
-    if page is None:
-        return [empty_state("There is no such page", dcc.Link("Go to the overview", href="/"))]
+def _content(view: View) -> Content:
     try:
-        return page.render(view)
+        return routing.render(view)
     except ApiError as error:
         title = "Not found" if error.status == 404 else "This page cannot be shown"
-        return [empty_state(title, str(error))]
+        return [empty_state(title, str(error), dcc.Link("Go to the overview", href="/"))]

@@ -28,9 +28,10 @@ class Reply:
 class ApiClient:
     """Each call carries the credentials of the user being served. It has none of its own."""
 
-    def __init__(self, base_url: str) -> None:
+    def __init__(self, base_url: str, transport: httpx.BaseTransport | None = None) -> None:
         self._http = httpx.Client(
             base_url=base_url,
+            transport=transport,
             timeout=120,
             # No proxy from the environment: the API is on this machine.
             trust_env=False,

@@ -28,6 +28,11 @@ def quantity(value: float | None, measure: Json, *, signed: bool = False) -> str
     return f"{text}{gap}{display['symbol']}".strip()
 
 
+def difference(change: float, measure: Json) -> str:
+    """A change in something shown in percent is in percentage points."""
+    return quantity(change, measure, signed=True).replace("%", "\u00a0pp")
+
+
 def day(iso: str | None) -> str:
     """ "9 Mar 2009", which no reader takes for another date."""
     if not iso:

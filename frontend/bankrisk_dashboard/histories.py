@@ -5,7 +5,9 @@ from datetime import date, timedelta
 
 from bankrisk_dashboard.client import Json
 
-WEEK, MONTH = 7, 30
+DAY, WEEK, MONTH, QUARTER = 1, 7, 30, 91
+# A monthly feed still counts as current.
+RECENT_DAYS = 35
 
 
 def days_before(iso: str, days: int) -> str:

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
-from bankrisk_dashboard.histories import MONTH, WEEK, change, days_before
+from bankrisk_dashboard.histories import DAY, MONTH, QUARTER, RECENT_DAYS, WEEK, change, days_before
 from bankrisk_dashboard.view import View
-
-# A monthly feed still counts as current.
-_RECENT_DAYS = 35
 
 
 @dataclass(frozen=True)
@@ -19,12 +16,14 @@ class Standing:
     institution: Json
     date: str
     spread: float
+    day_change: float | None
     week_change: float | None
     month_change: float | None
     one_year_pd: float | None
     five_year_pd: float | None
     distance: float | None
     rows: list[Json]
+    recent: Json | None
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,10 @@ class Ranking:
     unranked: list[tuple[Json, str]]
 
 
-def rank(view: View, group: Json) -> Ranking:
+def rank(view: View) -> Ranking:
+    """Of the chosen group or, if one is chosen, of its members on the watchlist."""
+    group = view.group
+    watched = view.watchlist["members"] if view.watchlist else group["members"]
     curves = view.latest(["cds_spread", "cds_pd"], group["id"], tier="senior", horizon=[1, 5])
     rows: dict[str, dict[tuple[str, float | None], Json]] = defaultdict(dict)
     for row in curves + view.latest("distance_to_default", group["id"]):
@@ -45,14 +47,16 @@ def rank(view: View, group: Json) -> Ranking:
     day = max((quote["date"] for quote in quotes.values()), default=None)
     recent = {}
     if day:
-        window = {"start": days_before(day, _RECENT_DAYS + 2 * MONTH), "end": day}
+        window = {"start": days_before(day, RECENT_DAYS + QUARTER), "end": day}
         found = view.series("cds_spread", group["id"], tier="senior", horizon=5, **window)
         recent = {series["institution"]: series for series in found}
 
     ranked, unranked = [], []
-    for member in group["members"]:
+    for member in watched:
         institution = view.institutions[member]
-        if reason := _why_unranked(institution, quotes.get(member), day):
+        if member not in group["members"]:
+            unranked.append((institution, f"Not in the group “{group['name']}”"))
+        elif reason := _why_unranked(institution, quotes.get(member), day):
             unranked.append((institution, reason))
         else:
             ranked.append(_standing(institution, rows[member], recent.get(member)))
@@ -64,7 +68,7 @@ def _why_unranked(institution: Json, quote: Json | None, day: str | None) -> str
         return f"Failed or taken over on {formatting.day(institution['exited_on'])}"
     if quote is None or day is None:
         return "No five-year senior CDS quote by this date"
-    if quote["date"] < days_before(day, _RECENT_DAYS):
+    if quote["date"] < days_before(day, RECENT_DAYS):
         return f"Last quoted on {formatting.day(quote['date'])}"
     return None
 
@@ -79,10 +83,12 @@ def _standing(
         institution=institution,
         date=quote["date"],
         spread=quote["value"],
+        day_change=change(recent, quote["date"], DAY),
         week_change=change(recent, quote["date"], WEEK),
         month_change=change(recent, quote["date"], MONTH),
         one_year_pd=values.get(("cds_pd", 1)),
         five_year_pd=values.get(("cds_pd", 5)),
         distance=values.get(("distance_to_default", None)),
         rows=list(same_day.values()),
+        recent=recent,
     )

@@ -1,26 +1,10 @@
 import re
 
-import httpx
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_pages import wait_for_charts
+from tests.support.pages import api, choose, wait_for_charts
 from tests.support.processes import wait_for_fits
-
-
-def api(demo_url, path, **query):
-    reply = httpx.get(f"{demo_url}/api/v1{path}", params=query, timeout=60, trust_env=False)
-    return reply.json()["data"]
-
-
-def choose(page, label, option):
-    control = page.get_by_role("textbox", name=label)
-    control.wait_for()
-    wait_for_charts(page)
-    # A list of options hides when its control is at the very edge of the window.
-    control.evaluate("element => element.scrollIntoView({block: 'center'})")
-    control.click()
-    page.get_by_role("option", name=option).click()
 
 
 def test_the_demo_has_only_simulated_events_and_no_bank_is_missing(demo_url):

@@ -4,34 +4,8 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dashboard.view import declared_in
-from tests.support.made_up import cds_history
+from tests.support.pages import api, choose, ranked_names, visit, wait_for_charts
 from tests.support.processes import wait_for_fits
-
-MENU = [p.path for p in declared_in("bankrisk_dashboard.pages", "PAGE") if p.menu_order is not None]
-TABS = [tab.path for tab in declared_in("bankrisk_dashboard.tabs", "TAB")]
-# A sound bank, the failed one, and the one with a single tenor.
-PATHS = MENU + [f"institutions/{bank}/{tab}" for bank in ("KEST", "DUNM", "LARK") for tab in TABS]
-
-
-def ranked_names(page):
-    return page.locator('#ranking .ag-row [col-id="name"]')
-
-
-def wait_for_charts(page):
-    page.wait_for_function(
-        """() => [...document.querySelectorAll('.dash-graph')].every(
-            (graph) => graph.querySelector('.main-svg'))"""
-    )
-
-
-@pytest.mark.parametrize("path", PATHS)
-def test_every_page_of_the_demo_draws_and_is_labelled_simulated(page, demo_url, path):
-    page.goto(f"{demo_url}/{path}")
-    expect(page.locator("main h1")).to_be_visible()
-    expect(page.locator("#frame")).to_contain_text("Simulated data")
-    wait_for_charts(page)
-    expect(page.locator("main")).not_to_contain_text(re.compile("failed$|Not fitted|NaN|None"))
 
 
 def test_the_ranking_sorts_leaves_out_the_failed_bank_and_leads_to_a_bank(page, demo_url):
@@ -76,7 +50,9 @@ def test_the_search_box_and_a_chooser_change_the_page(page, demo_url):
     page.get_by_role("textbox", name="Find a bank").fill("farr")
     page.get_by_role("option", name="Farrowdale").click()
     page.get_by_role("link", name="All measures").click()
-    page.get_by_role("textbox", name="Measure").click()
+    expect(page.get_by_role("heading", name="In short")).to_have_count(0)
+    wait_for_charts(page)
+    page.get_by_role("textbox", name="Measure").fill("forward")
     page.get_by_role("option", name="Forward default rate").click()
     expect(page).to_have_url(re.compile("FARD/measures.*measure=forward_default_rate"))
     expect(page.locator("main h2")).to_have_text("Forward default rate")
@@ -92,17 +68,80 @@ def test_the_api_docs_load_from_this_machine(page, demo_url):
     expect(page.locator(".swagger-ui .opblock").first).to_be_visible()
 
 
-def test_an_empty_installation_fills_after_an_upload_and_names_stay_text(page, installation):
-    names = ["<script>alert(1)</script>", "[x](javascript:alert(1))", "=1+1"]
-    with installation.serving() as url:
-        page.goto(url)
-        expect(page.locator("main")).to_contain_text("No data yet")
-        upload = {"file": ("quotes.csv", cds_history(names).to_csv(index=False))}
-        httpx.post(f"{url}/api/v1/imports", files=upload, timeout=60, trust_env=False)
-        wait_for_fits(url)
-        page.goto(url)
-        expect(ranked_names(page)).to_have_text(names[::-1])
-        expect(page.locator("#frame")).not_to_contain_text("Simulated")
-        ranked_names(page).last.locator("a").click()
-        expect(page.locator("h1")).to_have_text(names[0])
-        wait_for_charts(page)
+def test_the_ranking_s_changes_and_sparkline_are_the_api_s(page, demo_url):
+    (series,) = api(
+        demo_url,
+        "/estimates/series",
+        measure="cds_spread",
+        institution="KEST",
+        horizon=5,
+        tier="senior",
+    )
+    visit(page, demo_url)
+    row, values = page.locator('#ranking [row-index="0"]'), series["values"]
+    for column, weekdays in (("day", 1), ("week", 5)):
+        move = f"{1e4 * (values[-1] - values[-1 - weekdays]):+.1f}".replace("-", "−")
+        expect(row.locator(f'[col-id="{column}"]')).to_have_text(move)
+    label = row.get_by_role("img").get_attribute("aria-label")
+    quarter = [1e4 * value for value in values[-66:]]
+    shown = [int(number) for number in re.findall(r"\d+", label)]
+    assert shown == pytest.approx([min(quarter), max(quarter)], abs=0.55)
+
+
+def test_the_keyboard_alone_opens_a_bank_and_keeps_its_place(page, demo_url):
+    visit(page, demo_url)
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the page")).to_be_focused()
+    ranked_names(page).first.focus()
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("Kestrelby Savings")
+
+    visit(page, f"{demo_url}/compare")
+    page.get_by_role("textbox", name="Period").focus()
+    for key in ("ArrowDown", "ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page).to_have_url(re.compile("period="))
+    expect(page.locator(".mantine-InputWrapper-root:focus")).to_contain_text("Period")
+
+
+def test_dark_colours_reach_the_charts_and_outlast_a_reload(page, demo_url):
+    visit(page, demo_url)
+    background = page.locator(".main-svg").first
+    expect(background).to_have_css("background-color", "rgb(255, 255, 255)")
+    page.get_by_role("button", name="Dark colours").click()
+    expect(background).to_have_css("background-color", "rgb(24, 33, 45)")
+    page.reload()
+    expect(background).to_have_css("background-color", "rgb(24, 33, 45)")
+    expect(page.locator(".card").first).to_have_css("background-color", "rgb(24, 33, 45)")
+
+
+def test_a_watchlist_is_made_filters_the_overview_and_is_deleted(page, demo_url):
+    visit(page, f"{demo_url}/watchlists")
+    page.get_by_role("button", name="Add").click()
+    expect(page.locator("#bank-list-problem")).to_contain_text("needs a name")
+    page.get_by_label("Name", exact=True).fill("Close watch")
+    for bank in ("Aldermoor", "Farrowdale"):
+        page.get_by_role("textbox", name="Members").fill(bank)
+        page.get_by_role("option", name=bank).click()
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Add").click()
+    page.get_by_role("link", name="Close watch").click()
+    expect(ranked_names(page)).to_have_text(["Farrowdale Bank", "Aldermoor Bank"])
+    expect(page.locator("main")).not_to_contain_text("Kestrelby")
+    choose(page, "Watchlist", "Every bank")
+    expect(ranked_names(page)).to_have_count(11)
+    visit(page, f"{demo_url}/watchlists?edit=close-watch")
+    page.get_by_role("button", name="Delete").click()
+    expect(page.locator("main")).to_contain_text("There is none yet")
+
+
+def test_the_refit_button_queues_a_job_that_the_page_follows(page, demo_url):
+    visit(page, f"{demo_url}/jobs")
+    choose(page, "Model", "SRISK")
+    choose(page, "Institution", "Aldermoor")
+    choose(page, "Scope", "Recalibrate")
+    page.get_by_role("button", name="Refit").click()
+    job = page.locator("#jobs tbody tr").first
+    expect(job).to_contain_text("Whole history · SRISK · Aldermoor Bank")
+    expect(job).to_contain_text(re.compile(r"Done, \d+ fitted"))
+    wait_for_fits(demo_url)

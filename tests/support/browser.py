@@ -1,21 +1,19 @@
 """Chromium, failing any test in which a page logs an error or asks another host for anything."""
 
 import os
-import shutil
-from urllib.parse import urlsplit
+import re
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+from tests.support.pages import chromium
+
+_ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1[:/]|file:|blob:|data:)")
 
 
 @pytest.fixture(scope="module")
 def browser():
-    program = os.environ.get("BANKRISK_BROWSER") or next(
-        filter(None, map(shutil.which, _PROGRAMS)), None
-    )
-    if program is None:
+    if (program := chromium()) is None:
         reason = "no Chromium on PATH; install it or set BANKRISK_BROWSER"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     expect.set_options(timeout=30_000)
@@ -27,15 +25,12 @@ def browser():
 def page(browser):
     complaints = []
 
-    def allow_only_this_machine(route):
-        if urlsplit(route.request.url).hostname == "127.0.0.1":
-            route.continue_()
-        else:
-            complaints.append(f"outside request: {route.request.url}")
-            route.abort()
+    def refuse(route):
+        complaints.append(f"outside request: {route.request.url}")
+        route.abort()
 
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
-        context.route("**/*", allow_only_this_machine)
+        context.route(_ELSEWHERE, refuse)
         page = context.new_page()
         page.on("console", lambda m: m.type == "error" and complaints.append(m.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))

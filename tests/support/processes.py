@@ -86,7 +86,12 @@ def installation(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def demo_url(tmp_path_factory):
-    with Installation(tmp_path_factory.mktemp("demo")).serving("--demo") as url:
+def demo_installation(tmp_path_factory):
+    return Installation(tmp_path_factory.mktemp("demo"))
+
+
+@pytest.fixture(scope="session")
+def demo_url(demo_installation):
+    with demo_installation.serving("--demo") as url:
         wait_for_fits(url)
         yield url

@@ -2,6 +2,25 @@
 window.dashAgGridComponentFunctions = Object.assign({}, window.dashAgGridComponentFunctions, {
   Link: ({ value, data }) =>
     React.createElement(window.dash_core_components.Link, { href: data.link }, value),
+  Sparkline: ({ data: { trend } }) => {
+    const [width, height, pad] = [96, 24, 2];
+    const values = trend.map(([, value]) => value);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const points = trend.map(([along, value]) => [
+      pad + along * (width - 2 * pad),
+      height - pad - (high > low ? (value - low) / (high - low) : 0.5) * (height - 2 * pad),
+    ]);
+    if (points.length < 2) return "–";
+    const [cx, cy] = points.at(-1);
+    const label = `Between ${low.toFixed(0)} and ${high.toFixed(0)} bp`;
+    return React.createElement(
+      "svg",
+      { className: "sparkline", width, height, role: "img", "aria-label": label },
+      React.createElement("title", null, label),
+      React.createElement("polyline", { points: points.join(" ") }),
+      React.createElement("circle", { cx, cy, r: 2 }),
+    );
+  },
   Flags: ({ data }) =>
     React.createElement(
       "span",
@@ -13,6 +32,11 @@ window.dashAgGridComponentFunctions = Object.assign({}, window.dashAgGridCompone
 });
 
 window.dashAgGridFunctions = Object.assign({}, window.dashAgGridFunctions, {
+  // The grid takes the keyboard's focus itself, so a link in a cell would never get its Enter.
+  followLink: ({ event }) => {
+    if (event.key === "Enter") event.target.querySelector("a")?.click();
+    return false;
+  },
   formatNumber: (value, decimals, signed) =>
     value === null || value === undefined
       ? "–"

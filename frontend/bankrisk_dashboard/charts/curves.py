@@ -1,7 +1,7 @@
 """A measure across horizons, on one day."""
 
 from bankrisk_dashboard import formatting
-from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.client import Json
 
 # Points that are not on a fitted curve, or lie beyond its quotes, are drawn hollow.
@@ -33,6 +33,7 @@ def curve_trace(
         "y": [formatting.scaled(row["value"], measure) for row in rows],
         "line": {"color": colour, "width": 2, "shape": "vh" if steps else "linear"},
         "marker": {"size": 7, "symbol": symbols},
+        "numbers": [numbers.of_estimates(label, rows, measure)],
     }
 
 

@@ -1,9 +1,9 @@
 """Models' curves against the market's."""
 
+from bankrisk_dashboard.charts import style
 from bankrisk_dashboard.charts.curves import curve_figure, curve_trace
 from bankrisk_dashboard.client import Json
 
-_MARKET_COLOUR = "#1B2430"
 # The fitted curves often coincide, so colour alone would hide one under another.
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
@@ -13,8 +13,8 @@ def fitted_figure(fitted: dict[str, list[Json]], market: list[Json], measure: Js
     figure = curve_figure(fitted, measure)
     for trace, dash in zip(figure["data"], _DASHES, strict=False):
         trace["mode"], trace["line"]["dash"] = "lines", dash
-    points = curve_trace("Market", market, measure, _MARKET_COLOUR)
-    marker = {"size": 9, "color": _MARKET_COLOUR}
+    points = curve_trace("Market", market, measure, style.INK)
+    marker = {"size": 9, "color": style.INK}
     figure["data"].append(points | {"mode": "markers", "marker": marker})
     figure["layout"]["showlegend"] = True
     return figure

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.client import Json
 
 _LONG_GAP = np.timedelta64(45, "D")
@@ -38,6 +38,7 @@ def history_trace(label: str, series: Json, measure: Json, colour: str) -> Json:
         "x": dates,
         "y": values,
         "line": {"color": colour, "width": 1.6},
+        "numbers": [numbers.of_series(label, series, measure)],
     }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts.numbers import Numbers
 from bankrisk_dashboard.client import Json
 
 _BINS, _STEPS_A_BIN = 50, 40
@@ -16,15 +17,23 @@ def density_figure(density: Json, currency: str, default_label: str) -> Json:
     chances = 100 * width * _heights(density, prices).reshape(_BINS, -1).mean(axis=1)
     default = 100 * density["default_mass"]
     bar = {"type": "bar", "width": 0.9 * width}
-    survives = {
+    survives: Json = {
         "name": "The shares keep a value",
         "x": ((np.arange(_BINS) + 0.5) * width).tolist(),
         "y": chances.tolist(),
         "marker": {"color": style.colour(0)},
     }
     fails = {"name": "Default", "x": [-width], "y": [default], "marker": {"color": style.colour(1)}}
+    prices_shown = {"price": [0.0, *survives["x"]], "price_step": [0.0] + [width] * _BINS}
+    drawn = prices_shown | {"value": [density["default_mass"], *(chances / 100).tolist()]}
+    survives["numbers"] = [Numbers(drawn, unit=f"probability, as a decimal; prices in {currency}")]
     label = {"text": default_label, "x": -width, "y": default, "ax": 30, "ay": -28}
-    label |= {"xanchor": "left", "arrowcolor": style.colour(1), "arrowwidth": 1, "bgcolor": "white"}
+    label |= {
+        "xanchor": "left",
+        "arrowcolor": style.colour(1),
+        "arrowwidth": 1,
+        "bgcolor": style.PAPER,
+    }
     return style.figure(
         [bar | survives, bar | fails],
         style.axis(f"Share price at expiry, {currency}", showgrid=False, hoverformat=",.2f"),
@@ -60,6 +69,8 @@ def repricing_figure(quotes: Json, currency: str) -> Json:
         }
         line = {"mode": "lines", "y": model[rows].tolist(), "line": {"color": colour, "width": 1}}
         traces += [shared | market, shared | line | {"showlegend": False, "hoverinfo": "skip"}]
+    columns = {name: quotes[name] for name in ("days", "strike", "is_call", "bid", "ask", "model")}
+    traces[0]["numbers"] = [Numbers(columns, unit=currency)]
     limits = np.log10([bid.min() / 2, ask.max() * 1.5]).tolist()
     return style.figure(
         traces,

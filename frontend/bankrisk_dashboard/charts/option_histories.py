@@ -8,8 +8,6 @@ from bankrisk_dashboard.client import Json
 
 _OPTIONS, _CDS, _LOSS = style.COLOURS[1], style.COLOURS[0], style.COLOURS[2]
 _LEAST_BP = 0.1
-# Room under the lowest panel for the label on simulated data.
-_FOOT = 0.04
 # Title, unit's measure and lines (measure, label, colour, dash) of each panel, from the top.
 _PANELS = (
     ("One-year CDS spread", "cds_spread", [("cds_spread", "CDS spread", _CDS, "solid")]),
@@ -45,7 +43,7 @@ def split_spread_figure(
     panels = [panel for panel in _PANELS if panel[1] in series]
     traces, axes, titles = [], {}, []
     for place, (title, unit, lines) in enumerate(panels):
-        suffix, height = str(place + 1) if place else "", (1 - _FOOT) / len(panels)
+        suffix, height = str(place + 1) if place else "", 1 / len(panels)
         domain = [1 - (place + 1) * height, 1 - (place + 0.2) * height]
         axes[f"yaxis{suffix}"] = style.measure_axis(
             measures[unit], domain=domain, rangemode="tozero"
@@ -71,7 +69,7 @@ def pod_figure(series: dict[str, Json], measure: Json, day: str | None) -> Json:
     """On a log scale, since calm and crisis are a thousand times apart."""
     if one_year := series.get("cds_pd"):
         half_year = [1 - math.sqrt(1 - pd) for pd in one_year["values"]]
-        series = series | {"cds_pd": one_year | {"values": half_year}}
+        series = series | {"cds_pd": one_year | {"values": half_year, "horizon": 0.5}}
     traces = [_line(line, series, measure) for line in _POD_LINES if line[0] in series]
     shown = [max(y, _LEAST_BP) for trace in traces for y in trace["y"] if y is not None]
     limits = [math.floor(math.log10(min(shown))), math.log10(max(shown)) + 0.2]

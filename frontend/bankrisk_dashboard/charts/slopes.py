@@ -1,6 +1,6 @@
 """Lines with a band of doubt around them: a bond curve, and the slope's coefficient."""
 
-from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.charts.curves import horizon_axis
 from bankrisk_dashboard.client import Json
 
@@ -18,6 +18,10 @@ def beta_figure(pooled: list[Json], by_rating: dict[str, list[Json]]) -> Json:
     for place, (name, rows) in enumerate(by_rating.items(), start=1):
         label = f"{name.capitalize()} ratings"
         traces.append(_line(label, column(rows, "years"), column(rows, "beta"), place, dash="dot"))
+    for trace, rows in zip(traces[1:], [pooled, *by_rating.values()], strict=True):
+        names = ("years", "beta", "beta_low", "beta_high")
+        columns = {"series": trace["name"]} | {name: column(rows, name) for name in names}
+        trace["numbers"] = [numbers.Numbers(columns, unit="coefficient")]
     unbiased = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
     # The shortest maturities' intervals are so wide that they would flatten the rest.
     span = [
@@ -45,7 +49,7 @@ def bond_curve_figure(rows: list[Json], details: Json, measure: Json) -> Json:
     curve = _line("Fitted spread", years, shown(spreads), 0)
     forwards, bonds = details["forward_spreads"], details["bonds"]
     quarters = [quarter / 4 for quarter in range(len(forwards))]
-    traded = {
+    traded: Json = {
         "type": "scatter",
         "mode": "markers",
         "name": "Bonds",
@@ -60,6 +64,15 @@ def bond_curve_figure(rows: list[Json], details: Json, measure: Json) -> Json:
         _line("Forward spread", quarters, shown(forwards), 2, dash="dot"),
         traded,
     ]
+    fitted = numbers.of_estimates("Fitted spread", rows, measure).columns
+    carried: Json = {"series": "Bonds", "bond": [bond["bond"] for bond in bonds]}
+    carried |= {"horizon": [bond["years"] for bond in bonds]}
+    tables = (
+        fitted | {"low": low, "high": high},
+        {"series": "Forward spread", "horizon": quarters, "value": forwards},
+        carried | {"value": [bond["carried_spread"] for bond in bonds]},
+    )
+    traces[1]["numbers"] = [numbers.Numbers(columns, measure) for columns in tables]
     longest = max(bond["years"] for bond in bonds)
     ticks = [*years, *(year for year in (15, 20, 25, 30) if year < longest + 2)]
     y_axis = style.measure_axis(measure, rangemode="tozero")

@@ -1,18 +1,61 @@
 """The one chart style."""
 
 import html
+from collections.abc import Iterable
 from typing import Any
+from zlib import crc32
 
 from bankrisk_dashboard.client import Json
 
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B7280", "#7A4E9E")
-MUTED, GRID = "#566171", "#E9ECF0"
+# Without the grey, which stands for peers, and with three from Paul Tol's palettes.
+_BANK_COLOURS = (*COLOURS[:6], COLOURS[7], "#882255", "#999933", "#332288")
+INK, MUTED, GRID, PAPER = "#1B2430", "#566171", "#E9ECF0", "#FFFFFF"
+BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
+NEUTRAL, PEER_FILL, _ZERO_LINE = "#F3F1EC", "#DDE2E9", "#C5CBD3"
+_IN_THE_DARK = {
+    INK: "#E8ECF2",
+    MUTED: "#A3AEBD",
+    GRID: "#2A3442",
+    PAPER: "#18212D",
+    NEUTRAL: "#262F3C",
+    PEER_FILL: "#303B4B",
+    _ZERO_LINE: "#465366",
+    "#0072B2": "#2E93D6",
+    "#6B7280": "#8C95A3",
+    "#7A4E9E": "#A27BC7",
+    "#882255": "#C2447F",
+    "#332288": "#7F78E8",
+} | dict(zip(BAND_FILLS, ("#33321F", "#453820", "#573623", "#6A2C2A"), strict=True))
 _FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 
 
 def colour(place: int) -> str:
     return COLOURS[place % len(COLOURS)]
+
+
+def bank_colours(banks: Iterable[str]) -> dict[str, str]:
+    """Give it every bank of the installation, so that each has one colour on all charts.
+
+    A bank takes the colour that its id hashes to or, if that is in use, the next that is used
+    least. So a new bank seldom moves another, and colours repeat only beyond ten banks.
+    """
+    uses, chosen = dict.fromkeys(_BANK_COLOURS, 0), {}
+    for bank in sorted(banks):
+        first = crc32(bank.encode()) % len(_BANK_COLOURS)
+        chosen[bank] = min(_BANK_COLOURS[first:] + _BANK_COLOURS[:first], key=uses.__getitem__)
+        uses[chosen[bank]] += 1
+    return chosen
+
+
+def darkened(part: Any) -> Any:
+    """A figure, or a part of one, with each colour swapped for its dark twin."""
+    if isinstance(part, dict):
+        return {key: v if key in ("x", "y", "z") else darkened(v) for key, v in part.items()}
+    if isinstance(part, list | tuple):
+        return [darkened(each) for each in part]
+    return _IN_THE_DARK.get(part, part) if isinstance(part, str) else part
 
 
 def plain(text: str) -> str:
@@ -21,7 +64,7 @@ def plain(text: str) -> str:
 
 
 def axis(title: str = "", **settings: Any) -> Json:
-    base = {"gridcolor": GRID, "zerolinecolor": "#C5CBD3", "automargin": True}
+    base = {"gridcolor": GRID, "zerolinecolor": _ZERO_LINE, "automargin": True}
     base |= {"ticklabelstandoff": 5}
     return base | {"title": {"text": plain(title), "standoff": 8}} | settings
 
@@ -37,8 +80,8 @@ def figure(traces: list[Json], x_axis: Json, y_axis: Json, **layout: Any) -> Jso
     base = {
         "font": {"family": _FONT, "size": 12, "color": MUTED},
         "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
-        "paper_bgcolor": "#FFFFFF",
-        "plot_bgcolor": "#FFFFFF",
+        "paper_bgcolor": PAPER,
+        "plot_bgcolor": PAPER,
         "colorway": COLOURS,
         "hovermode": "x unified",
         "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,

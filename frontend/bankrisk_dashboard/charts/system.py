@@ -5,12 +5,11 @@ from textwrap import shorten
 
 import numpy as np
 
-from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.charts.history import date_axis, day_mark, history_trace
 from bankrisk_dashboard.client import Json
 
-_BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
-_DIVERGING = [[0, "#0072B2"], [0.5, "#F3F1EC"], [1, "#C2410C"]]
+_DIVERGING = [[0, "#0072B2"], [0.5, style.NEUTRAL], [1, "#C2410C"]]
 _MOST_COLUMNS, _LONGEST_SPACING_DAYS = 260, 31
 # One failing bank would otherwise wash out every other cell.
 _COLOUR_PERCENTILE = 97
@@ -22,9 +21,11 @@ def index_figure(
     scale = measure["display"]["scale"]
     banded = [each for each in yardsticks if each["thresholds"]]
     top = 1.1 * scale * max(index["values"] + [each["thresholds"][-1] for each in banded])
+    line: Json = history_trace("Index", index, measure, style.INK) | {"legendrank": 1}
+    line["numbers"] += _band_numbers(banded, measure)
     traces = [
         *_band_traces(banded, index["dates"][-1], scale, top),
-        history_trace("Index", index, measure, "#14263C") | {"legendrank": 1},
+        line,
         *([_event_trace(events, 0.97 * top)] if events else []),
     ]
     return style.figure(
@@ -69,19 +70,22 @@ def heat_map(
         "ygap": 1,
         "hoverongaps": False,
         "colorbar": {"title": {"text": symbol}, "thickness": 10, "outlinewidth": 0},
+        "numbers": [numbers.of_series(names[bank], series[bank], measure) for bank in banks],
         "hovertemplate": f"%{{y}}<br>%{{x|%-d %b %Y}}: %{{z:,.1f}} {symbol}<extra></extra>",
     }
     y_axis = _bank_axis({bank: names[bank] for bank in banks})
     return style.figure([trace], date_axis(), y_axis, hovermode="closest", shapes=day_mark(day))
 
 
-def bank_bars(values: dict[str, float], names: dict[str, str], unit: str, decimals: int) -> Json:
-    """The largest on top."""
-    banks = sorted(values, key=lambda bank: -values[bank])
+def bank_bars(shares: dict[str, float], names: dict[str, str], unit: str, decimals: int) -> Json:
+    """Decimals, drawn in percent, with the largest on top."""
+    banks = sorted(shares, key=lambda bank: -shares[bank])
+    columns = {"institution": banks, "value": [shares[bank] for bank in banks]}
     trace = {
         "type": "bar",
         "orientation": "h",
-        "x": [values[bank] for bank in banks],
+        "x": [100 * shares[bank] for bank in banks],
+        "numbers": [numbers.Numbers(columns, unit="share, as a decimal")],
         "y": banks,
         "marker": {"color": style.colour(0)},
         "texttemplate": f"%{{x:,.{decimals}f}}",
@@ -102,13 +106,14 @@ def matrix_figure(cells: list[list[float]], names: dict[str, str]) -> Json:
         "x": list(names),
         "y": list(names),
         "z": shown,
-        "colorscale": [[0, "#F7F5F0"], [1, "#C2410C"]],
+        "colorscale": [[0, style.NEUTRAL], [1, "#C2410C"]],
         "zmin": 0,
         "zmax": 100,
         "xgap": 2,
         "ygap": 2,
         "showscale": False,
         "hoverongaps": False,
+        "numbers": [numbers.of_pairs(list(names), cells, "given", "probability, as a decimal")],
         "texttemplate": "%{z:.0f}",
         "hovertemplate": "%{y}, if %{x} defaults: about %{z:.0f}%<extra></extra>",
     }
@@ -143,8 +148,22 @@ def _band_traces(yardsticks: list[Json], last_day: str, scale: float, top: float
             "hoverinfo": "skip",
             "showlegend": band > 0,
         }
-        | ({"fill": "tonexty", "fillcolor": _BAND_FILLS[band - 1]} if band else {})
-        for band in range(len(_BAND_FILLS) + 1)
+        | ({"fill": "tonexty", "fillcolor": style.BAND_FILLS[band - 1]} if band else {})
+        for band in range(len(style.BAND_FILLS) + 1)
+    ]
+
+
+def _band_numbers(yardsticks: list[Json], measure: Json) -> list[numbers.Numbers]:
+    return [
+        numbers.Numbers(
+            {
+                "series": f"Level {band + 1} from",
+                "date": [each["date"] for each in yardsticks],
+                "value": [each["thresholds"][band] for each in yardsticks],
+            },
+            measure,
+        )
+        for band in range(len(style.BAND_FILLS))
     ]
 
 

@@ -21,15 +21,18 @@ def alert_table(view: View, alerts: list[Json], *, with_notes: bool = False) -> 
 
 def _row(view: View, alert: Json, with_note: bool) -> Any:
     subject, day = alert["institution"], alert["fired"]
-    target = ("institutions", subject, "relative") if subject in view.institutions else ("system",)
-    link = view.link(*target, date=day, view="as-known")
+    link = view.link("system", date=day, view="as-known")
+    if subject in view.institutions:
+        link = view.link("institutions", subject, date=day)
     facts = [
         dcc.Link(alert["rule_name"], href=link),
         f" · ended {formatting.day(alert['cleared'])}" if alert["cleared"] else " · still open",
         alert["acknowledged_at"] and f" · acknowledged {formatting.day(alert['acknowledged_at'])}",
         alert["note"] and f": {alert['note']}",
     ]
-    if alert["acknowledged_at"]:
+    if not view.may("analyst"):
+        actions = []
+    elif alert["acknowledged_at"]:
         actions = [forms.button("Undo", {"alert": alert["id"], "do": "undo"}, quiet=True)]
     else:
         note = dmc.TextInput(

@@ -21,8 +21,8 @@ def card(title: str, *body: Any, explanation: Any = None) -> html.Section:
 
 def measure_card(view: View, measure: Json, *body: Any, title: str | None = None) -> html.Section:
     """A card that explains its measure in a line and links to the method."""
-    method = dcc.Link("Method", href=view.link("methods", measure["method"]))
-    return card(title or measure["name"], *body, explanation=[measure["description"], " ", method])
+    explanation = [measure["description"], method_link(view, measure)]
+    return card(title or measure["name"], *body, explanation=explanation)
 
 
 def columns(*cards: Any) -> html.Div:
@@ -43,13 +43,22 @@ def movement(change: float | None, measure: Json, period: str) -> html.Span | No
     if change is None:
         return None
     is_worse = (change > 0) == (measure["worse"] == "higher")
-    text = formatting.quantity(change, measure, signed=True)
+    text = formatting.difference(change, measure)
     tone = ("worse" if is_worse else "better") if text[0] in "+−" else None
     return html.Span([html.Span(text, className=tone), f" {period}"])
 
 
 def footnote(text: Any) -> html.P:
     return html.P(text, className="muted")
+
+
+def on_screen(*parts: Any) -> html.Span:
+    """Words about links and clicks, which a briefing leaves out."""
+    return html.Span(list(parts), className="on-screen")
+
+
+def method_link(view: View, measure: Json) -> html.Span:
+    return on_screen(" ", dcc.Link("Method", href=view.link("methods", measure["method"])))
 
 
 def notice(text: Any) -> html.P:
@@ -66,7 +75,9 @@ def why_empty(fit: Json | None) -> html.Div:
         return empty_state("Not fitted yet", "It appears once the queued fits have run.")
     if fit["status"] == "failed":
         return empty_state("The fit failed", fit["reason"])
-    return empty_state("No estimate", fit["reason"] or "There is none up to the chosen date.")
+    if not fit["reason"]:
+        return empty_state("No estimate", "There is none up to the chosen date.")
+    return empty_state("No estimate", fit["reason"], dcc.Link("Import a file", href="/data"))
 
 
 def calibration_note(fit: Json) -> str:
@@ -74,3 +85,7 @@ def calibration_note(fit: Json) -> str:
         f"Calibrated on {formatting.day(fit['calibrated_at'])} "
         f"with data to {formatting.day(fit['calibrated_through'])}."
     )
+
+
+def no_data() -> html.Div:
+    return empty_state("No data yet", dcc.Link("Upload a file", href="/data"))

@@ -1,36 +1,55 @@
-"""A figure on a page."""
+"""A figure on a page: thinned, themed, and with its downloads."""
 
-from dash import dcc
+from typing import Any
+from urllib.parse import quote, urlencode
 
-from bankrisk_dashboard.charts.style import MUTED
+from dash import dcc, html
+
+from bankrisk_dashboard.charts.style import darkened
+from bankrisk_dashboard.charts.thinning import thinned
 from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.drawing import Drawing, Origin
 from bankrisk_dashboard.view import View
 
-_CONFIG: Json = {
-    "displaylogo": False,
-    # Plotly's button would upload the chart's data to its cloud.
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-}
-_SIMULATED = {
-    "text": "Simulated",
-    "showarrow": False,
-    "font": {"size": 11, "color": MUTED},
-    **{"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 0, "yanchor": "bottom"},
-}
+# Without Plotly's toolbar, one of whose buttons would upload the chart's data to its cloud.
+CONFIG: Json = {"displayModeBar": False, "showSendToCloud": False}
 
 
-def chart(view: View, name: str, figure: Json, height: int = 280) -> dcc.Graph:
-    """`name` is unique on the page. Clicking a chart over dates shows the day clicked."""
+def chart(
+    view: View, name: str, figure: Json, height: int = 280, origin: Origin | None = None
+) -> Any:
+    """`name` is unique on the page, and part of the chart's URL.
+
+    Downloads take their title from the card around it. Clicking a chart over dates shows the day.
+    """
+    drawing = view.drawings[name] = Drawing(figure, height, origin)
     layout = figure["layout"]
-    if view.simulated:
-        # Inside the figure, so that a downloaded image is labelled too.
-        layout["annotations"] = [*layout.get("annotations", []), _SIMULATED]
-    over_dates = layout["xaxis"].get("type") == "date"
-    return dcc.Graph(
-        id={"history": name} if over_dates else f"chart-{name}",
-        figure=figure,
-        config=_CONFIG | {"toImageButtonOptions": {"filename": name, "scale": 2}},  # type: ignore[arg-type]
+    shown = {"data": [thinned(trace) for trace in drawing.traces], "layout": layout}
+    picks_day = layout["xaxis"].get("type") == "date" and layout.get("clickmode") != "none"
+    graph = dcc.Graph(
+        id={"history": name} if picks_day else f"chart-{name}",
+        figure=darkened(shown) if view.medium == "dark" else shown,
+        config=CONFIG,  # type: ignore[arg-type]
         style={"height": height},
         responsive=True,
     )
+    marks: Json = {"data-chart": name}
+    return html.Div([graph, _downloads(view, name)], className="chart", **marks)
+
+
+def _downloads(view: View, name: str) -> Any:
+    """Images are made in the browser (assets/downloads.js), so they need nothing on the server."""
+    stem = "/".join(quote(part, safe="") for part in ("charts", *view.segments, name))
+    query = urlencode(view.parameters)
+
+    def image(ending: str) -> Any:
+        marks: Json = {"data-image": ending, "data-figure": f"/{stem}.json"}
+        return html.Button(ending.upper(), type="button", **marks)
+
+    tables = [
+        html.A(label, href=f"/{stem}.{label.lower()}?{query}", download="")
+        for label in ("CSV", "xlsx")
+    ]
+    label = html.Span("Simulated" if view.simulated else None, className="simulated")
+    parts = [label, html.Span("Download"), image("png"), image("svg"), *tables]
+    return html.Div(parts, className="downloads")

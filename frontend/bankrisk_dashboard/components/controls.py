@@ -4,8 +4,11 @@ import json
 from typing import Any
 
 import dash_mantine_components as dmc
+from dash import html
 
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.view import EVERY_BANK, View
+
+_MOST_WITHOUT_SEARCH = 15
 
 
 def parameter_id(name: str, value: Any) -> dict[str, str]:
@@ -24,9 +27,40 @@ def select(name: str, label: str, options: dict[str, str], value: str, width: in
         data=[{"value": key, "label": text} for key, text in options.items()],
         value=value,
         allowDeselect=False,
+        searchable=len(options) > _MOST_WITHOUT_SEARCH,
         w=width,
         maw="100%",
     )
+
+
+def several(name: str, label: str, options: dict[str, str], values: list[str], most: int) -> Any:
+    """The URL holds them joined by commas."""
+    return dmc.MultiSelect(
+        id=parameter_id(name, values),
+        label=label,
+        data=[{"value": key, "label": text} for key, text in options.items()],
+        value=values,
+        maxValues=most,
+        searchable=True,
+        hidePickedOptions=True,
+        selectFirstOptionOnChange=True,
+        placeholder="Add by name or ticker",
+        nothingFoundMessage="No such institution",
+        w="100%",
+    )
+
+
+def watchlist_control(view: View) -> Any:
+    """Nothing while there is no watchlist."""
+    names = {EVERY_BANK: "Every bank"} | {key: w["name"] for key, w in view.watchlists.items()}
+    chosen = view.watchlist["id"] if view.watchlist else EVERY_BANK
+    return select("watchlist", "Watchlist", names, chosen, 160) if view.watchlists else None
+
+
+def briefing_link(view: View, *institution: str) -> Any:
+    href = view.link("briefing", *institution)
+    hint = "One file to print or send"
+    return html.A("Briefing", href=href, target="_blank", title=hint, className="button")
 
 
 def date_control(view: View) -> Any:

@@ -14,11 +14,12 @@ def flag_notes(view: View, rows: Iterable[Json]) -> list[Json]:
     return [entry for flag, entry in view.flags.items() if flag in carried]
 
 
+def badge(note: Json) -> html.Span:
+    return html.Span(note["name"], title=note["description"], className="flag")
+
+
 def flag_badges(view: View, rows: Iterable[Json]) -> html.Span | None:
-    badges = [
-        html.Span(note["name"], title=note["description"], className="flag")
-        for note in flag_notes(view, rows)
-    ]
+    badges = [badge(note) for note in flag_notes(view, rows)]
     return html.Span(badges, className="flags") if badges else None
 
 

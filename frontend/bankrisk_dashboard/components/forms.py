@@ -1,6 +1,7 @@
 """Forms that write through the API, after which the page is drawn again."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 from uuid import uuid4
@@ -43,6 +44,14 @@ def choice(form: str, name: str, label: str, options: Json, value: Any, **settin
 def button(text: str, button_id: Json, *, quiet: bool = False, **settings: Any) -> Any:
     look: Json = {"variant": "default", "size": "compact-sm"} if quiet else {}
     return dmc.Button(text, id=button_id, **look, **settings)
+
+
+def free_id(name: str, taken: Collection[str], kind: str) -> str:
+    """An id made from a name, for something that users never have to give one."""
+    stem = "-".join(re.findall("[a-z0-9]+", name.lower()))[:28]
+    stem = stem if stem[:1].isalpha() else f"{kind}-{stem}".rstrip("-")
+    candidates = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
+    return next(free for free in candidates if free not in taken)
 
 
 def problem_line(form: str) -> Any:

@@ -27,13 +27,13 @@ def index_card(system: System, height: int = 300) -> Any:
         "Weights and bands are renewed each month."
         if system.as_known
         else cards.calibration_note(system.fit),
-        "Point at a triangle for its event; click a day to see it."
-        if system.events
-        else "Click a day to see it.",
     ]
+    hint = "Point at a triangle for its event; click" if system.events else "Click"
     figure = index_figure(system.index, measure, system.yardsticks, system.events, view.date)
     figure["layout"]["legend"]["traceorder"] = "normal"
-    footnote = cards.footnote(" ".join(filter(None, notes)))
+    footnote = cards.footnote(
+        [" ".join(filter(None, notes)), cards.on_screen(f" {hint} a day to see it.")]
+    )
     return cards.measure_card(
         view, measure, chart(view, "systemic-index", figure, height), footnote
     )

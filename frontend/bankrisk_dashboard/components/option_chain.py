@@ -7,6 +7,7 @@ from bankrisk_dashboard.charts.option_chain import density_figure, repricing_fig
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.view import Content, View
 
 _MODELS = {"entropy": "Six-month density", "option_pd": "One-year PD"}
@@ -31,7 +32,7 @@ def _density_card(view: View, note: Json | None) -> Any:
     summary = ", ".join(f"{name} {formatting.number(moments[name])}" for name in _MOMENTS)
     return cards.card(
         f"The share price {details['days']} days after {formatting.day(note['date'])}",
-        chart(view, "option-density", figure, 300),
+        chart(view, "option-density", figure, 300, Origin(note["model"], note["date"])),
         cards.footnote(f"{summary.capitalize()} (a normal's is 3)."),
         explanation="The chances that option prices imply, risk premium included. The PoD is an "
         "average over 21 such densities, and this is the one nearest to it. Gaps between "
@@ -51,7 +52,7 @@ def _quotes_card(view: View, note: Json) -> Any:
     )
     return cards.card(
         title,
-        chart(view, f"{note['model']}-quotes", figure, 300),
+        chart(view, f"{note['model']}-quotes", figure, 300, Origin(note["model"], note["date"])),
         cards.footnote(inside),
         explanation="Bars run from bid to ask, and the line is the model. Low strikes are puts and "
         "high strikes calls, unless only calls are quoted.",

@@ -13,7 +13,8 @@ _THEME = (
     "themeQuartz.withParams({fontFamily: 'inherit', fontSize: 14, headerFontSize: 12.5,"
     " headerFontWeight: 600, headerTextColor: 'var(--muted)', foregroundColor: 'var(--text)',"
     " backgroundColor: 'var(--surface)', headerBackgroundColor: 'var(--surface)',"
-    " borderColor: 'var(--line)', wrapperBorder: false, cellHorizontalPadding: 10})"
+    " browserColorScheme: 'inherit', borderColor: 'var(--line)', wrapperBorder: false,"
+    " cellHorizontalPadding: 10})"
 )
 
 
@@ -31,12 +32,13 @@ def table(
     return html.Div(html.Table(parts, className="plain"), className="scrolls", tabIndex=0)
 
 
-def grid(name: str, columns: list[Json], rows: list[Json]) -> Any:
-    return dag.AgGrid(
+def grid(name: str, columns: list[Json], rows: list[Json], **options: Any) -> Any:
+    sortable = dag.AgGrid(
         id=name,
         columnDefs=columns,
         rowData=rows,
-        defaultColDef={"resizable": False, "wrapHeaderText": True, "flex": 1, "minWidth": 96},
+        defaultColDef={"resizable": False, "wrapHeaderText": True, "flex": 1, "minWidth": 96}
+        | {"suppressKeyboardEvent": {"function": "followLink(params)"}},
         dashGridOptions={
             "theme": {"function": _THEME},
             "rowHeight": _ROW_HEIGHT,
@@ -44,9 +46,11 @@ def grid(name: str, columns: list[Json], rows: list[Json]) -> Any:
             "suppressMovableColumns": True,
             "enableCellTextSelection": True,
             "ensureDomOrder": True,
+            **options,
         },
         style={"height": _HEADER_HEIGHT + _ROW_HEIGHT * min(len(rows), _MOST_ROWS_SHOWN) + 20},
     )
+    return html.Div(sortable, className="grid")
 
 
 def number_column(field: str, title: str, decimals: int, **settings: Any) -> Json:

@@ -1,6 +1,7 @@
 """A slider that shows the default curve at another distance to default."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -11,6 +12,7 @@ from bankrisk_dashboard.charts.fitted_curves import fitted_figure
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.view import View
 
 _STEPS_A_UNIT = 10
@@ -36,17 +38,21 @@ def what_if_card(view: View, institution: str, day: str) -> Any:
     furthest = max(_USUAL_RANGE, math.ceil(distance))
     distances = [step / _STEPS_A_UNIT for step in range(1, furthest * _STEPS_A_UNIT + 1)]
     curves = view.api.get("/curve-models/curves", institution=institution, state=distances).data
-    start = min(curves, key=lambda curve: abs(curve["state"] - max(distance - 1, distance / 2)))
+    wanted = max(distance - 1, distance / 2)
+    with suppress(KeyError, ValueError):
+        wanted = float(view.parameters["distance"])
+    start = min(curves, key=lambda curve: abs(curve["state"] - wanted))
     lines = {
         f"At {formatting.number(distance)} σ": curve_models.curve_rows(
             horizons, today["fitted"][0]
         ),
-        "At the slider": curve_models.curve_rows(horizons, start["rates"]),
+        _slider_label(start): curve_models.curve_rows(horizons, start["rates"]),
     }
     figure = fitted_figure(lines, curve_models.curve_rows(horizons, today["market"][0]), measure)
     steps = [
         {
             "distance": curve["state"],
+            "label": _slider_label(curve),
             "rates": [formatting.scaled(rate, measure) for rate in curve["rates"]],
             "reading": _reading(view, curve, horizons),
         }
@@ -65,13 +71,17 @@ def what_if_card(view: View, institution: str, day: str) -> Any:
     )
     return cards.card(
         f"The curve at another distance, {formatting.day(day)}",
-        chart(view, "what-if", figure, 250),
+        chart(view, "what-if", figure, 250, Origin("distance", day)),
         slider,
         html.P(_reading(view, start, horizons), id="what-if-reading", className="muted"),
         dcc.Store(id="what-if-steps", data=steps),
         explanation="Average default rates if the bank were nearer to default, or further from "
         "it, with its parameters unchanged.",
     )
+
+
+def _slider_label(curve: Json) -> str:
+    return f"If at {curve['state']:.1f} σ"
 
 
 def _reading(view: View, curve: Json, horizons: list[float]) -> str:

@@ -8,7 +8,6 @@ from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls
 from bankrisk_dashboard.components.alert_table import alert_table
-from bankrisk_dashboard.components.warning_tabs import warning_heading
 from bankrisk_dashboard.view import Content, Page, View
 
 _PAGE_SIZE = 30
@@ -44,7 +43,7 @@ def _render(view: View) -> Content:
         "score has calmed down. An alert is a reason to look: most are followed by no failure."
     )
     return [
-        *warning_heading(view, view.group["name"], choosers),
+        cards.heading("Alerts", view.group["name"], choosers),
         cards.card(f"{title}: {reply.meta['total']}", *body, _reach(view), explanation=explanation),
     ]
 
@@ -57,4 +56,4 @@ def _reach(view: View) -> Any:
     return cards.footnote("The rules have no data to watch yet.")
 
 
-PAGE = Page("alerts", "Alerts", _render, menu_order=14)
+PAGE = Page("alerts", "Alerts", _render, menu_order=20)

@@ -7,7 +7,6 @@ from dash import dcc, html
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls, tables
-from bankrisk_dashboard.components.warning_tabs import warning_heading
 from bankrisk_dashboard.view import Content, Page, View
 
 _HORIZONS = {"365": "A year", "180": "Six months", "90": "Three months", "30": "A month"}
@@ -24,7 +23,7 @@ def _render(view: View) -> Content:
         controls.select("horizon", "A warning counts for", _HORIZONS, horizon, 170),
         controls.group_control(view),
     ]
-    heading = warning_heading(view, view.group["name"], choosers)
+    heading = cards.heading("Backtest", view.group["name"], choosers)
     seen = [
         place
         for place in range(len(report["events"]))
@@ -34,7 +33,7 @@ def _render(view: View) -> Content:
         calendar = dcc.Link("calendar", href=view.link("calendar"))
         reason = ["No failure or rescue of a member in the ", calendar, " falls within its data."]
         empty = cards.empty_state("Nothing to predict", reason, "Add one, or import more history.")
-        return [*heading, html.Div(empty, className="card")]
+        return [heading, html.Div(empty, className="card")]
     caution = (
         "The made-up banks were given their troubles on purpose, so this proves nothing."
         if view.simulated
@@ -42,7 +41,7 @@ def _render(view: View) -> Content:
         "quotes, such as the SystemicRisk toolbox's, know later days and flatter lead times."
     )
     return [
-        *heading,
+        heading,
         cards.notice(f"Events within the data: {len(seen)}. {caution}"),
         _rules_card(view, report),
         _events_card(report, seen),
@@ -116,4 +115,4 @@ def _measures_card(view: View, report: Json) -> Any:
     )
 
 
-PAGE = Page("backtest", "Backtest", _render, menu_order=16)
+PAGE = Page("backtest", "Backtest", _render, menu_order=24, section="Alerts")

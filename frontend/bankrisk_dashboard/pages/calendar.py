@@ -8,7 +8,6 @@ from dash import ALL, Input, callback, ctx, dcc, html
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import ApiError, Json
 from bankrisk_dashboard.components import cards, forms, tables
-from bankrisk_dashboard.components.warning_tabs import warning_heading
 from bankrisk_dashboard.view import Content, Page, View
 
 _FORM = "event"
@@ -25,8 +24,8 @@ def _render(view: View) -> Content:
     headers = ["Date", "Event", "Kind", "Institution", "Sets", ""]
     rows = [_row(view, event) for event in reversed(events)]
     return [
-        *warning_heading(view, "Marks on the index, and what the backtest tries to predict"),
-        _form(view, edited),
+        cards.heading("Calendar", "Marks on the index, and what the backtest tries to predict"),
+        view.may("analyst") and _form(view, edited),
         cards.card("Events", tables.table(headers, rows) if rows else cards.footnote("No events.")),
     ]
 
@@ -41,7 +40,7 @@ def _row(view: View, event: Json) -> list[Any]:
         _KINDS[event["kind"]],
         who,
         ", ".join(f"Band {event[side]} ({days})" for side, days in _SIDES.items() if event[side]),
-        dcc.Link("Edit", href=view.link("calendar", edit=str(event["id"]))),
+        view.may("analyst") and dcc.Link("Edit", href=view.link("calendar", edit=str(event["id"]))),
     ]
 
 
@@ -73,7 +72,8 @@ def _form(view: View, event: Json) -> Any:
     ]
     if event["id"]:
         fields += [
-            forms.button("Delete", {"event": event["id"], "do": "delete"}, variant="default"),
+            view.may("admin")
+            and forms.button("Delete", {"event": event["id"], "do": "delete"}, variant="default"),
             dcc.Link("Add another", href=view.link("calendar"), className="beside-buttons"),
         ]
     return cards.card(
@@ -101,4 +101,4 @@ def _write(*_: Any) -> None:
             api.send("POST", "/events", json=event)
 
 
-PAGE = Page("calendar", "Calendar", _render)
+PAGE = Page("calendar", "Calendar", _render, menu_order=26, section="Alerts")

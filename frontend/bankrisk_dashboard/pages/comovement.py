@@ -12,6 +12,7 @@ from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_badges
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.histories import MONTH, change
 from bankrisk_dashboard.view import Content, Page, View
 
@@ -37,7 +38,8 @@ def _render(view: View) -> Content:
         _headlines(view, fit, common[0]),
         _history_card(view, fit, common[0]),
         cards.columns(
-            _loadings_card(view, fit), None if var["reason"] else _shocks_card(view, var)
+            _loadings_card(view, fit),
+            None if var["reason"] else _shocks_card(view, var, fit["calibrated_through"]),
         ),
         _granger_card(view, var),
     ]
@@ -109,11 +111,13 @@ def _loadings_card(view: View, fit: Json) -> Any:
     )
 
 
-def _shocks_card(view: View, var: Json) -> Any:
+def _shocks_card(view: View, var: Json, day: str) -> Any:
     figure = correlation_figure(var["banks"], var["shock_correlation"])
+    height = max(260, min(60 + 36 * len(var["banks"]), 640))
+    origin = Origin("comovement", day, "Correlation of unpredicted monthly moves in distance")
     return cards.card(
         "Surprises in the same month",
-        chart(view, "shock-correlation", figure, max(260, min(60 + 36 * len(var["banks"]), 640))),
+        chart(view, "shock-correlation", figure, height, origin),
         explanation="The correlation of the monthly moves that earlier months did not predict.",
     )
 
@@ -161,4 +165,4 @@ def _link(view: View, bank: str) -> Any:
     return dcc.Link(_name(view, bank), href=view.link("institutions", bank, "distance"))
 
 
-PAGE = Page("comovement", "Co-movement", _render, menu_order=45)
+PAGE = Page("comovement", "Co-movement", _render, menu_order=14, section="System")

@@ -11,6 +11,7 @@ from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_badges
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.histories import WEEK, days_before
 from bankrisk_dashboard.view import Content, Page, View
 
@@ -55,9 +56,10 @@ def _matrix_card(view: View) -> Any:
         return cards.card("Who, given whom", cards.empty_state("No estimate", reply.warnings[-1]))
     names = {bank: view.institutions[bank]["name"] for bank in matrix["institutions"]}
     figure = matrix_figure(matrix["conditional"], names)
+    origin = Origin("joint_distress", matrix["date"], "Chance of default within a year, %")
     return cards.card(
         f"Who, given whom, {formatting.day(matrix['date'])}",
-        chart(view, "distress-matrix", figure, 30 + rows_height(len(names))),
+        chart(view, "distress-matrix", figure, 30 + rows_height(len(names)), origin),
         explanation="The chance, in %, that the row's bank defaults within a year if the column's "
         "does. It is rounded to tens, as it rests on random draws and an assumed "
         "dependence. Banks are in the same order both ways, the riskiest first.",
@@ -112,17 +114,16 @@ def _covar_card(view: View) -> Any:
     day = max(row["date"] for row in rows)
     current = [row for row in rows if row["date"] >= days_before(day, WEEK)]
     largest = sorted(current, key=lambda row: -row["value"])[:_MOST_BARS]
-    losses = {row["institution"]: 100 * row["value"] for row in largest}
+    losses = {row["institution"]: row["value"] for row in largest}
     names = {bank: view.institutions[bank]["name"] for bank in losses}
+    figure = bank_bars(losses, names, "% in a day", 1)
     return cards.measure_card(
         view,
         measure,
-        chart(
-            view, "delta-covar", bank_bars(losses, names, "% in a day", 1), rows_height(len(names))
-        ),
+        chart(view, "delta-covar", figure, rows_height(len(names)), Origin("contagion", day)),
         cards.footnote("From about 25 bad days in two years, so small differences are noise."),
         title=f"ΔCoVaR, {formatting.day(day)}",
     )
 
 
-PAGE = Page("contagion", "Contagion", _render, menu_order=12)
+PAGE = Page("contagion", "Contagion", _render, menu_order=12, section="System")

@@ -2,11 +2,11 @@
 
 from urllib.parse import quote
 
-from dash import dcc, html
+from dash import dcc
 
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import ApiError
-from bankrisk_dashboard.components import cards, controls
+from bankrisk_dashboard.components import cards, controls, menus
 from bankrisk_dashboard.view import Content, Page, Tab, View, declared_in
 
 _TABS: list[Tab] = sorted(declared_in("bankrisk_dashboard.tabs", "TAB"), key=lambda tab: tab.order)
@@ -23,23 +23,23 @@ def _render(view: View) -> Content:
         institution["country"],
         institution["kind"] != "bank" and "not a bank",
     ]
-    links = [
-        dcc.Link(
-            tab.title,
-            href=view.link("institutions", institution["id"], tab.path),
-            className="current" if tab is current else "",
-        )
-        for tab in _TABS
+    sections, within = menus.two_levels(
+        _TABS, current, lambda path: view.link("institutions", institution["id"], path)
+    )
+    choosers = [
+        current is _TABS[0] and controls.group_control(view),
+        controls.date_control(view),
+        dcc.Link("Compare", view.link("compare", banks=institution["id"]), className="button"),
+        controls.briefing_link(view, institution["id"]),
     ]
     exited_on = institution["exited_on"]
     return [
-        cards.heading(
-            institution["name"], " · ".join(filter(None, facts)), [controls.date_control(view)]
-        ),
+        cards.heading(institution["name"], " · ".join(filter(None, facts)), choosers),
         exited_on and cards.notice(f"Failed or taken over on {formatting.day(exited_on)}."),
-        html.Nav(links, className="tabs", **{"aria-label": "Views of this institution"}),  # type: ignore[arg-type]
+        menus.nav(sections, "Views of this institution", "tabs"),
+        menus.nav(within, "In this view", "pills"),
         *current.render(view, institution),
     ]
 
 
-PAGE = Page("institutions", "Institution", _render)
+PAGE = Page("institutions", "Institution", _render, live=True)

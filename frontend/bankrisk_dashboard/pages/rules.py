@@ -1,6 +1,5 @@
 """The alert rules, and the form that edits one."""
 
-import re
 from typing import Any
 from urllib.parse import quote
 
@@ -9,7 +8,6 @@ from dash import ALL, Input, Output, callback, ctx, dcc, html
 
 from bankrisk_dashboard.client import ApiClient, ApiError, Json
 from bankrisk_dashboard.components import cards, forms, tables
-from bankrisk_dashboard.components.warning_tabs import warning_heading
 from bankrisk_dashboard.system import SOURCES
 from bankrisk_dashboard.view import Content, Page, View
 
@@ -27,8 +25,8 @@ def _render(view: View) -> Content:
     rows = [_row(view, rule, signals[rule["signal"]], idle.get(rule["id"])) for rule in rules]
     headers = ["Rule", "Watches", "Fires at", "Ends", "State", ""]
     return [
-        *warning_heading(view, "Every rule applies to every peer group"),
-        _form(view, edited, signals),
+        cards.heading("Rules", "Every rule applies to every peer group"),
+        view.may("analyst") and _form(view, edited, signals),
         cards.card("Rules", tables.table(headers, rows)),
     ]
 
@@ -52,13 +50,14 @@ def _row(view: View, rule: Json, signal: Json, idle: str | None) -> list[Any]:
     calm = rule["threshold"] if rule["rearm_below"] is None else rule["rearm_below"]
     running = f", {rule['confirmations']} times running" if rule["confirmations"] > 1 else ""
     state = ["Idle", cards.footnote(idle)] if idle else "On"
+    edit = view.may("analyst") and view.link("rules", edit=rule["id"])
     return [
-        dcc.Link(rule["name"], href=view.link("rules", edit=rule["id"]), title="Edit"),
+        dcc.Link(rule["name"], href=edit, title="Edit") if edit else rule["name"],
         f"{signal['name']} ({SOURCES[rule['source']]})",
         level(rule["threshold"]) + running,
         f"Below {level(calm)}" + (f" for {rule['rearm_days']} days" if rule["rearm_days"] else ""),
         state if rule["enabled"] else "Off",
-        dcc.Link("Edit", href=view.link("rules", edit=rule["id"])),
+        dcc.Link("Edit", href=edit) if edit else None,
     ]
 
 
@@ -85,7 +84,8 @@ def _form(view: View, rule: Json, signals: dict[str, Json]) -> Any:
     ]
     if rule["id"]:
         fields += [
-            forms.button("Delete", {"rule": rule["id"], "do": "delete"}, variant="default"),
+            view.may("admin")
+            and forms.button("Delete", {"rule": rule["id"], "do": "delete"}, variant="default"),
             dcc.Link("Add another", href=view.link("rules"), className="beside-buttons"),
         ]
     return cards.card(
@@ -125,14 +125,9 @@ def _write(*_: Any) -> None:
         scale = _display(_signals(api)[rule["signal"]], rule["source"])["scale"]
         rule |= {n: rule[n] / scale for n in _LEVELS if isinstance(rule[n], int | float)}
         given = {name: value for name, value in rule.items() if value is not None}
-        api.send("PUT", f"/alert-rules/{rule_id or _free_id(api, rule['name'])}", json=given)
+        taken = [each["id"] for each in api.get("/alert-rules").data]
+        rule_id = rule_id or forms.free_id(rule["name"], taken, "rule")
+        api.send("PUT", f"/alert-rules/{rule_id}", json=given)
 
 
-def _free_id(api: ApiClient, name: str) -> str:
-    stem = "-".join(re.findall("[a-z0-9]+", name.lower()))[:50] or "rule"
-    taken = {rule["id"] for rule in api.get("/alert-rules").data}
-    candidates = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
-    return next(free for free in candidates if free not in taken)
-
-
-PAGE = Page("rules", "Rules", _render)
+PAGE = Page("rules", "Rules", _render, menu_order=22, section="Alerts")

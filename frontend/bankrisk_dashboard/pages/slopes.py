@@ -5,6 +5,7 @@ from dash import dcc
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.slopes import bond_market, canonical, forecasts, regressions
 from bankrisk_dashboard.view import Content, Page, View
 
@@ -47,10 +48,13 @@ def _study(view: View, fit: Json, years: float, tab: str) -> Content:
         f"{fit['settings']['tier'].capitalize()} curves of {study['firms']} banks over "
         f"{study['quarters']} quarters; {formatting.number(study['observations'], 0)} in all."
     )
+    betas = regressions.beta_card(
+        view, study, years, Origin(fit["model"], fit["calibrated_through"])
+    )
     return [
         cards.notice(forecasts.verdict(study, years)),
         forecasts.forecast_card(view, fit["diagnostics"]["forecasts"], years, tab),
-        cards.columns(regressions.beta_card(view, study, years), forecasts.record_card(study)),
+        cards.columns(betas, forecasts.record_card(study)),
         regressions.blocks_card(study, years),
         *canonical.canonical_cards(study),
         regressions.per_firm_card(view, study, years),
@@ -58,4 +62,4 @@ def _study(view: View, fit: Json, years: float, tab: str) -> Content:
     ]
 
 
-PAGE = Page("slopes", "Slopes", _render, menu_order=42)
+PAGE = Page("slopes", "Slopes", _render, menu_order=42, section="Studies")

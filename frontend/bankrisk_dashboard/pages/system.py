@@ -10,6 +10,7 @@ from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, controls, forms, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.index_card import index_card
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.system import LEVEL_WORDS, SPREADS, System
 from bankrisk_dashboard.view import Content, Page, View
 
@@ -21,7 +22,7 @@ _MOST_WEIGHTS = 20
 def _render(view: View) -> Content:
     system = System.chosen_in(view)
     choosers = [*system.choosers(), controls.date_control(view)]
-    top = [cards.heading("System", view.group["name"], choosers), index_card(system, 340)]
+    top = [cards.heading("Systemic index", view.group["name"], choosers), index_card(system, 340)]
     if (yardstick := system.yardstick) is None:
         return top
     stem = view.choice("spread", list(SPREADS))
@@ -46,7 +47,7 @@ def _heat_map_card(system: System, stem: str) -> Any:
     body = cards.empty_state("No estimate", "This spread needs more than a year of history.")
     if series:
         figure = heat_map(series, {bank: system.name(bank) for bank in series}, measure, view.date)
-        body = chart(view, "heat-map", figure, rows_height(len(series)))  # type: ignore[assignment]
+        body = chart(view, "heat-map", figure, rows_height(len(series)))
     return cards.measure_card(
         view,
         measure,
@@ -97,9 +98,8 @@ def _event_table(system: System, found: list[Json]) -> Any:
                 own[f"{stem}{place}"] = formatting.scaled(mean, system.measure(stem))
     if not rows:
         return cards.empty_state("No estimate", "There are no quotes shortly before this date.")
-    grid = tables.grid("event-table", columns, list(rows.values()))
-    grid.dashGridOptions |= {"headerHeight": 30, "groupHeaderHeight": 30}
-    return grid
+    heights = {"headerHeight": 30, "groupHeaderHeight": 30}
+    return tables.grid("event-table", columns, list(rows.values()), **heights)
 
 
 def _weights_card(system: System, yardstick: Json) -> Any:
@@ -108,7 +108,7 @@ def _weights_card(system: System, yardstick: Json) -> Any:
     names = {bank: system.name(bank) for bank in largest}
     exits = {bank: system.view.institutions.get(bank, {}).get("exited_on") for bank in weights}
     gone = [bank for bank, day in exits.items() if day and day <= (system.view.date or "9")]
-    figure = bank_bars({bank: 100 * weights[bank] for bank in largest}, names, "%", 1)
+    figure = bank_bars({bank: weights[bank] for bank in largest}, names, "%", 1)
     marked = {
         "Mostly the median weight, having seen too little of the common moves": "assumed",
         "No weight, as they move against the rest": "floored",
@@ -124,10 +124,13 @@ def _weights_card(system: System, yardstick: Json) -> Any:
         )
     if len(weights) > len(largest):
         notes.append(cards.footnote(f"The largest {len(largest)} of {len(weights)}."))
+    assert system.fit is not None
+    day = yardstick["date"] if system.as_known else system.fit["calibrated_through"]
+    origin = Origin(system.fit["model"], day)
     since = f", from {formatting.day(yardstick['date'])}" if system.as_known else ""
     return cards.card(
         f"Weights{since}",
-        chart(system.view, "weights", figure, rows_height(len(largest))),
+        chart(system.view, "weights", figure, rows_height(len(largest)), origin),
         *notes,
         explanation="Loadings on the first principal component. They follow volatility, not "
         "size. On a day without some bank, the others are scaled up.",
@@ -170,7 +173,7 @@ def _resilient_card(system: System, yardstick: Json) -> Any:
     ignored = system.diagnostics.get("resilient_ignored")
     return cards.card(
         "Most resilient bank",
-        html.Div(fields, className="controls"),
+        view.may("admin") and html.Div(fields, className="controls"),
         ignored and cards.notice(ignored),
         forms.problem_line(_FORM),
         explanation=f"{in_use}A low spread may reflect state support rather than strength.",
@@ -187,4 +190,4 @@ def _choose_resilient(*_: Any) -> None:
         api.send("PATCH", "/models/systemic_cds/settings", json={"resilient_banks": chosen})
 
 
-PAGE = Page("system", "System", _render, menu_order=10)
+PAGE = Page("system", "Index", _render, menu_order=10, section="System")

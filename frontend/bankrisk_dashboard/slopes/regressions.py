@@ -7,16 +7,18 @@ from bankrisk_dashboard.charts.slopes import beta_figure
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.slopes import words
 from bankrisk_dashboard.slopes.forecasts import at
 from bankrisk_dashboard.view import View
 
 
-def beta_card(view: View, study: Json, years: float) -> Any:
+def beta_card(view: View, study: Json, years: float, origin: Origin) -> Any:
     fit = at(study["pooled"], years)
+    figure = beta_figure(study["pooled"], study["by_rating"])
     return cards.card(
         "How much of the slope comes true",
-        chart(view, "slope-betas", beta_figure(study["pooled"], study["by_rating"]), 290),
+        chart(view, "slope-betas", figure, 290, origin),
         cards.footnote(
             f"R² at {formatting.tenor(years)} is {words.percent(fit['r_squared'])}. It flatters: "
             "today's spot spread is on both sides, so a curve that never moved would score 100%."

@@ -16,6 +16,7 @@ from bankrisk_dashboard.components import curve_model_tables as model_tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_explanations
 from bankrisk_dashboard.curve_models import NAMES
+from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.view import Content, Tab, View
 
 
@@ -74,7 +75,7 @@ def _curves_card(view: View, histories: dict[str, Json], horizons: list[float]) 
     flags = [{"flags": histories[model]["flags"][row].split(";")} for model, row in rows.items()]
     return cards.card(
         f"Market and models, {formatting.day(day)}",
-        chart(view, "fitted-curves", figure, 300),
+        chart(view, "fitted-curves", figure, 300, Origin("distance", day)),
         flag_explanations(view, flags),
         explanation="Senior average default rates. Click a day in a history to see its curves.",
     )
@@ -114,4 +115,4 @@ def _history(
     return figure
 
 
-TAB = Tab("curve-models", "Curve models", _render, order=22)
+TAB = Tab("curve-models", "Curve models", _render, order=22, section="Distance")

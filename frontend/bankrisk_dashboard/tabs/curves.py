@@ -123,4 +123,4 @@ def _distance_card(view: View, institution: Json, histories: list[Json]) -> Any:
     )
 
 
-TAB = Tab("curves", "CDS curves", _render, order=10)
+TAB = Tab("curves", "CDS", _render, order=10, section="Curves")

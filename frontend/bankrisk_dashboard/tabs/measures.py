@@ -1,7 +1,5 @@
 """The history of any measure in the catalogue, so that a new model is charted without new code."""
 
-from urllib.parse import urlencode
-
 from dash import html
 
 from bankrisk_dashboard import formatting
@@ -36,12 +34,7 @@ def _render(view: View, institution: Json) -> Content:
             chooser.append(controls.select("tier", "Tier", tiers, tier, 160))
             found = [series for series in found if series["tier"] == tier]
         figure = history_figure(_lines(found, measure), measure, view.date)
-        download = html.A(
-            "Download these numbers as CSV",
-            href=f"/api/v1/estimates?{urlencode(query | {'format': 'csv'})}",
-            download=f"{institution['id']}-{measure['id']}.csv",
-        )
-        body = [chart(view, measure["id"], figure, 420), cards.footnote(download)]
+        body = [chart(view, measure["id"], figure, 420)]
     return [html.Div(chooser, className="controls"), cards.measure_card(view, measure, *body)]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.charts.history import history_figure
@@ -63,7 +63,7 @@ def _why_empty(system: System, bank: str) -> Any:
     if bank not in group["members"]:
         return cards.empty_state(
             f"Not in the group “{group['name']}”",
-            ["Choose a group that holds it, or make one with ", html.Code("bankrisk groups set")],
+            ["Choose a group that holds it, or ", dcc.Link("make one", href="/groups"), "."],
         )
     if system.index is None:
         return cards.why_empty(system.fit)
@@ -80,4 +80,4 @@ def _alerts_card(view: View, bank: str) -> Any:
     return cards.card("Alerts", alert_table(view, reply.data), explanation=explanation)
 
 
-TAB = Tab("relative", "Relative risk", _render, order=15)
+TAB = Tab("relative", "Relative risk", _render, order=35)

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from dash import dcc
+from dash import dcc, html
 
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
 from bankrisk_dashboard.components import cards, tables
+from bankrisk_dashboard.components.flags import badge
+from bankrisk_dashboard.readings import readings
 from bankrisk_dashboard.view import Content, Tab, View
 
 _OUTCOMES = {"fitted": "Fitted", "skipped": "No estimate", "failed": "Failed"}
@@ -14,10 +16,30 @@ _OUTCOMES = {"fitted": "Fitted", "skipped": "No estimate", "failed": "Failed"}
 
 def _render(view: View, institution: Json) -> Content:
     return [
+        _flags_card(view, institution),
         _quotes_card(view, institution),
         _fits_card(view, institution),
         cards.card("Known as", cards.footnote("; ".join(institution["aliases"]))),
     ]
+
+
+def _flags_card(view: View, institution: Json) -> Any:
+    """Charts do not show flags, so count them over the last year of each market's main measure."""
+    rows = []
+    for reading in readings(view, institution["id"]):
+        days = [set(flags.split(";")) for flags in reading.last_year["flags"]]
+        counts = [
+            html.Div([badge(flag), f" on {count} of them. {flag['description']}"])
+            for key, flag in view.flags.items()
+            if key != "simulated" and (count := sum(key in flags for flags in days))
+        ]
+        rows.append(
+            (reading.gauge.label, formatting.day(reading.date), len(days), counts or "No flags")
+        )
+    headers = ["Measure", "Last value", "Days with a value", "Flags"]
+    explanation = "In the year up to each measure's last value."
+    table = tables.table(headers, rows, numbers=(1, 2))
+    return cards.card("Coverage and flags", table, explanation=explanation) if rows else None
 
 
 def _quotes_card(view: View, institution: Json) -> Any:
@@ -67,4 +89,4 @@ def _fits_card(view: View, institution: Json) -> Any:
     return cards.card("Last fits", tables.table(["Model", "Outcome", "Run", "Note"], rows))
 
 
-TAB = Tab("sources", "Sources and fits", _render, order=90)
+TAB = Tab("sources", "Data quality", _render, order=90)

@@ -1,0 +1,25 @@
+// The header's buttons, and the colour scheme: the user's choice, or else the system's.
+(() => {
+  const KEY = "bankrisk-scheme";
+  const systemIsDark = window.matchMedia("(prefers-color-scheme: dark)");
+  const scheme = () => localStorage.getItem(KEY) ?? (systemIsDark.matches ? "dark" : "light");
+  const redraw = () => window.dash_clientside.set_props("scheme", { data: scheme() });
+
+  // Before Dash starts, so that a dark page does not first flash white.
+  document.documentElement.dataset.mantineColorScheme = scheme();
+  systemIsDark.addEventListener("change", redraw);
+
+  document.addEventListener("click", async ({ target }) => {
+    if (target.dataset.scheme) {
+      localStorage.setItem(KEY, target.dataset.scheme);
+      redraw();
+    } else if (target.id === "sign-out") {
+      await fetch("/api/v1/session", { method: "DELETE" });
+      window.location.assign("/login");
+    }
+  });
+
+  window.dash_clientside = Object.assign({}, window.dash_clientside, {
+    frame: { scheme },
+  });
+})();

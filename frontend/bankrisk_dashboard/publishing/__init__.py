@@ -1,0 +1,1 @@
+"""Charts and briefings as files, made from the same code as the pages."""
