@@ -4,6 +4,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.pages import visit
 from tests.support.processes import Installation
 
 PASSWORD = "a made-up password"
@@ -51,6 +52,25 @@ def test_a_user_signs_in_reaches_the_page_they_asked_for_and_signs_out(site, pag
     page.goto(f"{site.url}/login?next=//elsewhere.example/")
     sign_in(page, "vic")
     expect(page).to_have_url(f"{site.url}/")
+
+
+def test_a_viewer_is_named_in_the_header_offered_no_edit_and_signs_out_there(site, page):
+    page.goto(f"{site.url}/rules")
+    sign_in(page, "vic")
+    expect(page.locator("#frame")).to_contain_text("vic (viewer)")
+    for path in ("rules", "calendar", "groups", "watchlists", "settings", "jobs"):
+        visit(page, f"{site.url}/{path}")
+        expect(page.locator("main h1")).to_be_visible()
+        expect(page.locator("main .mantine-Button-root")).to_have_count(0)
+        expect(page.get_by_role("link", name="Edit")).to_have_count(0)
+    assert page.request.get(f"{site.url}/briefing").ok
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    assert page.request.get(f"{site.url}/briefing").status == 401
+
+
+def test_a_briefing_by_command_needs_no_login(site):
+    assert "No data yet" in site.run("briefing").stdout
 
 
 def test_a_callback_has_only_the_rights_of_whoever_is_browsing(site):

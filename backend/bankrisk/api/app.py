@@ -27,6 +27,18 @@ _TOKEN = HTTPBearer(
 
 
 def create_api(engine: sa.Engine) -> FastAPI:
+    api = create_routes(engine)
+    # A request passes through these from the last to the first.
+    api.add_middleware(ETags)
+    api.add_middleware(GZipMiddleware, compresslevel=1)
+    api.add_middleware(BodyLimit)
+    api.add_middleware(Gate, engine=engine)
+    api.add_middleware(Observed, metrics=api.state.metrics)
+    return api
+
+
+def create_routes(engine: sa.Engine) -> FastAPI:
+    """Without the gate, so only for a command to call within its own process. Never serve it."""
     # The offline variant serves Swagger UI itself, so that no request leaves the machine.
     api: FastAPI = FastAPIOffline(
         title="bankrisk",
@@ -45,12 +57,6 @@ def create_api(engine: sa.Engine) -> FastAPI:
     with engine.connect() as connection:
         api.state.simulated = properties.is_simulated(connection)
     problems.install(api)
-    # A request passes through these from the last to the first.
-    api.add_middleware(ETags)
-    api.add_middleware(GZipMiddleware, compresslevel=1)
-    api.add_middleware(BodyLimit)
-    api.add_middleware(Gate, engine=engine)
-    api.add_middleware(Observed, metrics=api.state.metrics)
     for module in modules_of("bankrisk.api.routers"):
         api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
     return api

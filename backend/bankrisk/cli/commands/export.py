@@ -1,13 +1,12 @@
 """bankrisk export"""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
+from bankrisk.cli.output import target
 from bankrisk.cli.session import Demo, transaction
 from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
@@ -55,8 +54,8 @@ def export(
     )
     with transaction(demo=demo) as connection:
         selection = selecting.select(connection, query)
-        with _target(output) as target:
-            exporting.WRITERS[chosen](exporting.row_batches(connection, selection), target)
+        with target(output) as file:
+            exporting.WRITERS[chosen](exporting.row_batches(connection, selection), file)
         if not estimate_reads.page(connection, selection, None, 1):
             for reason in [
                 "No estimates match.",
@@ -65,21 +64,3 @@ def export(
                 warn(reason)
         if not as_of and pending.count(connection):
             warn("Some inputs have changed since the last fit. Run `bankrisk fit`.")
-
-
-@contextmanager
-def _target(path: Path | None) -> Iterator[IO[bytes]]:
-    """A file appears only when it is complete."""
-    if path is None:
-        yield sys.stdout.buffer
-        return
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        try:
-            with draft.open("wb") as file:
-                yield file
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InvalidRequestError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,90 @@
+"""bankrisk chart, and bankrisk briefing"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import typer
+
+from bankrisk.cli.output import target
+from bankrisk.cli.session import Demo
+from bankrisk.cli.terminal import print_table
+from bankrisk.errors import InvalidRequestError
+
+commands = typer.Typer()
+Day = Annotated[
+    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="D", help="A past day to show.")
+]
+Group = Annotated[str | None, typer.Option(help="The peer group; all banks by default.")]
+
+
+@commands.command()
+def chart(
+    what: Annotated[
+        str, typer.Argument(help="A measure's id, or a page's address such as /system.")
+    ],
+    name: Annotated[str | None, typer.Argument(help="Which of the page's charts.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Ending in .png, .svg, .pdf, .csv, .xlsx or .json."),
+    ] = None,
+    institution: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="With a measure; may be repeated.")
+    ] = None,
+    horizon: Annotated[float | None, typer.Option(metavar="YEARS", help="With a measure.")] = None,
+    group: Group = None,
+    date: Day = None,
+    demo: Demo = False,
+) -> None:
+    """Write one of the dashboard's charts, or its numbers. Without --output, list the charts."""
+    from bankrisk.cli.publishing import own_api
+    from bankrisk_dashboard.publishing.exhibits import exhibit, exhibits
+    from bankrisk_dashboard.publishing.formats import MEDIA_TYPES, as_file
+    from bankrisk_dashboard.view import View
+
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    if output and ending not in MEDIA_TYPES:
+        raise InvalidRequestError(f"End the output's name in one of: {', '.join(MEDIA_TYPES)}.")
+    if "/" in what and (institution or horizon):
+        raise InvalidRequestError("--institution and --horizon go with a measure, not a page.")
+    address = urlsplit(what if "/" in what else f"/compare?{urlencode({'measure': what})}")
+    chosen = {"banks": ",".join(institution or []), "horizon": horizon and f"{horizon:g}"}
+    query = _query(date, **(dict(parse_qsl(address.query)) | _given(chosen | {"group": group})))
+    with own_api(demo=demo) as api:
+        view = View(api, address.path, query, strict=True)
+        if output is None:
+            print_table(("chart", "title"), ((e.name, e.title) for e in exhibits(view).values()))
+            return
+        content = as_file(exhibit(view, name), ending)
+    with target(output) as file:
+        file.write(content)
+
+
+@commands.command()
+def briefing(
+    institution: Annotated[str | None, typer.Argument(help="The system when absent.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A file instead of standard output.")
+    ] = None,
+    group: Group = None,
+    watchlist: Annotated[str | None, typer.Option(help="Rank only its members.")] = None,
+    date: Day = None,
+    demo: Demo = False,
+) -> None:
+    """Write a briefing on one bank or the system, as a single HTML file."""
+    from bankrisk.cli.publishing import own_api
+    from bankrisk_dashboard.publishing.briefing import briefing as compose
+
+    with own_api(demo=demo) as api:
+        page = compose(api, institution, _query(date, group=group, watchlist=watchlist))
+    with target(output) as file:
+        file.write(page.encode())
+
+
+def _query(day: datetime | None, /, **parameters: str | None) -> str:
+    return urlencode(_given(parameters) | _given({"date": day and f"{day:%Y-%m-%d}"}))
+
+
+def _given(parameters: dict[str, Any]) -> dict[str, str]:
+    return {name: value for name, value in parameters.items() if value}

@@ -1,0 +1,35 @@
+"""What `chart` and `briefing` share: the pages' code, run on the API within this process."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import httpx
+from a2wsgi import ASGIMiddleware
+from starlette.types import Receive, Scope, Send
+
+from bankrisk.api import PREFIX
+from bankrisk.api.access.policy import Caller
+from bankrisk.api.app import create_routes
+from bankrisk.cli.session import database
+from bankrisk.cli.terminal import warn
+from bankrisk.errors import InvalidRequestError
+from bankrisk_dashboard.client import ApiClient, ApiError
+
+
+@contextmanager
+def own_api(*, demo: bool) -> Iterator[ApiClient]:
+    """No port is opened. Like every command it needs no login, as it holds the database itself."""
+    with database(demo=demo) as engine:
+        routes = create_routes(engine)
+
+        async def as_viewer(scope: Scope, receive: Receive, send: Send) -> None:
+            await routes({**scope, "state": {"caller": Caller(None, "viewer")}}, receive, send)
+
+        transport = httpx.WSGITransport(ASGIMiddleware(as_viewer))  # type: ignore[arg-type]
+        api = ApiClient(f"http://localhost{PREFIX}", transport)
+        try:
+            yield api
+            if api.get("/health").data["pending_fits"]:
+                warn("Some inputs have changed since the last fit. Run `bankrisk fit`.")
+        except ApiError as error:
+            raise InvalidRequestError(str(error)) from error
