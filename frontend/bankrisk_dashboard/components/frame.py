@@ -45,15 +45,17 @@ def _date_banner(view: View) -> Any:
 
 
 def _fitting_banner(view: View, current: Page | None) -> Any:
-    if not (owed := view.health.data["pending_fits"]):
+    if not view.health.data["pending_fits"]:
         return None
     poll = dcc.Interval({"fitting": bool(current and current.live)}, interval=_POLL_MILLISECONDS)
-    text = html.Span(_fitting_text(owed), id="fitting")
+    text = html.Span(_fitting_text(view.health.data), id="fitting")
     return _banner(text, dcc.Link("Progress", href="/jobs"), poll)
 
 
-def _fitting_text(owed: int) -> str:
-    return f"New data is being fitted ({owed} to go), so some estimates are not up to date. "
+def _fitting_text(health: Json) -> str:
+    state = "is being fitted" if health["workers"] else "is waiting for a worker to fit it"
+    owed = health["pending_fits"]
+    return f"New data {state} ({owed} to go), so some estimates are not up to date. "
 
 
 @callback(Input({"fitting": ALL}, "n_intervals"), prevent_initial_call=True)
@@ -61,11 +63,11 @@ def _follow_fits(ticks: list[int | None]) -> None:
     if not any(ticks):
         return
     try:
-        owed = forms.api().get("/health").data["pending_fits"]
+        health = forms.api().get("/health").data
     except ApiError:
         return
-    if owed:
-        set_props("fitting", {"children": _fitting_text(owed)})
+    if health["pending_fits"]:
+        set_props("fitting", {"children": _fitting_text(health)})
     elif ctx.triggered_id["fitting"]:
         set_props("written", {"data": uuid4().hex})
     else:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Input, Output, callback, dcc, html
+from dash import ALL, Input, Output, callback, ctx, dcc, html
 
 from bankrisk_dashboard import formatting
 from bankrisk_dashboard.client import Json
@@ -71,12 +71,24 @@ def _state(view: View, job: Json) -> Any:
         step = view.models.get(job["step"], {"name": job["step"] or "Starting"})["name"]
         marks: Json = {"aria-label": step}
         bar = html.Progress(value=str(job["done"]), max=max(job["total"], 1), **marks)
-        return [bar, f" {step}: {job['done']} of {job['total']}"]
+        return [bar, f" {step}: {job['done']} of {job['total']} ", _cancel_button(view, job)]
     if job["status"] == "failed":
         return [html.Strong("Failed", className="worse"), cards.footnote(job["error"])]
     if job["status"] == "queued":
-        return "Waiting"
+        return ["Waiting ", _cancel_button(view, job)]
+    if job["status"] == "cancelled":
+        return "Cancelled"
     return f"Done, {job['done']:,} fitted" if job["done"] else "Done; nothing was outstanding"
+
+
+def _cancel_button(view: View, job: Json) -> Any:
+    return view.may("analyst") and forms.button("Cancel", {"cancel-job": job["id"]}, quiet=True)
+
+
+@callback(Input({"cancel-job": ALL}, "n_clicks"), prevent_initial_call=True)
+def _cancel(*_: Any) -> None:
+    with forms.writing(_FORM) as api:
+        api.send("POST", f"/jobs/{int(ctx.triggered_id['cancel-job'])}/cancel")
 
 
 @callback(
