@@ -61,7 +61,7 @@ def test_a_name_from_a_file_name_counts_only_if_it_is_known(service):
     assert "--institution" in service.upload(prices, "Draft CDS 5Y.csv").json()["detail"]
     report = service.load(prices, name="Commerzbank CDS 5Y.csv")
     assert report["institutions"][0]["institution"] == "CBK"
-    assert report["read_as"]["institution"] == "from the file's name"
+    assert report["read_as"]["institution"] == "Commerzbank, from the file's name"
 
 
 def zipped(**files):

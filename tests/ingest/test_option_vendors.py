@@ -59,5 +59,9 @@ def test_unmarked_sides_in_the_wrong_order_and_strikes_already_divided_are_refus
     strikes = "".join(f"2024-07-19,{n},{n}.1,{40 + n},{9 - n},{9 - n}.1\n" for n in range(1, 5))
     with pytest.raises(FileRefusedError, match="as puts do"):
         read_file("Expiry,Bid,Ask,Strike,Bid,Ask\n" + strikes, institution="A", date="2024-01-05")
-    with pytest.raises(FileRefusedError, match="thousandths"):
-        read_file(FILES["optionmetrics"].replace(",42500,", ",42.5,"))
+    divided = FILES["optionmetrics"].replace(",42500,", ",42.5,")
+    for content in (divided, divided.replace(",42.5,0.5,0.6,", ",4250,50,51,")):
+        with pytest.raises(FileRefusedError, match="--map strike=strike_price"):
+            read_file(content)
+    parsed = read_file(divided, map=["strike=strike_price"])[1]
+    assert contracts(parsed.tables["option_quotes"]) == PAIR

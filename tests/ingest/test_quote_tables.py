@@ -55,6 +55,9 @@ SHAPES = {
     f"{ONE},B,1.0,0.007\n{ONE},B,5,0.0125\n",
     "bid and ask": f"date,bank,tenor,bid,ask\n{ONE},A,1Y,48,52\n{ONE},A,5Y,95,105\n"
     f"{ONE},B,1Y,65,75\n{ONE},B,5Y,120,130\n",
+    "downloads side by side": "A CDS USD SR 1Y Corp,,,A CDS USD SR 5Y Corp,,,"
+    "B CDS USD SR 1Y Corp,,,B CDS USD SR 5Y Corp,\n" + "Date,PX_LAST,," * 3 + "Date,PX_LAST\n"
+    f"{ONE},50,,{ONE},100,,{ONE},70,,{TWO},\n,,,,,,,,,{ONE},125\n",
     "bloomberg history": "Security,A CDS USD SR 1Y D14 Corp,A CDS USD SR 5Y D14 Corp,SPX Index,"
     "B CDS USD SR 1Y Corp,B CDS USD SR 5Y Corp\nDates,PX_LAST,PX_LAST,PX_LAST,PX_LAST,PX_LAST\n"
     f"{ONE},50,100,4800,70,125\n",
@@ -93,6 +96,11 @@ def test_weekends_that_repeat_friday_are_left_out_and_zeros_are_not_quotes():
 def test_an_upfront_on_a_coupon_in_any_unit(cells):
     table = f"date,bank,tenor,Upfront,Running Coupon\n{ONE},A,5Y,{cells}\n"
     assert rows(table, "upfront", "coupon") == {(0.125, 0.05)}
+
+
+def test_a_column_of_tiers_is_known_by_its_cells():
+    table = f"date,bank,tenor,spread_bp,type\n{ONE},A,5Y,100,SNR\n{ONE},A,5Y,180,SUB\n"
+    assert rows(table, "tier", "spread") == {("senior", 0.01), ("subordinated", 0.018)}
 
 
 def test_a_par_spread_is_not_taken_for_a_quoted_one():
@@ -161,6 +169,8 @@ def test_a_cell_shown_in_percent_is_read_as_shown():
         (f"Date,A,B\n{ONE},150,100\n", {"name": "prices_5y.csv"}, "layout is not one of"),
         (f"CDS upfront\nDate,Bank,CDS 1Y,CDS 5Y\n{ONE},A,35,45\n", {}, "--kind cds"),
         ("Bank,1Y,5Y\nA,50,100\n", {}, "--date"),
+        (f"Date\tBank\t5Y\n{ONE}\tA\t1.266\n{TWO}\tA\t980\n", {"kind": "cds"}, "--decimal"),
+        (f"Date,1Y,5Y\n{ONE},3,2.8\n", {"name": "eur_forward_rates.csv"}, "layout is not one of"),
         ("Bank,Tenor,01/02/2024,01/03/2024\nA,5Y,50,100\n", {}, "--date-order dmy or mdy"),
         ("date,bank,5Y\n24/01/15,A,50\n24/01/16,A,51\n", {}, "--date-order dmy or ymd"),
         ("date,bank,5Y\n2024-12-01,A,50\n15/01/2024,A,51\n", {}, "swapped their day and month"),

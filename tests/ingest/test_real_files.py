@@ -6,6 +6,9 @@ import pandas as pd
 import pytest
 import sqlalchemy as sa
 
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.options import ImportOptions
+
 OPTIONS = {
     "yahoo-credit-suisse.csv": {"institution": "CS"},
     "yfinance-aapl.csv": {"date": "2021-11-19"},
@@ -144,3 +147,13 @@ def test_bonds_and_fundamentals(stored, real_data):
     reports = pd.read_parquet(real_data / "fundamentals/fdic-financials.parquet")
     found = stored("value", "observations", institution="SIVB", series="reported_assets")
     same(found, reports.loc[reports["CERT"].astype(int) == 24735, "ASSET"], 1e-3)
+
+
+def test_an_xls_workbook_is_read_cell_for_cell(real_data):
+    path = real_data / "isda" / "USD_20090521.xls"
+    sheet = Document(path.name, path.read_bytes(), ImportOptions()).sheets[0]
+    expected = pd.read_excel(path, engine="calamine", header=None).iloc[-100:]
+    numeric = expected.infer_objects().select_dtypes("number")
+    assert numeric.shape[1] > 2
+    for column in numeric.dropna(axis=1):
+        assert sheet.cells[column].tail(100).astype(float).tolist() == numeric[column].tolist()

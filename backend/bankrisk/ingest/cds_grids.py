@@ -15,11 +15,21 @@ A_TENOR = "a tenor such as 6M or 5Y"
 def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
     return {
         "date": grid.dates(),
-        "tier": grid.terms("tier", terms.tier, "senior or subordinated", "senior"),
+        "tier": _tiers(grid),
         "currency": grid.terms("currency", terms.currency, "a currency such as EUR", "USD"),
         "doc_clause": grid.terms("doc_clause", terms.doc_clause, "CR, MR, MM or XR (or XR14)", ""),
         "recovery": recoveries(grid.table, "recovery"),
     }
+
+
+def _tiers(grid: QuoteGrid) -> Any:
+    """A column of tiers goes by many headers, such as type or class, but its cells give it away."""
+    table, expected = grid.table, "senior or subordinated"
+    if not table.has("tier") and len(table.body):
+        for position, cell in enumerate(table.body.iloc[0]):
+            if terms.tier(cell) and position != table.position("institution"):
+                return table.terms(position, terms.tier, expected, "senior")
+    return grid.terms("tier", terms.tier, expected, "senior")
 
 
 def row_tenors(grid: QuoteGrid) -> Any:
@@ -53,7 +63,7 @@ def row_institutions(grid: QuoteGrid, parsed: Parsed) -> pd.Series | str:
         return name
     for place, label in grid.surroundings.places.items():
         if label.name and (label.name.isupper() or label.topic or label.tenor):
-            document.settled["institution"] = f"from {place}"
+            document.settled["institution"] = f"{label.name}, from {place}"
             parsed.institutions[label.name] = InstitutionFacts(guessed_from=place)
             return label.name
     document.refuse("there is no column 'institution'. Add one, or pass --institution.")

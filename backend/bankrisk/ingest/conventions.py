@@ -49,7 +49,7 @@ def decimal_mark(table: "Table") -> str:
         return document.settled["decimal mark"]
     columns = [column for _, column in table.body.items()]
     try:
-        mark = numbers.infer_decimal(columns, comma_is_usual=table.sheet.separator == ";")
+        mark = numbers.infer_decimal(columns, comma_is_usual=_may_be_continental(table))
     except numbers.AmbiguousNumberError as error:
         row = next(filter(None, (_first_row_with(c, str(error)) for c in columns)), 0)
         document.refuse(
@@ -61,6 +61,16 @@ def decimal_mark(table: "Table") -> str:
     if mark:
         document.settled.setdefault("decimal mark", mark)
     return mark or "point"
+
+
+def _may_be_continental(table: "Table") -> bool:
+    """Semicolons suggest it. Tabs suggest nothing, but 1.266 in a column with 980 does."""
+    if table.sheet.separator in ("", ",", ";"):
+        return table.sheet.separator == ";"
+    return any(
+        cells.str.fullmatch(r"\d{1,3}\.\d{3}").any() and cells.str.fullmatch(r"\d{2,3}").any()
+        for _, cells in table.body.items()
+    )
 
 
 def _order_of_other_columns(table: "Table") -> str | None:

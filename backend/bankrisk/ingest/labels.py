@@ -23,7 +23,8 @@ _UNITS = {
 }
 _TOPICS = {
     "other": "bid ask offer change chg open high low volume recovery rating upfront coupon pd "
-    "probability probabilities hazard survival depth discount factor return returns average",
+    "probability probabilities hazard survival depth discount factor return returns average "
+    "forward inflation breakeven fx volatility",
     "cds": "cds spread spreads",
     "rates": "rate rates yield yields swap swaps ois treasury zero sofr estr euribor libor sonia",
 }

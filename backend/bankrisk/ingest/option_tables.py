@@ -103,7 +103,9 @@ def _dates(table: Table) -> pd.Series:
 
 def _institutions(table: Table, contracts: pd.DataFrame) -> pd.Series | str:
     if table.has("institution"):
-        return table.names("institution")
+        names = table.names("institution")
+        table.reject(names.str.fullmatch(r"\d+[.,]\d+"), "institution", "is a price, not a name")
+        return names
     if _names_shares(table) or (table.has("option_symbol") and table.has("symbol")):
         return table.names("symbol")
     if table.document.options.institution:

@@ -1,9 +1,9 @@
 """Tables of quotes in any shape: dates down or across, and tenors or names in rows or columns."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,27 +11,14 @@ import pandas as pd
 
 from bankrisk.ingest import conventions, dates
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.headers import COMMON, header_key, translated
+from bankrisk.ingest.grid_headers import KEY_SYNONYMS, TENOR_COLUMNS, dates_across, find_header
+from bankrisk.ingest.headers import COMMON, header_key
 from bankrisk.ingest.labels import Label, describe
-from bankrisk.ingest.sheets import Sheet
 from bankrisk.ingest.surroundings import Surroundings
 from bankrisk.ingest.table import Table
 
-KEY_SYNONYMS = {
-    **COMMON,
-    "tenor": "term maturity tenorlabel laufzeit",
-    "tenor_years": "tenoryrs tenory maturityyears termyears years",
-    "tenor_months": "tenorm maturitymonths termmonths months",
-    "tier": "seniority rank debttier",
-    "doc_clause": "clause restructuring restructuringclause restructuringtype",
-    "recovery": "recoveryrate recoverypct recoveryratepct assumedrecovery realrecovery",
-    "kind": "ratetype curvetype",
-    "unit": "units",
-}
-TENOR_COLUMNS = ("tenor", "tenor_years", "tenor_months")
 _KEYS = set(map(header_key, KEY_SYNONYMS))
-_NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
-_ROWS_TO_FIRST_DATE = 4
+_DATE_HEADERS = {"date", *COMMON["date"].split()}
 _GROUP_ROWS = {"", "security", "institution", *COMMON["institution"].split()}
 
 
@@ -50,7 +37,7 @@ class QuoteGrid:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.surroundings = Surroundings(table)
-        self.across = [] if table.position("date") is not None else _dates_across(table.headers)
+        self.across = [] if table.position("date") is not None else dates_across(table.headers)
         self._subheaders = table.drop_subheaders()
 
     def label(self, position: int) -> Label:
@@ -136,69 +123,35 @@ class QuoteGrid:
     def _groups(self) -> list[str]:
         """A name over several tenors stands in the first of their columns only."""
         above = self.table.titles[-1] if self.table.titles else []
-        is_over_columns = any(above[1:]) and header_key(above[0]) in _GROUP_ROWS
-        if not is_over_columns or self.table.has("institution"):
+        start = self.table.position("date") or 0
+        names_rows = above[:1] and header_key(above[0]) in _GROUP_ROWS
+        is_beside_others = sum(header_key(h) in _DATE_HEADERS for h in self.table.headers) > 1
+        if not above or self.table.has("institution") or not (names_rows or is_beside_others):
             return [""] * len(self.table.headers)
-        groups = [""]
-        for text in above[1:]:
-            groups.append(text or groups[-1])
+        groups = [""] * start
+        for text in ["" if names_rows and not start else above[start], *above[start + 1 :]]:
+            groups.append(text or (groups[-1] if groups else ""))
         return groups
 
 
 def find_grids(document: Document) -> list[QuoteGrid]:
-    found = ((sheet, _header(document, sheet)) for sheet in document.sheets)
-    return [QuoteGrid(Table(document, sheet, *header)) for sheet, header in found if header]
+    found = ((sheet, find_header(document, sheet)) for sheet in document.sheets)
+    tables = [Table(document, sheet, *header) for sheet, header in found if header]
+    return [QuoteGrid(block) for table in tables for block in _blocks(table)]
 
 
-def _header(document: Document, sheet: Sheet) -> tuple[int, list[str]] | None:
-    """The first row that stands over dates or holds them, or else one of names and tenors."""
-    rows = list(sheet.top.items())
-    named = [translated(cells, document.options.mapped, KEY_SYNONYMS) for _, cells in rows]
-    below = [[cells for _, cells in rows[n + 1 :][:_ROWS_TO_FIRST_DATE]] for n in range(len(rows))]
-    undated = None
-    for (number, cells), names, following in zip(rows, named, below, strict=True):
-        keys = list(map(header_key, names))
-        if sum(map(bool, cells)) < 1 + bool(cells[0]) or any(map(_is_number, cells)):
-            continue
-        # Bonds and options have tenors too, and series with dates of their own make no grid.
-        if {"isin", "cusip", "strike"} & set(keys) or keys.count("date") > 1:
-            return None
-        if across := _dates_across(cells):
-            if len(across) > 1 or {"institution", "tenor"} & set(keys):
-                return number, names
-        elif "date" in keys:
-            if any(_is_date(row[keys.index("date")], serial=True) for row in following):
-                return number, names
-        elif following and _is_date(following[0][0]):
-            if _is_date(cells[0]):
-                break
-            return number, ["date", *names[1:]]
-        elif not undated and {"institution", "tenor"} & set(keys) and _names_quotes(names):
-            undated = number, names
-    return undated
+def _blocks(table: Table) -> list[Table]:
+    """Downloads pasted side by side each bring their own dates, and end on different rows."""
+    starts = [n for n, name in enumerate(table.columns) if header_key(name) == "date"]
+    if len(starts) < 2:
+        return [table]
+    blocks = []
+    for start, end in pairwise([*starts, len(table.columns)]):
+        names = [name if start <= n < end else "" for n, name in enumerate(table.columns)]
+        blocks.append(table.renamed(names))
+        blocks[-1].drop_rows((table.body.iloc[:, start:end] == "").all(axis=1).to_numpy())
+    return blocks
 
 
 def _tenor(parse: Callable[[str], Any], unit: str, text: str) -> Any:
     return parse(text) or parse(text + unit)
-
-
-def _names_quotes(names: list[str]) -> bool:
-    return any(label.tenor or label.topic in ("cds", "rates") for label in map(describe, names))
-
-
-def _dates_across(cells: list[str]) -> list[int]:
-    """The positions of a row's dates, if they follow its other cells."""
-    filled = [n for n, cell in enumerate(cells) if cell]
-    if not filled or not _is_date(cells[filled[-1]]):
-        return []
-    dated = [n for n in filled if _is_date(cells[n])]
-    return dated if dated[0] > 0 and dated == filled[-len(dated) :] else []
-
-
-def _is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text)) and not _is_date(text)
-
-
-def _is_date(text: str, *, serial: bool = False) -> bool:
-    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) == 5
-    return (serial or not is_serial) and any(dates.parse_date(text, o) for o in ("dmy", "mdy"))

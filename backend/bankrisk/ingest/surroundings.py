@@ -16,7 +16,8 @@ class Surroundings:
         titles = Label()
         for cells in table.titles:
             if len(filled := list(filter(None, cells))) <= 2:
-                titles = titles.over(_title(" ".join(filled)))
+                coded = (label for label in map(describe, filled) if label.vendor)
+                titles = titles.over(next(coded, None) or _title(" ".join(filled)))
         self.places = {
             "the sheet's name": describe(table.sheet.name),
             "the title": titles,
@@ -30,7 +31,7 @@ class Surroundings:
         """As `peek`, for a fact that is going to be used."""
         for place, label in self.places.items():
             if value := getattr(label, fact):
-                self._document.settled[fact.replace("_", " ")] = f"from {place}"
+                self._document.settled[fact.replace("_", " ")] = f"{value}, from {place}"
                 return value
         return None
 
@@ -38,7 +39,5 @@ class Surroundings:
 def _title(text: str) -> Label:
     """Titles hold all kinds of words, so a tenor or a name counts only in one about the quotes."""
     label = describe(text)
-    if label.vendor:
-        return label
     is_about_quotes = label.topic in ("cds", "rates") or not label.name
     return replace(label, name=None, tenor=label.tenor if is_about_quotes else None)

@@ -30,15 +30,15 @@ def reason(document: Document, candidates: list[Layout]) -> str:
     """Name the missing column when a header comes close to a plain layout."""
     if not document.sheets:
         return "the file is empty."
-    closest, most_found = None, 1
+    closest, best_share = None, 0.0
     for _, number, cells in header_rows(document):
         names = [*translated(cells, document.options.mapped, COMMON), *document.options.filled]
         keys = set(map(header_key, names))
         for layout in candidates:
             missing = [name for name in layout.columns if header_key(name) not in keys]
             found = len(layout.columns) - len(missing)
-            if missing and found > most_found:
-                most_found = found
+            if missing and found > 1 and found / len(layout.columns) > best_share:
+                best_share = found / len(layout.columns)
                 closest = (
                     f"the header in row {number} is close to the layout of {layout.title} "
                     f"({','.join(layout.columns)}), but has no column {' or '.join(missing)}. "

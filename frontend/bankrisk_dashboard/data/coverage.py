@@ -46,8 +46,12 @@ def _latest(feeds: list[Json], table: str) -> Any:
     last = max((feed["last_date"] for feed in ours), default=None)
     reached = {feed["institution"] or feed["detail"] for feed in ours if feed["last_date"] == last}
     everyone = {feed["institution"] or feed["detail"] for feed in ours}
-    unit = "currencies" if table == "rates" else "institutions"
-    note = f"for {len(reached):,} of {len(everyone):,} {unit}" if ours else "None imported"
+    unit = "Currencies" if table == "rates" else "Institutions"
+    note = (
+        f"{unit} quoted that day: {len(reached):,} of {len(everyone):,}"
+        if ours
+        else "None imported"
+    )
     return cards.figure_tile(f"{TABLES[table]} up to", formatting.day(last), note)
 
 

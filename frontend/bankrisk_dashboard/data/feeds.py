@@ -36,7 +36,7 @@ def inbox_card(view: View) -> Any:
     return cards.card(
         "Inbox",
         html.Code(inbox["folder"], className="folder"),
-        cards.footnote(f"{waiting} Each is then moved to imported/ or refused/."),
+        cards.footnote(f"Each then moves to imported/ or refused/. {waiting}"),
         tables.table(["Refused", "Reason"], refused) if refused else None,
         explanation=explanation,
     )

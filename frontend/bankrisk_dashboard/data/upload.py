@@ -27,7 +27,7 @@ _CHOICES = {
 _TEXTS = {
     "institution": ("Institution", "JPM"),
     "date": ("Quote date", "YYYY-MM-DD"),
-    "fill": ("Missing columns", "tenor=5Y, currency=EUR"),
+    "fill": ("Missing columns", "tenor=5Y, tier=sub"),
     "source": ("Source", "The layout's own"),
     "encoding": ("Encoding", "Detected"),
 }
@@ -53,8 +53,8 @@ def card(view: View) -> Any:
         view.simulated and cards.notice(demo),
         dcc.Upload(html.Div(prompt), id="upload-files", multiple=True, className="drop-zone"),
         dcc.Loading(html.Div(id="upload-reports", **{"aria-live": "polite"}), type="dot"),  # type: ignore[arg-type]
-        _options(),
         html.Div(forms.button("Import", {"upload": "store"}, disabled=True)),
+        _options(),
         explanation="You see how each file is read before anything is stored.",
     )
 
@@ -187,6 +187,9 @@ def _preview_or_store(*values: Any) -> tuple[list[Any], bool]:
     if storing:
         set_props("holdings", {"children": holdings.sections(view)})
         if not refusals:
+            # What was said of these files must not carry over to the next.
             set_props("upload-files", {"contents": None})
+            for name in (*_CHOICES, *_TEXTS):
+                set_props(forms.field_id(_FORM, name), {"value": "" if name in _TEXTS else None})
     is_done = len(refusals) == len(results) or storing
     return [reports.outcome(*result) for result in results], is_done or view.simulated

@@ -6,9 +6,10 @@ import pandas as pd
 from bankrisk.ingest import cds_grids, units
 from bankrisk.ingest.cds_cells import BP, checked_spreads
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.grid_headers import KEY_SYNONYMS, TENOR_COLUMNS
 from bankrisk.ingest.labels import describe
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.quote_grids import KEY_SYNONYMS, TENOR_COLUMNS, QuoteGrid
+from bankrisk.ingest.quote_grids import QuoteGrid
 from bankrisk.ingest.table import Table, find_tables, header_key
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy

@@ -1,13 +1,15 @@
 """Riskless rates in a row per date, currency and tenor."""
 
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.grid_headers import KEY_SYNONYMS, TENOR_COLUMNS
 from bankrisk.ingest.labels import describe
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.quote_grids import KEY_SYNONYMS, TENOR_COLUMNS, QuoteGrid, Series
+from bankrisk.ingest.quote_grids import QuoteGrid, Series
 from bankrisk.ingest.rate_cells import grid_rates
 from bankrisk.ingest.table import find_tables, has_columns
 
 _COLUMNS = ("date", "currency", "tenor", "rate_pct")
+_SUSPICIOUSLY_LOW = 0.001
 _RATES = ("rate_pct", "rate")
 _SYNONYMS = {
     **KEY_SYNONYMS,
@@ -38,6 +40,11 @@ def _read(document: Document) -> Parsed | None:
         rates, blanks = grid_rates(grid, [Series(position, label)])
         if blanks and document.problems.count == problems:
             parsed.warnings.append(f"{blanks:,} rows have no rate and were left out.")
+        if 0 < rates["rate"].abs().max() < _SUSPICIOUSLY_LOW and not document.options.unit:
+            parsed.warnings.append(
+                "Every rate is under 0.1%. If they are decimals, withdraw this import, correct "
+                "the header and import the file again."
+            )
         parsed.add("rates", [rates])
         parsed.ignored_columns(table.unread_headers())
     return parsed
