@@ -51,13 +51,14 @@ def stored_curves(
     quotes = rates.read_curves(connection, currency, window.first, window.last)
     if quotes.empty:
         return np.array([], "datetime64[D]"), DiscountCurves.flat(np.array([]))
-    grid = quotes.pivot(index=["date", "kind"], columns="tenor_years", values="rate")
-    times = grid.columns.to_numpy(float)
-    log_discounts = np.empty(grid.shape)
+    quoted_on = quotes["date"].to_numpy("datetime64[D]")
+    dates, first_quotes, days = np.unique(quoted_on, return_index=True, return_inverse=True)
+    times, columns = np.unique(quotes["tenor_years"].to_numpy(float), return_inverse=True)
+    grid = np.full((len(dates), len(times)), np.nan)
+    grid[days, columns] = quotes["rate"].to_numpy(float)
+    kinds, log_discounts = quotes["kind"].to_numpy()[first_quotes], np.empty(grid.shape)
     for kind, build in _BUILDERS.items():
-        rows = grid.index.get_level_values("kind") == kind
-        if rows.any():
-            log_discounts[rows] = build(times, grid.to_numpy()[rows]).log_discounts
+        if (rows := kinds == kind).any():
+            log_discounts[rows] = build(times, grid[rows]).log_discounts
     usable = np.isfinite(log_discounts).all(axis=1)
-    dates = grid.index.get_level_values("date").to_numpy("datetime64[D]")
     return dates[usable], DiscountCurves(times, log_discounts[usable])

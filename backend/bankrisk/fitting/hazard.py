@@ -63,27 +63,35 @@ def fit(request: FitRequest[HazardSettings]) -> FitResult:
 
 
 def _history(tier: str, quotes: pd.DataFrame, settings: HazardSettings) -> _History:
-    grid = quotes.pivot(
-        index="date", columns="tenor_months", values=["spread", "coupon", "upfront"]
+    # On arrays, since a daily update is a few rows, and pandas' overhead would be most of it.
+    quoted_on = quotes["date"].to_numpy("datetime64[D]")
+    dates, first_quotes, rows = np.unique(quoted_on, return_index=True, return_inverse=True)
+    tenor_months, columns = np.unique(
+        quotes["tenor_months"].to_numpy(np.int64), return_inverse=True
     )
-    days = quotes.groupby("date").agg(
-        recovery=("recovery", "median"), currency=("currency", "first"), source=("source", "first")
-    )
+    grids = np.full((4, len(dates), len(tenor_months)), np.nan)
+    for grid, name in zip(grids, ("spread", "coupon", "upfront", "recovery"), strict=True):
+        grid[rows, columns] = quotes[name].to_numpy(float)
+    spreads, coupons, upfronts, stated_recoveries = grids
+
     assumed = settings.senior_recovery if tier == "senior" else settings.subordinated_recovery
-    feeds = (days["source"] + days["currency"]).to_numpy()
-    filled = grid.fillna(np.inf)
-    moves = (filled != filled.shift()).any(axis=1).cumsum()
+    stated_recoveries[np.isnan(stated_recoveries).all(axis=1)] = assumed
+    sources, currencies = (quotes[n].to_numpy()[first_quotes] for n in ("source", "currency"))
+    feeds, prices = sources + currencies, np.nan_to_num(grids[:3], nan=np.inf)
+    moved = np.append(True, (prices[:, 1:] != prices[:, :-1]).any(axis=(0, 2)))
+    day = np.arange(len(dates))
+    last_move = np.maximum.accumulate(np.where(moved, day, 0))
     return _History(
         tier=tier,
-        dates=days.index.to_numpy("datetime64[D]"),
-        tenor_months=grid["spread"].columns.to_numpy(np.int64),
-        spreads=grid["spread"].to_numpy(float),
-        coupons=grid["coupon"].to_numpy(float),
-        upfronts=grid["upfront"].to_numpy(float),
-        recoveries=days["recovery"].fillna(assumed).to_numpy(),
-        currencies=days["currency"].to_numpy(str),
+        dates=dates,
+        tenor_months=tenor_months,
+        spreads=spreads,
+        coupons=coupons,
+        upfronts=upfronts,
+        recoveries=np.nanmedian(stated_recoveries, axis=1),
+        currencies=currencies.astype(str),
         flags={
-            "stale_quote": moves.groupby(moves).cumcount().to_numpy() + 1 >= STALE_AFTER_QUOTES,
+            "stale_quote": day - last_move + 1 >= STALE_AFTER_QUOTES,
             "source_changed": np.append(False, feeds[1:] != feeds[:-1]),
         },
     )

@@ -9,26 +9,25 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.fitting.contract import WHOLE_HISTORY, Window
-from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.store import estimate_reads, groups, institutions
 from bankrisk.store.estimate_reads import Selection
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Values [dates, columns], NaN in the gaps, and the points that they came from."""
+    """Values [dates, columns], NaN in the gaps, and which of the few sets of flags each has."""
 
     dates: Dates
     columns: list[str] | list[float]
     values: Floats
-    _points: pd.DataFrame
+    _flag_sets: list[list[str]]
+    _flag_set_at: Ints
 
     def flagged(self, flag: str) -> Bools:
         """Where a value carries the flag, [dates, columns]."""
-        marked = self._points[self._points["flags"].str.contains(f"(?:^|;){flag}(?:;|$)")]
-        mask = np.zeros(self.values.shape, dtype=bool)
-        mask[marked["row"], marked["column"]] = True
-        return mask
+        # A gap's index is −1, which finds the last entry.
+        return np.array([*(flag in each for each in self._flag_sets), False])[self._flag_set_at]
 
     def day_flags(self, flags: Iterable[str]) -> dict[str, Bools]:
         """The days on which any column carries each flag, to pass on to a result."""
@@ -88,4 +87,6 @@ def _panel(points: pd.DataFrame, across: str, columns: list[str] | list[float]) 
     places = pd.Index(columns).get_indexer(points[across])
     values = np.full((len(dates), len(columns)), np.nan)
     values[rows, places] = points["value"]
-    return Panel(dates, columns, values, points[["flags"]].assign(row=rows, column=places))
+    flag_set_at = np.full(values.shape, -1)
+    flag_set_at[rows, places], joined = pd.factorize(points["flags"])
+    return Panel(dates, columns, values, [text.split(";") for text in joined], flag_set_at)

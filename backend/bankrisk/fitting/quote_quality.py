@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.fitting.catalogue import hazard as limits
+from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.store.estimate_writes import Estimates
 
 # Short tenors triple from 5 bp on a quiet day, so a ratio alone would flag them all the time.
 _SMALLEST_GAP = 0.005
 # After a longer pause, as between month-ends, any move may be real.
-_LONGEST_PAUSE = pd.Timedelta(days=10)
+_LONGEST_PAUSE = np.timedelta64(10, "D")
 
 
 def with_quality_flags(estimates: list[Estimates]) -> list[Estimates]:
@@ -21,10 +22,11 @@ def with_quality_flags(estimates: list[Estimates]) -> list[Estimates]:
     if {"senior", "subordinated"} <= spreads.keys():
         junior = spreads["subordinated"]
         senior = spreads["senior"].reindex(index=junior.index, columns=junior.columns)
-        masks["subordinated"]["subordinated_below_senior"] = junior < senior
+        masks["subordinated"]["subordinated_below_senior"] = (junior < senior).to_numpy()
     flagged = []
     for block in estimates:
-        grids = {name: mask.loc[block.dates].to_numpy() for name, mask in masks[block.tier].items()}
+        days = np.searchsorted(spreads[block.tier].index.to_numpy("datetime64[D]"), block.dates)
+        grids = {name: mask[days] for name, mask in masks[block.tier].items()}
         if block.measure != "cds_spread":
             grids = {name: grid.any(axis=1) for name, grid in grids.items()}
         flagged.append(replace(block, flags={**block.flags, **grids}))
@@ -37,10 +39,14 @@ def _spreads(estimates: list[Estimates], tier: str) -> pd.DataFrame:
     return pd.concat(pd.DataFrame(b.values, b.dates, b.horizons) for b in blocks).sort_index()
 
 
-def _masks(spreads: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    usual = spreads.shift().rolling(limits.LOOK_BACK_QUOTES, min_periods=1).median()
-    usual.loc[spreads.index.to_series().diff() > _LONGEST_PAUSE] = np.nan
-    shorter, longer = spreads.ffill(axis=1).shift(axis=1), spreads.bfill(axis=1).shift(-1, axis=1)
+def _masks(grid: pd.DataFrame) -> dict[str, Bools]:
+    # On arrays, since a daily update is a few rows, and pandas' overhead would be most of it.
+    spreads = grid.to_numpy()
+    usual = (
+        grid.shift().rolling(limits.LOOK_BACK_QUOTES, min_periods=1).median().to_numpy(copy=True)
+    )
+    usual[1:][np.diff(grid.index.to_numpy()) > _LONGEST_PAUSE] = np.nan
+    shorter, longer = _quoted_before(spreads), _quoted_before(spreads[:, ::-1])[:, ::-1]
     low, high = limits.PLAUSIBLE_SPREADS
     return {
         "spike": _far_apart(spreads, usual, limits.SPIKE_RATIO),
@@ -50,6 +56,14 @@ def _masks(spreads: pd.DataFrame) -> dict[str, pd.DataFrame]:
     }
 
 
-def _far_apart(one: pd.DataFrame, other: pd.DataFrame, ratio: float) -> pd.DataFrame:
+def _quoted_before(spreads: Floats) -> Floats:
+    """For each tenor, the nearest quote in an earlier column."""
+    before = np.full_like(spreads, np.nan)
+    for column, quotes in enumerate(spreads.T[:-1]):
+        before[:, column + 1] = np.where(np.isnan(quotes), before[:, column], quotes)
+    return before
+
+
+def _far_apart(one: Floats, other: Floats, ratio: float) -> Bools:
     by_ratio = (one > ratio * other) | (other > ratio * one)
-    return by_ratio & ((one - other).abs() > _SMALLEST_GAP)
+    return by_ratio & (np.abs(one - other) > _SMALLEST_GAP)

@@ -38,11 +38,14 @@ def home_of(connection: sa.Connection, institution: str) -> str | None:
 
 def residents(connection: sa.Connection, sovereign: str) -> list[str]:
     """The institutions of the country that this one is; none if it is not a country."""
-    everyone = institutions.listing(connection)
-    spellings = {name_key(a) for found in everyone if found.id == sovereign for a in found.aliases}
-    countries = {found.country for found in everyone if found.country}
+    # This runs after every bank's hazard fit, so it must not list every institution.
+    countries = institutions.countries(connection)
+    itself = institutions.listing(connection, [sovereign]) if countries else []
+    spellings = {name_key(alias) for found in itself for alias in found.aliases}
     its_own = {code for code in countries if spellings & set(map(name_key, _names(code)))}
-    return [found.id for found in everyone if found.country in its_own]
+    return (
+        [f.id for f in institutions.listing(connection) if f.country in its_own] if its_own else []
+    )
 
 
 def _names(country: str) -> tuple[str, ...]:

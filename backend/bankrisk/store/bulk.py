@@ -1,7 +1,8 @@
 """Moving whole tables between Arrow or pandas and Postgres."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -37,10 +38,11 @@ def copy_rows(connection: sa.Connection, table_name: str, rows: pa.Table) -> Non
             copy.write(buffer.getvalue())
 
 
-def each_text(items: Sequence[str], name: str) -> sa.TableValuedAlias:
+def each_text(items: Sequence[str] | sa.BindParameter[Any], name: str) -> sa.TableValuedAlias:
     """A table with one row, and one column `value`, for each distinct item."""
-    listed = sa.literal(list(dict.fromkeys(items)), sa.ARRAY(sa.Text))
-    return sa.func.unnest(listed).table_valued(sa.column("value", sa.Text)).render_derived(name)
+    if not isinstance(items, sa.BindParameter):
+        items = sa.literal(list(dict.fromkeys(items)), sa.ARRAY(sa.Text))
+    return sa.func.unnest(items).table_valued(sa.column("value", sa.Text)).render_derived(name)
 
 
 def arrow_type(column_type: sa.types.TypeEngine[Any]) -> pa.DataType:
@@ -55,15 +57,23 @@ def arrow_type(column_type: sa.types.TypeEngine[Any]) -> pa.DataType:
     return pa.string()
 
 
-def read_frame(connection: sa.Connection, query: sa.Select[Any]) -> pd.DataFrame:
+def read_frame(
+    connection: sa.Connection, query: sa.Select[Any], parameters: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
     """A query's scalar columns as a frame, typed even when it is empty; dates are datetime64."""
-    # Each column travels as one text that Arrow splits: three times as fast as an object per
-    # cell, and other fits run meanwhile.
-    selected = query.subquery().columns
-    joined = (sa.func.array_to_string(sa.func.array_agg(c), _BETWEEN, _NULL) for c in selected)
-    texts = connection.execute(sa.select(*joined)).one()
+    texts, selected = connection.execute(_as_texts(query), parameters).one(), query.selected_columns
     arrays = [_split(text, arrow_type(c.type)) for text, c in zip(texts, selected, strict=True)]
-    return pa.table(arrays, names=query.selected_columns.keys()).to_pandas(date_as_object=False)
+    return pa.table(arrays, names=selected.keys()).to_pandas(date_as_object=False)
+
+
+@lru_cache(maxsize=64)
+def _as_texts(query: sa.Select[Any]) -> sa.Select[Any]:
+    """Each column travels as one text that Arrow splits: three times as fast as an object per
+    cell, and other fits run meanwhile."""
+    columns = query.subquery().columns
+    return sa.select(
+        *(sa.func.array_to_string(sa.func.array_agg(c), _BETWEEN, _NULL) for c in columns)
+    )
 
 
 def _split(text: str | None, kind: pa.DataType) -> pa.Array:

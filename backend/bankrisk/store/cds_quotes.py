@@ -1,13 +1,15 @@
 """Reading CDS quotes, and choosing the ones that make each day's curve."""
 
 from datetime import date, datetime
+from functools import lru_cache
+from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.store.bulk import read_frame
 from bankrisk.store.tables.inputs import cds_quotes
-from bankrisk.store.vintages import known, within
+from bankrisk.store.vintages import in_span, known, span, within
 
 _DAY = ["date", "tier"]
 _FEED = [*_DAY, "source", "currency"]
@@ -21,13 +23,8 @@ def read(
     as_of: datetime | None = None,
 ) -> pd.DataFrame:
     """Quotes of every source, in date and tenor order; `used` marks those in the day's curve."""
-    columns = [c for c in cds_quotes.c if c.name not in ("institution", "superseded_by")]
-    query = sa.select(*columns).where(
-        cds_quotes.c.institution == institution,
-        within(cds_quotes.c.date, first, last),
-        known(cds_quotes, as_of),
-    )
-    quotes = read_frame(connection, query.order_by(*cds_quotes.c["date", "tenor_months", "tier"]))
+    which = {"institution": institution, **span(first, last)}
+    quotes = read_frame(connection, _quotes(as_of), which)
     return quotes.assign(used=quotes.index.isin(_fullest_curves(quotes)))
 
 
@@ -51,16 +48,33 @@ def step_dates(
     """The date so many quoted days after `origin` (before, if negative); open past the end."""
     if origin is None:
         return None
-    day = cds_quotes.c.date
-    beyond, order = (day > origin, day.asc()) if steps > 0 else (day < origin, day.desc())
     furthest: list[date] = []
     for tier in ("senior", "subordinated"):
-        quoted = sa.select(day).where(
-            cds_quotes.c.institution == institution, cds_quotes.c.tier == tier, known(cds_quotes)
-        )
-        query = quoted.where(beyond).distinct().order_by(order).limit(abs(steps))
-        furthest += connection.scalars(query).all()[-1:]
+        which = {"institution": institution, "tier": tier, "origin": origin}
+        furthest += connection.scalars(_days_beyond(steps), which).all()[-1:]
     return (max if steps > 0 else min)([origin, *furthest])
+
+
+# These run in every daily fit, where building a statement would cost more than running it.
+@lru_cache(maxsize=8)
+def _quotes(as_of: datetime | None) -> sa.Select[Any]:
+    columns = [c for c in cds_quotes.c if c.name not in ("institution", "superseded_by")]
+    query = sa.select(*columns).where(
+        cds_quotes.c.institution == sa.bindparam("institution"),
+        in_span(cds_quotes.c.date),
+        known(cds_quotes, as_of),
+    )
+    return query.order_by(*cds_quotes.c["date", "tenor_months", "tier"])
+
+
+@lru_cache(maxsize=8)
+def _days_beyond(steps: int) -> sa.Select[Any]:
+    day, origin = cds_quotes.c.date, sa.bindparam("origin", type_=sa.Date)
+    beyond, order = (day > origin, day.asc()) if steps > 0 else (day < origin, day.desc())
+    quoted = sa.select(day).filter_by(
+        institution=sa.bindparam("institution"), tier=sa.bindparam("tier")
+    )
+    return quoted.where(beyond, known(cds_quotes)).distinct().order_by(order).limit(abs(steps))
 
 
 def _fullest_curves(quotes: pd.DataFrame) -> pd.Index:
@@ -69,9 +83,9 @@ def _fullest_curves(quotes: pd.DataFrame) -> pd.Index:
     XR and XR14 are one clause. A quote that states none joins its source's fullest. The later
     import wins a tie, between curves and between two quotes of a tenor.
     """
-    quotes = quotes.assign(clause=quotes["doc_clause"].str[:2])
     if all(quotes[name].nunique() <= 1 for name in ("source", "currency", "doc_clause")):
         return quotes.index
+    quotes = quotes.assign(clause=quotes["doc_clause"].str[:2])
     stated = quotes[quotes["clause"] != ""]
     fullest = _rank_curves(stated).drop_duplicates(_FEED, keep="last")[[*_FEED, "clause"]]
     inherited = quotes[_FEED].merge(fullest, how="left", on=_FEED)["clause"].fillna("")

@@ -1,8 +1,9 @@
 """Reading estimates: as rows for users, as series for charts and as panels for other models."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -19,6 +20,7 @@ from bankrisk.store.vintages import Condition, known, within
 TIERS = ("", "senior", "subordinated")
 _KEY = ("measure", "subject", "tier", "peer_group", "date")
 _ROWS_PER_FETCH = 20_000
+_SUBJECTS = sa.bindparam("subjects", type_=sa.ARRAY(sa.Text))
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,18 @@ def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[A
     subjects = (
         connection.scalars(everyone).all() if selection.subjects is None else selection.subjects
     )
-    measure, subject = each_text(selection.measures, "measure"), each_text(subjects, "subject")
+    query = _latest(_shape(selection))
+    return connection.execute(query, {"subjects": list(dict.fromkeys(subjects))}).all()
+
+
+@lru_cache(maxsize=64)
+def _latest(selection: Selection) -> sa.Select[Any]:
+    measure, subject = each_text(selection.measures, "measure"), each_text(_SUBJECTS, "subject")
     tier = each_text(TIERS if selection.tier is None else [selection.tier], "tier")
-    in_group = sa.values(sa.column("applies", sa.Boolean), name="in_group").data(
-        [(False,), (True,)]
-    )
+    # Not VALUES, which would have the statement compiled anew for every request.
+    in_group = sa.union_all(
+        *(sa.select(truth.label("applies")) for truth in (sa.false(), sa.true()))
+    ).subquery("in_group")
     is_group = subject.c.value != sa.func.upper(subject.c.value)
     peer_group = sa.case(
         (~in_group.c.applies, ""), (is_group, subject.c.value), else_=selection.peer_group
@@ -95,7 +104,7 @@ def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[A
     probes = measure.join(subject, sa.true()).join(tier, sa.true()).join(in_group, sa.true())
     curves = sa.select(last).select_from(probes.join(last, sa.true()))
     updated = curves.where(_is_updated(last, selection)).subquery()
-    return connection.execute(_points(updated, selection)).all()
+    return _points(updated, selection)
 
 
 def series(connection: sa.Connection, selection: Selection, limit: int) -> Sequence[sa.Row[Any]]:
@@ -119,11 +128,33 @@ def series(connection: sa.Connection, selection: Selection, limit: int) -> Seque
 
 def frame(connection: sa.Connection, selection: Selection) -> pd.DataFrame:
     """Points as a frame: measure, subject, tier, date, horizon, value, flags (joined by ";")."""
-    points = _points(_curves(selection).subquery(), selection)
+    if selection.subjects is None:
+        return read_frame(connection, _frame_columns(_curves(selection), selection))
+    query = _frame_of_subjects(_shape(selection))
+    return read_frame(connection, query, {"subjects": list(selection.subjects)})
+
+
+def _shape(selection: Selection) -> Selection:
+    """All but the subjects, as a key to a statement that was built for another bank.
+
+    For one bank's few rows, building the statement costs more than running it.
+    """
+    measures, horizons = tuple(selection.measures), tuple(selection.horizons)
+    return replace(selection, subjects=None, measures=measures, horizons=horizons)
+
+
+@lru_cache(maxsize=64)
+def _frame_of_subjects(selection: Selection) -> sa.Select[Any]:
+    listed = sa.bindparam("subjects", type_=sa.Text, expanding=True)
+    return _frame_columns(_curves(selection).where(estimates.c.subject.in_(listed)), selection)
+
+
+def _frame_columns(curves: sa.Select[Any], selection: Selection) -> sa.Select[Any]:
+    points = _points(curves.subquery(), selection)
     wanted = points.selected_columns[
         "measure", "subject", "tier", "date", "horizon", "value", "flags"
     ]
-    return read_frame(connection, points.with_only_columns(*wanted, maintain_column_froms=True))
+    return points.with_only_columns(*wanted, maintain_column_froms=True)
 
 
 def _in_time(selection: Selection) -> Condition:

@@ -35,6 +35,9 @@ _LAST_COMPLETED = (
     .order_by(fits.c.id.desc())
     .limit(1)
 )
+_PROVENANCE = _FITS.with_only_columns(
+    *_FITS.selected_columns["id", "model", "known_at", "calibrated_at", "calibrated_through"]
+).where(fits.c.id == sa.any_(sa.bindparam("ids", type_=sa.ARRAY(sa.Integer))))
 _OLDEST_WRITER = sa.text("""
     SELECT least(statement_timestamp(), min(xact_start)) FROM pg_stat_activity
     WHERE datname = current_database() AND backend_xid IS NOT NULL
@@ -110,10 +113,7 @@ def last_outcomes(
 
 def provenance(connection: sa.Connection, fit_ids: Sequence[int]) -> Sequence[sa.RowMapping]:
     """When each fit ran and when its parameters were calibrated."""
-    wanted = ("id", "model", "known_at", "calibrated_at", "calibrated_through")
-    query = _FITS.with_only_columns(*_FITS.selected_columns[*wanted])
-    listed = sa.literal(list(fit_ids), sa.ARRAY(sa.Integer))
-    return connection.execute(query.where(fits.c.id == sa.any_(listed))).mappings().all()
+    return connection.execute(_PROVENANCE, {"ids": list(fit_ids)}).mappings().all()
 
 
 def last_completed(

@@ -12,6 +12,17 @@ from bankrisk.store.tables.reference import group_members, groups, institutions
 
 ALL_BANKS = "all"
 
+# Every fit and most requests list the groups, so the statements are built once.
+_BANKS = sa.select(sa.func.array_agg(institutions.c.id)).where(
+    institutions.c.kind == "bank", institutions.c.merged_into.is_(None)
+)
+_GROUPS = (
+    sa.select(groups, sa.func.array_remove(sa.func.array_agg(group_members.c.institution), None))
+    .outerjoin(group_members)
+    .group_by(groups.c.id)
+    .order_by(groups.c.id)
+)
+
 
 @dataclass(frozen=True)
 class Group:
@@ -22,16 +33,8 @@ class Group:
 
 def listing(connection: sa.Connection) -> list[Group]:
     """Every group, starting with the built-in one that holds every bank."""
-    banks = sa.select(institutions.c.id).where(
-        institutions.c.kind == "bank", institutions.c.merged_into.is_(None)
-    )
-    found = {ALL_BANKS: Group(ALL_BANKS, "All banks", sorted(connection.scalars(banks)))}
-    for row in connection.execute(sa.select(groups).order_by(groups.c.id)):
-        found[row.id] = Group(row.id, row.name, [])
-    for row in connection.execute(sa.select(group_members).order_by(group_members.c.institution)):
-        if row.group_id in found:
-            found[row.group_id].members.append(row.institution)
-    return list(found.values())
+    rows = [(ALL_BANKS, "All banks", connection.scalar(_BANKS) or []), *connection.execute(_GROUPS)]
+    return [Group(group_id, name, sorted(members)) for group_id, name, members in rows]
 
 
 def get(connection: sa.Connection, group_id: str) -> Group:

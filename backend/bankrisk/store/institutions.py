@@ -39,6 +39,11 @@ def listing(connection: sa.Connection, ids: list[str] | None = None) -> list[Ins
     return [Institution(**row) for row in connection.execute(query).mappings()]
 
 
+def countries(connection: sa.Connection) -> list[str]:
+    country = institutions.c.country
+    return list(connection.scalars(sa.select(country).where(country != "").distinct()))
+
+
 def get(connection: sa.Connection, name: str) -> Institution:
     return listing(connection, [resolve(connection, name)])[0]
 

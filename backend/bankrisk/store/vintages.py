@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import pyarrow as pa
@@ -50,6 +50,15 @@ def within(column: sa.ColumnElement[Any], first: object, last: object) -> Condit
         sa.true() if first is None else column >= first,
         sa.true() if last is None else column <= last,
     )
+
+
+def in_span(column: sa.ColumnElement[date]) -> Condition:
+    """As `within`, for a statement that is built once and given its bounds by `span`."""
+    return column.between(sa.bindparam("first"), sa.bindparam("last"))
+
+
+def span(first: date | None, last: date | None) -> dict[str, Any]:
+    return {"first": first or date.min, "last": last or date.max}
 
 
 def absent_from(
