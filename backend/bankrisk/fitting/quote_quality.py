@@ -28,7 +28,7 @@ def with_quality_flags(estimates: list[Estimates]) -> list[Estimates]:
         days = np.searchsorted(spreads[block.tier].index.to_numpy("datetime64[D]"), block.dates)
         grids = {name: mask[days] for name, mask in masks[block.tier].items()}
         if block.measure != "cds_spread":
-            grids = {name: grid.any(axis=1) for name, grid in grids.items()}
+            grids = {name: np.asarray(grid.any(axis=1)) for name, grid in grids.items()}
         flagged.append(replace(block, flags={**block.flags, **grids}))
     return flagged
 
