@@ -1,7 +1,8 @@
 """bankrisk fit"""
 
 from collections import Counter, defaultdict
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 import typer
 
@@ -25,8 +26,6 @@ def fit(
 ) -> None:
     """Run the fits that are outstanding, and wait for them."""
     from bankrisk.cli.fitting import fit_and_wait
-    from bankrisk.fitting import registry
-    from bankrisk.ingest.parsed import some
     from bankrisk.store import fits
 
     with database() as engine:
@@ -35,19 +34,7 @@ def fit(
             which = fits.FitFilter(job_ids=[job["id"] for job in jobs])
             outcomes = fits.outcomes(connection, which)
 
-    for model in registry.models().values():
-        last = {fit.subject: fit for fit in outcomes if fit.model == model.id}
-        if not last:
-            continue
-        counts = Counter(fit.status for fit in last.values())
-        tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-        rows = sum(fit.rows_written for fit in outcomes if fit.model == model.id)
-        output.print(f"{model.name}: {tally}" + (f"; {rows:,} rows changed" if rows else ""))
-        by_reason = defaultdict(list)
-        for subject in sorted(subject for subject, fit in last.items() if fit.reason):
-            by_reason[last[subject].reason].append(subject)
-        for reason, subjects in sorted(by_reason.items(), key=lambda item: -len(item[1]))[:3]:
-            output.print(f"  {some(subjects, 3)}: {reason}", style="dim")
+    _summarise(outcomes, explain_all=bool(models))
     if jobs[-1]["status"] == "failed":
         complain(jobs[-1]["error"])
         raise typer.Exit(1)
@@ -56,3 +43,31 @@ def fit(
         raise typer.Exit(1)
     if not outcomes:
         output.print("Everything is up to date.")
+
+
+def _summarise(outcomes: Sequence[Any], *, explain_all: bool) -> None:
+    """Most installations lack the data for some models: those share one line."""
+    from bankrisk.fitting import registry
+    from bankrisk.ingest.parsed import some
+
+    idle = []
+    for model in registry.models().values():
+        last = {fit.subject: fit for fit in outcomes if fit.model == model.id}
+        counts = Counter(fit.status for fit in last.values())
+        if set(counts) == {"skipped"} and not explain_all:
+            idle.append(model.id)
+        elif counts:
+            tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+            rows = sum(fit.rows_written for fit in outcomes if fit.model == model.id)
+            output.print(f"{model.name}: {tally}" + (f"; {rows:,} rows changed" if rows else ""))
+            by_reason = defaultdict(list)
+            for subject in sorted(subject for subject, fit in last.items() if fit.reason):
+                by_reason[last[subject].reason].append(subject)
+            for reason, subjects in sorted(by_reason.items(), key=lambda item: -len(item[1]))[:3]:
+                output.print(f"  {some(subjects, 3)}: {reason}", style="dim")
+    if idle:
+        output.print(
+            f"Too little data for: {', '.join(idle)}. "
+            "`bankrisk fit MODEL --full` says what one needs.",
+            style="dim",
+        )
