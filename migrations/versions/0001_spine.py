@@ -1,5 +1,6 @@
 """Institutions, vintaged inputs and estimates, fits, jobs and the queue."""
 
+import re
 from importlib import resources
 
 from alembic import op
@@ -10,6 +11,18 @@ down_revision = None
 # Replaying procrastinate's own migrations up to a named one gives the same schema whichever
 # later version of it is installed.
 _LAST_QUEUE_MIGRATION = "03.04.00_50_post_add_retry_failed_job_procedure.sql"
+# Before PostgreSQL 17, a value added to an enum cannot be used in the same transaction. So the
+# queue's enums are created whole, and its own statements about them are left out.
+_QUEUE_ENUMS = """
+CREATE TYPE procrastinate_job_status AS ENUM (
+    'todo', 'doing', 'succeeded', 'failed', 'cancelled', 'aborting', 'aborted'
+);
+CREATE TYPE procrastinate_job_event_type AS ENUM (
+    'deferred', 'started', 'deferred_for_retry', 'failed', 'succeeded', 'cancelled',
+    'abort_requested', 'aborted', 'scheduled', 'retried'
+);
+"""
+_ENUM_STATEMENT = re.compile(r"(CREATE|ALTER) TYPE \w+ (AS ENUM|ADD VALUE)[^;]*;")
 
 _SCHEMA = """
 CREATE TABLE institutions (
@@ -165,8 +178,8 @@ CREATE UNIQUE INDEX day_notes_key ON day_notes
 
 def upgrade() -> None:
     driver = op.get_bind().connection.driver_connection
-    driver.execute(_SCHEMA)
+    driver.execute(_SCHEMA + _QUEUE_ENUMS)
     scripts = resources.files("procrastinate.sql.migrations").iterdir()
     for script in sorted(scripts, key=lambda path: path.name):
         if script.name.endswith(".sql") and script.name <= _LAST_QUEUE_MIGRATION:
-            driver.execute(script.read_text(encoding="utf-8"))
+            driver.execute(_ENUM_STATEMENT.sub("", script.read_text(encoding="utf-8")))

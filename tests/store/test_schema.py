@@ -12,8 +12,15 @@ from bankrisk.store.tables.base import metadata
 
 QUEUE_OBJECTS = """
     SELECT pg_get_functiondef(oid) FROM pg_proc WHERE proname LIKE 'procrastinate%'
+    UNION SELECT enumtypid::regtype || ' ' || enumlabel FROM pg_enum
     UNION SELECT table_name || '.' || column_name || ' ' || data_type
     FROM information_schema.columns WHERE table_name LIKE 'procrastinate%'
+"""
+REFUSE_ALTER_TYPE = """
+    CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql
+    AS $$ BEGIN RAISE 'ALTER TYPE'; END $$;
+    CREATE EVENT TRIGGER refuse ON ddl_command_start WHEN TAG IN ('ALTER TYPE')
+    EXECUTE FUNCTION refuse()
 """
 
 
@@ -44,3 +51,13 @@ def test_a_database_from_a_later_release_is_refused(engine):
         connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(DatabaseError, match=r"schema 9999.*Upgrade bankrisk"):
         migrate.upgrade(engine)
+
+
+def test_no_migration_adds_to_an_enum_which_older_servers_could_not_then_use(databases):
+    with (
+        databases.fresh_url("template0") as url,
+        sa.create_engine(url, poolclass=sa.NullPool).connect() as connection,
+    ):
+        connection.execute(sa.text(REFUSE_ALTER_TYPE))
+        migrate.apply(connection, "head")
+        assert migrate.revision_of(connection)
