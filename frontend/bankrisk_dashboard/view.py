@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Literal
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
+from bankrisk_dashboard.charts.style import bank_colours
 from bankrisk_dashboard.client import ApiClient, ApiError, Json, Reply
 from bankrisk_dashboard.drawing import Drawing
 
@@ -62,6 +63,12 @@ class View:
     @cached_property
     def institutions(self) -> dict[str, Json]:
         return self._by_id("/institutions")
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """By institution. Banks choose first, so that fewer of them share one."""
+        listed = self.institutions
+        return bank_colours(sorted(listed, key=lambda each: (listed[each]["kind"] != "bank", each)))
 
     @cached_property
     def groups(self) -> dict[str, Json]:

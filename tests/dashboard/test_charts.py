@@ -54,7 +54,7 @@ def test_ten_banks_get_ten_colours_and_any_that_share_one_differ_in_dashes():
     banks = ["BAC", "C", "GS", "JPM", "WFC", "DB", "CBK", "BARC", "HSBC", "UBS"]
     colours = style.bank_colours(banks)
     assert len(set(colours.values())) == 10
-    assert colours.items() <= style.bank_colours([*reversed(banks), "ZION"]).items()
+    assert colours.items() <= style.bank_colours([*banks, "ZION"]).items()
     lines = [(bank, series(bank, ["2024-01-01"], [1]), "#0072B2") for bank in "AB"]
     assert [t["line"]["dash"] for t in comparison_figure(lines, {}, PERCENT)["data"]] == [
         "solid",

@@ -21,14 +21,20 @@ window.dashAgGridComponentFunctions = Object.assign({}, window.dashAgGridCompone
       React.createElement("circle", { cx, cy, r: 2 }),
     );
   },
-  Flags: ({ data }) =>
-    React.createElement(
+  // Those that the cell has no room for are counted, rather than cut off.
+  Flags: ({ data: { flag_notes: notes } }) => {
+    const room = 26;
+    const fit = notes.map(({ name }) => name).join("  ").length <= room;
+    const rest = notes.slice(1).map(({ name }) => name);
+    const counted = { name: `+${rest.length}`, description: rest.join(", ") };
+    return React.createElement(
       "span",
       { className: "flags" },
-      data.flag_notes.map(({ name, description }) =>
+      (fit || !rest.length ? notes : [notes[0], counted]).map(({ name, description }) =>
         React.createElement("span", { className: "flag", title: description, key: name }, name),
       ),
-    ),
+    );
+  },
 });
 
 window.dashAgGridFunctions = Object.assign({}, window.dashAgGridFunctions, {

@@ -4,7 +4,7 @@ from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.client import Json
 
 _MOST_WITH_LABELS = 12
-_COLOURS = [[0, "#C2410C"], [0.5, style.NEUTRAL], [1, style.colour(0)]]
+_COLOURS = [[0, style.PALE_ORANGE], [0.5, style.PAPER], [1, style.PALE_BLUE]]
 
 
 def correlation_figure(banks: list[str], correlations: list[list[float]]) -> Json:
@@ -17,6 +17,7 @@ def correlation_figure(banks: list[str], correlations: list[list[float]]) -> Jso
         "zmin": -1,
         "zmax": 1,
         "colorscale": _COLOURS,
+        "textfont": {"color": style.INK},
         "showscale": len(banks) > _MOST_WITH_LABELS,
         "texttemplate": "%{z:.2f}" if len(banks) <= _MOST_WITH_LABELS else "",
         "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",

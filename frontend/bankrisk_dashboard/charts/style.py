@@ -14,7 +14,11 @@ _BANK_COLOURS = (*COLOURS[:6], COLOURS[7], "#882255", "#999933", "#332288")
 INK, MUTED, GRID, PAPER = "#1B2430", "#566171", "#E9ECF0", "#FFFFFF"
 BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
 NEUTRAL, PEER_FILL, _ZERO_LINE = "#F3F1EC", "#DDE2E9", "#C5CBD3"
+# Pale enough for figures in ink to be read on them.
+PALE_ORANGE, PALE_BLUE = "#F0A574", "#6FB3DE"
 _IN_THE_DARK = {
+    PALE_ORANGE: "#9A4A17",
+    PALE_BLUE: "#1F6796",
     INK: "#E8ECF2",
     MUTED: "#A3AEBD",
     GRID: "#2A3442",
@@ -36,13 +40,13 @@ def colour(place: int) -> str:
 
 
 def bank_colours(banks: Iterable[str]) -> dict[str, str]:
-    """Give it every bank of the installation, so that each has one colour on all charts.
+    """Given every bank of the installation in a fixed order, each has one colour on all charts.
 
     A bank takes the colour that its id hashes to or, if that is in use, the next that is used
     least. So a new bank seldom moves another, and colours repeat only beyond ten banks.
     """
     uses, chosen = dict.fromkeys(_BANK_COLOURS, 0), {}
-    for bank in sorted(banks):
+    for bank in banks:
         first = crc32(bank.encode()) % len(_BANK_COLOURS)
         chosen[bank] = min(_BANK_COLOURS[first:] + _BANK_COLOURS[:first], key=uses.__getitem__)
         uses[chosen[bank]] += 1

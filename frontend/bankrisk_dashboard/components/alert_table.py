@@ -24,9 +24,12 @@ def _row(view: View, alert: Json, with_note: bool) -> Any:
     link = view.link("system", date=day, view="as-known")
     if subject in view.institutions:
         link = view.link("institutions", subject, date=day)
+    state = f"ended {formatting.day(alert['cleared'])}" if alert["cleared"] else "still open"
+    if view.date and (alert["cleared"] or "9") > view.date:
+        state = "open on the chosen date"
     facts = [
         dcc.Link(alert["rule_name"], href=link),
-        f" · ended {formatting.day(alert['cleared'])}" if alert["cleared"] else " · still open",
+        f" · {state}",
         alert["acknowledged_at"] and f" · acknowledged {formatting.day(alert['acknowledged_at'])}",
         alert["note"] and f": {alert['note']}",
     ]

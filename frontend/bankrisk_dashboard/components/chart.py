@@ -34,7 +34,9 @@ def chart(
         responsive=True,
     )
     marks: Json = {"data-chart": name}
-    return html.Div([graph, _downloads(view, name)], className="chart", **marks)
+    is_matrix = any(trace["type"] == "heatmap" for trace in figure["data"])
+    plot = html.Div(graph, className="scrolls wide", tabIndex=0) if is_matrix else graph
+    return html.Div([plot, _downloads(view, name)], className="chart", **marks)
 
 
 def _downloads(view: View, name: str) -> Any:

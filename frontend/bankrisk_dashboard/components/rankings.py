@@ -77,19 +77,19 @@ def ranking_card(view: View, ranking: Ranking) -> Any:
 def _columns() -> list[Json]:
     spread, *others = (
         (tables.change_column if field in _CHANGES else tables.number_column)(field, title, places)
-        | {"minWidth": 110 if field == "distance" else 88}
+        | {"minWidth": 96 if field == "distance" else 82}
         for field, title, places in _NUMBERS
     )
     narrow = {"flex": 0, "width": 48, "minWidth": 48}
     trend = {"cellRenderer": "Sparkline", "sortable": False, "minWidth": 118}
     return [
         tables.number_column("rank", "#", 0, sortingOrder=["asc", "desc"], **narrow),
-        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 3, "minWidth": 200},
-        spread | {"sort": "desc", "minWidth": 110},
+        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 3, "minWidth": 196},
+        spread | {"sort": "desc", "minWidth": 96},
         {"colId": "trend", "headerName": "Three months", **trend},
         *others,
-        {"field": "flags", "headerName": "Flags", "cellRenderer": "Flags", "minWidth": 170}
-        | {"flex": 2, "tooltipField": "flags"},
+        {"field": "flags", "headerName": "Flags", "cellRenderer": "Flags", "minWidth": 214}
+        | {"flex": 2},
     ]
 
 

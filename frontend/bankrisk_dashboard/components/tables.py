@@ -46,6 +46,8 @@ def grid(name: str, columns: list[Json], rows: list[Json], **options: Any) -> An
             "suppressMovableColumns": True,
             "enableCellTextSelection": True,
             "ensureDomOrder": True,
+            # Otherwise a grid far below the window is blank when the page is printed.
+            "suppressContentVisibilityAuto": True,
             **options,
         },
         style={"height": _HEADER_HEIGHT + _ROW_HEIGHT * min(len(rows), _MOST_ROWS_SHOWN) + 20},
@@ -67,10 +69,11 @@ def number_column(field: str, title: str, decimals: int, **settings: Any) -> Jso
 
 def change_column(field: str, title: str, decimals: int) -> Json:
     """Signed, and coloured on the footing that a rise means more risk."""
+    least = f"{0.5 * 10**-decimals:f}"
     return number_column(
         field,
         title,
         decimals,
         valueFormatter={"function": f"formatNumber(params.value, {decimals}, true)"},
-        cellClassRules={"worse": "params.value > 0", "better": "params.value < 0"},
+        cellClassRules={"worse": f"params.value >= {least}", "better": f"params.value <= -{least}"},
     )

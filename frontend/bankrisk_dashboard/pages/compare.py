@@ -134,7 +134,7 @@ def _results(view: View, choice: _Choice, rows: list[Json], days: int | None) ->
     query |= {"start": days and days_before(end, days), "end": end}
     found = {s["institution"]: s for s in view.api.get("/estimates/series", **query).data}
     peers = peer_quantiles([found[bank] for bank in view.group["members"] if bank in found])
-    colours, names = style.bank_colours(view.institutions), view.institutions | view.groups
+    colours, names = view.colours, view.institutions | view.groups
     lines = [
         (names[bank]["name"], found[bank], colours.get(bank, style.INK))
         for bank in choice.banks

@@ -33,6 +33,8 @@ def _render(view: View) -> Content:
         controls.briefing_link(view, institution["id"]),
     ]
     exited_on = institution["exited_on"]
+    if view.medium == "paper" and view.date and (exited_on or "") > view.date:
+        exited_on = None
     return [
         cards.heading(institution["name"], " · ".join(filter(None, facts)), choosers),
         exited_on and cards.notice(f"Failed or taken over on {formatting.day(exited_on)}."),

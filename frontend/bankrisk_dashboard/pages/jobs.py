@@ -43,13 +43,15 @@ def _form(view: View) -> Any:
 
 
 def _jobs(view: View) -> tuple[Any, bool]:
-    jobs = view.api.get("/jobs", limit=_JOBS_SHOWN).data
+    jobs = view.api.get("/jobs", limit=10 * _JOBS_SHOWN).data
     if not jobs:
         return cards.no_data(), False
     rows = [
         (formatting.moment(job["queued_at"]), _request(view, job["request"]), _state(view, job))
-        for job in jobs
-    ]
+        for place, job in enumerate(jobs)
+        # Each import queues a job, and most find that an earlier one has done their work.
+        if place == 0 or job["done"] or job["status"] != "succeeded"
+    ][:_JOBS_SHOWN]
     is_busy = any(job["status"] in ("queued", "running") for job in jobs)
     return tables.table(["Queued", "Fits", "State"], rows), is_busy
 
@@ -59,7 +61,7 @@ def _request(view: View, request: Json) -> str:
         return ", ".join(known.get(key, {"name": key})["name"] for key in keys)
 
     parts = [
-        "Whole history" if request["full"] else "Outstanding",
+        "Whole history" if request["full"] else "New and changed data",
         names(request["models"], view.models),
         names(request["institutions"], view.institutions | view.groups),
     ]

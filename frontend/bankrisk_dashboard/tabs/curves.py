@@ -40,6 +40,8 @@ def _render(view: View, institution: Json) -> Content:
         and cards.notice(
             f"The last quotes by {formatting.day(view.date)} are of {formatting.day(day)}."
         ),
+        sum(row["measure"] == "cds_spread" for row in rows) == 1
+        and cards.notice("Only one tenor is quoted on this day, so the curve's shape is assumed."),
         cards.figures(*(_headline(view, line, tier, rows, histories) for line in _HEADLINES)),
         cards.columns(*(_curve_card(view, view.measures[name], day, rows) for name in _CURVES)),
         flag_explanations(view, rows),
@@ -106,7 +108,9 @@ def _history_card(view: View, name: str, tier: str, histories: list[Json]) -> An
     figure["layout"]["showlegend"] = True
     body = chart(view, f"{name}-history", figure)
     return cards.card(
-        f"{measure['name']} over time", body, explanation="Click a day to see its curves."
+        f"{measure['name']} over time",
+        body,
+        explanation=["Click a day to see its curves.", cards.method_link(view, measure)],
     )
 
 

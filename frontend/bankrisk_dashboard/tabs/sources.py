@@ -11,7 +11,7 @@ from bankrisk_dashboard.components.flags import badge
 from bankrisk_dashboard.readings import readings
 from bankrisk_dashboard.view import Content, Tab, View
 
-_OUTCOMES = {"fitted": "Fitted", "skipped": "No estimate", "failed": "Failed"}
+_OUTCOMES = {"fitted": "Fitted", "skipped": "No\u00a0estimate", "failed": "Failed"}
 
 
 def _render(view: View, institution: Json) -> Content:
@@ -80,8 +80,11 @@ def _fits_card(view: View, institution: Json) -> Any:
         (
             dcc.Link(model["name"], href=view.link("methods", model["method"])),
             _OUTCOMES[fit["status"]],
-            formatting.moment(fit["known_at"]),
-            fit["reason"] or (cards.calibration_note(fit) if fit["calibration_id"] else ""),
+            formatting.moment(fit["known_at"]).replace(" ", "\u00a0"),
+            html.Span(
+                fit["reason"] or (cards.calibration_note(fit) if fit["calibration_id"] else ""),
+                className="long-words",
+            ),
         )
         for model in view.models.values()
         if (fit := by_model.get(model["id"]))

@@ -108,7 +108,7 @@ def _alerts_card(view: View, bank: str) -> Any:
 def _history_card(view: View, history: Json) -> Any:
     measure, bank = view.measures[SPREAD.measure], history["institution"]
     figure = history_figure({view.institutions[bank]["name"]: history}, measure, view.date)
-    figure["data"][0]["line"]["color"] = style.bank_colours(view.institutions)[bank]
+    figure["data"][0]["line"]["color"] = view.colours[bank]
     explanation = [
         "The yearly cost of insuring senior debt for five years.",
         cards.on_screen(" Click a day to see it."),
@@ -122,10 +122,12 @@ def _curve_card(view: View, spread: Reading) -> Any:
     for end in (spread.date, days_before(spread.date, MONTH)):
         if rows := view.latest(SPREAD.measure, bank, tier="senior", end=end):
             lines[formatting.day(rows[0]["date"])] = rows
+    if all(len(rows) == 1 for rows in lines.values()):
+        return None
     figure = curve_figure(lines, spread.measure)
     figure["layout"]["showlegend"] = True
     now, *before = figure["data"]
-    now["line"]["color"] = style.bank_colours(view.institutions)[bank]
+    now["line"]["color"] = view.colours[bank]
     for trace in before:
         trace["line"] |= {"color": style.MUTED, "dash": "dot", "width": 1.5}
     return cards.card(
