@@ -13,7 +13,13 @@ from bankrisk_dashboard.components.cards import empty_state
 from bankrisk_dashboard.publishing import urls
 from bankrisk_dashboard.view import Content, Medium, View
 
-_THEME = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)"}
+_THEME = {
+    "primaryColor": "blue",
+    "primaryShade": 8,
+    "fontFamily": "var(--font)",
+    # Dash wraps a popover's button in a plain div, on which ARIA attributes are an error.
+    "components": {"Popover": {"defaultProps": {"withRoles": False}}},
+}
 
 
 def create_dashboard(api_url: str) -> Dash:

@@ -2,7 +2,10 @@
 
 from functools import cache
 
+from dash import html
+
 from bankrisk_dashboard.client import ApiError
+from bankrisk_dashboard.components import cards
 from bankrisk_dashboard.view import Content, Page, View, declared_in
 
 
@@ -18,4 +21,6 @@ def page_of(view: View) -> Page | None:
 def render(view: View) -> Content:
     if (page := page_of(view)) is None:
         raise ApiError(404, "There is no such page.")
+    if page.needs_data and not view.institutions:
+        return [cards.heading(page.title), html.Div(cards.no_data(), className="card")]
     return page.render(view)

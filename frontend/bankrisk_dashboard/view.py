@@ -152,7 +152,8 @@ class Page:
     """Served under /`path`. With a `menu_order` it is listed in the menu.
 
     Pages of one `section` share a menu entry. A `live` page, which must hold no form, is drawn
-    again when the fits that are owed have run.
+    again when the fits that are owed have run. One that `needs_data` leads to the upload while
+    nothing has been imported.
     """
 
     path: str
@@ -161,6 +162,7 @@ class Page:
     menu_order: int | None = None
     section: str | None = None
     live: bool = False
+    needs_data: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@
     }
   });
 
+  // Dash's upload has no way to label its input, which a screen reader then cannot name.
+  new MutationObserver(() => {
+    document.querySelector("input[type=file]:not([aria-label])")?.setAttribute("aria-label", "Files");
+  }).observe(document.documentElement, { childList: true, subtree: true });
+
   window.dash_clientside = Object.assign({}, window.dash_clientside, {
     frame: { scheme },
   });

@@ -88,4 +88,5 @@ def calibration_note(fit: Json) -> str:
 
 
 def no_data() -> html.Div:
-    return empty_state("No data yet", dcc.Link("Upload a file", href="/data"))
+    reason = "Start with CDS quotes: a CSV with the columns date,institution,tenor,spread_bp."
+    return empty_state("No data yet", reason, dcc.Link("Upload a file", href="/data"))

@@ -85,7 +85,7 @@ def _columns() -> list[Json]:
     return [
         tables.number_column("rank", "#", 0, sortingOrder=["asc", "desc"], **narrow),
         {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 3, "minWidth": 196},
-        spread | {"sort": "desc", "minWidth": 96},
+        spread | {"sort": "desc", "minWidth": 112},
         {"colId": "trend", "headerName": "Three months", **trend},
         *others,
         {"field": "flags", "headerName": "Flags", "cellRenderer": "Flags", "minWidth": 214}

@@ -115,4 +115,4 @@ def _measures_card(view: View, report: Json) -> Any:
     )
 
 
-PAGE = Page("backtest", "Backtest", _render, menu_order=24, section="Alerts")
+PAGE = Page("backtest", "Backtest", _render, menu_order=24, section="Alerts", needs_data=True)

@@ -165,4 +165,4 @@ def _link(view: View, bank: str) -> Any:
     return dcc.Link(_name(view, bank), href=view.link("institutions", bank, "distance"))
 
 
-PAGE = Page("comovement", "Co-movement", _render, menu_order=14, section="System")
+PAGE = Page("comovement", "Co-movement", _render, menu_order=14, section="System", needs_data=True)

@@ -177,4 +177,4 @@ def _latest_card(view: View, choice: _Choice, rows: list[Json], found: dict[str,
     return cards.card("Last values", table) if lines else None
 
 
-PAGE = Page("compare", "Compare", _render, menu_order=30, live=True)
+PAGE = Page("compare", "Compare", _render, menu_order=30, live=True, needs_data=True)

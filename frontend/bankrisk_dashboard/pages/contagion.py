@@ -126,4 +126,4 @@ def _covar_card(view: View) -> Any:
     )
 
 
-PAGE = Page("contagion", "Contagion", _render, menu_order=12, section="System")
+PAGE = Page("contagion", "Contagion", _render, menu_order=12, section="System", needs_data=True)

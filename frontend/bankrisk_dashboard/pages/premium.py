@@ -157,4 +157,4 @@ def _sample_card(view: View, fit: Json) -> Any:
     return cards.card("The sample", *map(cards.footnote, lines))
 
 
-PAGE = Page("premium", "Premium", _render, menu_order=40, section="Studies")
+PAGE = Page("premium", "Premium", _render, menu_order=40, section="Studies", needs_data=True)

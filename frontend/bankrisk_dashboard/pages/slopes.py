@@ -62,4 +62,4 @@ def _study(view: View, fit: Json, years: float, tab: str) -> Content:
     ]
 
 
-PAGE = Page("slopes", "Slopes", _render, menu_order=42, section="Studies")
+PAGE = Page("slopes", "Slopes", _render, menu_order=42, section="Studies", needs_data=True)

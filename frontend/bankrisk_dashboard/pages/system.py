@@ -190,4 +190,4 @@ def _choose_resilient(*_: Any) -> None:
         api.send("PATCH", "/models/systemic_cds/settings", json={"resilient_banks": chosen})
 
 
-PAGE = Page("system", "Index", _render, menu_order=10, section="System")
+PAGE = Page("system", "Index", _render, menu_order=10, section="System", needs_data=True)
