@@ -24,3 +24,13 @@ def real_data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a module in one process, and all that look at the demo in one: it is built once."""
+    on_demo = {item.path for item in items if "demo_url" in item.fixturenames}
+    for item in items:
+        group = "demo" if item.path in on_demo else item.path.relative_to(ROOT).as_posix()
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: item.path not in on_demo)
