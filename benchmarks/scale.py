@@ -36,9 +36,10 @@ LATENCY_SAMPLES = 500
 READING_SECONDS = 15
 INSTITUTION_MODELS = ["hazard", "distance"]
 _SECONDS_BY_MODEL = sa.text("""
-    SELECT model, extract(epoch FROM max(known_at) - coalesce(
-        lag(max(known_at)) OVER (ORDER BY max(known_at)), min(known_at))) AS took
-    FROM fits WHERE known_at > :since GROUP BY model ORDER BY took DESC LIMIT 5
+    SELECT model, extract(epoch FROM sum(gap)) AS took FROM (
+        SELECT model, known_at - coalesce(lag(known_at) OVER (ORDER BY known_at), :since) AS gap
+        FROM fits WHERE known_at > :since
+    ) gaps GROUP BY model ORDER BY took DESC LIMIT 5
 """)
 
 
