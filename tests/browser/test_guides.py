@@ -1,14 +1,13 @@
-"""The guides' examples, run as written but for the server's port."""
+"""The guides' examples, read from the guides and run on the demo."""
 
 import json
 import re
 import shlex
-import subprocess
 
 import pandas as pd
 import pytest
 
-from tests.support.pages import api
+from tests.support.pages import api, fetch
 from tests.support.processes import ROOT
 
 
@@ -28,9 +27,11 @@ def run_commands(demo_installation, demo_url, tmp_path, monkeypatch):
         program, *arguments = shlex.split(line)
         if program == "bankrisk":
             return demo_installation.run(*arguments).stdout
-        return subprocess.run(
-            [program, *arguments], check=True, capture_output=True, text=True
-        ).stdout
+        # In curl's place, which not every machine has.
+        reply = fetch(arguments[-1]).raise_for_status()
+        if "-o" in arguments:
+            (tmp_path / arguments[arguments.index("-o") + 1]).write_bytes(reply.content)
+        return reply.text
 
     return lambda name: [
         run(line)

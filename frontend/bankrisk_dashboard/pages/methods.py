@@ -26,7 +26,7 @@ def _render(view: View) -> Content:
 def _contents(view: View, pages: dict[str, dict[str, str]]) -> Content:
     methods = [
         (
-            dcc.Link(page["title"], href=view.link("methods", name)),
+            dcc.Link(page["title"], href=view.link("methods", name), className="row-name"),
             ", ".join(m["name"] for m in view.measures.values() if m["method"] == name),
         )
         for name, page in pages.items()

@@ -33,9 +33,8 @@ def _flags_card(view: View, institution: Json) -> Any:
             for key, flag in view.flags.items()
             if key != "simulated" and (count := sum(key in flags for flags in days))
         ]
-        rows.append(
-            (reading.gauge.label, formatting.day(reading.date), len(days), counts or "No flags")
-        )
+        name = html.Span(reading.gauge.label, className="row-name")
+        rows.append((name, formatting.day(reading.date), len(days), counts or "No flags"))
     headers = ["Measure", "Last value", "Days with a value", "Flags"]
     explanation = "In the year up to each measure's last value."
     table = tables.table(headers, rows, numbers=(1, 2))
