@@ -58,7 +58,7 @@ def test_a_viewer_is_named_in_the_header_offered_no_edit_and_signs_out_there(sit
     page.goto(f"{site.url}/rules")
     sign_in(page, "vic")
     expect(page.locator("#frame")).to_contain_text("vic (viewer)")
-    for path in ("rules", "calendar", "groups", "watchlists", "settings", "jobs"):
+    for path in ("rules", "calendar", "groups", "watchlists", "settings", "jobs", "data"):
         visit(page, f"{site.url}/{path}")
         expect(page.locator("main h1")).to_be_visible()
         expect(page.locator("main .mantine-Button-root")).to_have_count(0)

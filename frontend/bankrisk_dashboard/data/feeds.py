@@ -48,7 +48,9 @@ def mappings_card(view: View) -> Any:
             each["name"],
             some(each["headers"]),
             _options(each["options"]),
-            forms.button("Remove", {"forget-mapping": each["name"]}, quiet=True),
+            forms.button("Remove", {"forget-mapping": each["name"]}, quiet=True)
+            if view.may("admin")
+            else None,
         ]
         for each in view.api.get("/mappings").data
     ]

@@ -57,7 +57,9 @@ def _row(view: View, record: Json) -> list[Any]:
         else name,
         formatting.moment(record["known_at"]),
         _outcome(record),
-        confirmed("Withdraw", question, {"withdraw": record["id"]}) if can_withdraw else None,
+        confirmed("Withdraw", question, {"withdraw": record["id"]})
+        if can_withdraw and view.may("analyst")
+        else None,
     ]
 
 

@@ -20,7 +20,7 @@ _ALIKE = 0.85
 
 
 def card(view: View) -> Any:
-    if not view.institutions:
+    if not view.institutions or not view.may("analyst"):
         return None
     names = {key: f"{each['name']} ({key})" for key, each in view.institutions.items()}
 
@@ -42,7 +42,7 @@ def card(view: View) -> Any:
     return cards.card(
         "Names",
         cards.notice(f"These may be one institution each: {some(alike, 6)}.") if alike else None,
-        html.Div(merge, className="controls"),
+        html.Div(merge, className="controls") if view.may("admin") else None,
         html.Div(alias, className="controls"),
         forms.problem_line(_FORM),
         explanation="Vendors spell one bank in many ways. A name that is not known becomes a new "

@@ -10,7 +10,7 @@ from bankrisk_dashboard.view import Content, Page, View
 def _render(view: View) -> Content:
     return [
         cards.heading("Data", "What the estimates rest on, and how to add to it"),
-        upload.card(view),
+        upload.card(view) if view.may("analyst") else None,
         html.Div(holdings.sections(view), id="holdings", className="stack"),
     ]
 
