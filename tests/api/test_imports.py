@@ -87,5 +87,12 @@ def test_a_correction_under_the_wrong_source_says_how_to_make_it_count(service):
 
     assert "--source vendor" in service.load(correction)["warnings"][0]
     assert five_year() == 0.01
-    assert service.load(correction, source="vendor")["warnings"] == []
+    report = service.load(correction, source="vendor")
+    assert (report["warnings"], report["tables"][0]["corrected"]) == ([], 1)
     assert five_year() == 0.012
+
+
+def test_a_new_name_that_looks_like_a_known_one_draws_a_warning(service):
+    service.load(curve("2024-01-30", "Citigroup", {"5Y": 100}))
+    report = service.load(curve("2024-01-31", "Citigrop", {"5Y": 100}), dry_run=True)
+    assert "is close to 'Citigroup'" in report["warnings"][0]

@@ -31,6 +31,17 @@ def one_row_per_key(document: Document, table: sa.Table, frame: pd.DataFrame) ->
     return frame[~clashing]
 
 
+def with_stored_clauses(connection: sa.Connection, quotes: pd.DataFrame) -> pd.DataFrame:
+    """A quote that names no clause corrects the stored one that differs only by naming one."""
+    blank = quotes["doc_clause"] == ""
+    if not blank.any() or (stored := cds_quotes.stated_clauses(connection, quotes)).empty:
+        return quotes
+    keys = [name for name in stored if name != "doc_clause"]
+    matches = quotes[keys].merge(stored.drop_duplicates(keys, keep=False), how="left", on=keys)
+    inherited = matches["doc_clause"].fillna("").to_numpy()
+    return quotes.assign(doc_clause=quotes["doc_clause"].astype("str").mask(blank, inherited))
+
+
 def unused_quote_warnings(
     connection: sa.Connection, changes: list[Change], import_id: int
 ) -> list[str]:

@@ -11,6 +11,8 @@ from bankrisk.operations.import_report import ImportReport, NameReport
 from bankrisk.store import directory, institutions
 from bankrisk.store.changes import MEMBERSHIP, Change
 
+_MOST_TYPED_NAMES = 30
+
 
 def register(
     connection: sa.Connection, document: Document, parsed: Parsed, report: ImportReport
@@ -21,6 +23,7 @@ def register(
     )
     labels = dict.fromkeys([*(label for labels in named for label in labels if label), *listed])
     changes, not_banks, strangers = [], [], []
+    report.warnings += _possible_misspellings(connection, list(labels))
     for label in labels:
         if problem := name_problem(label):
             document.refuse(f"the institution {label[:40]!r} {problem}.")
@@ -65,6 +68,19 @@ def register(
             f"bankrisk institutions set {not_banks[0]} --kind bank"
         )
     return changes
+
+
+def _possible_misspellings(connection: sa.Connection, labels: list[str]) -> list[str]:
+    """Only in a file of a few names, which is the kind that people type."""
+    if len(labels) > _MOST_TYPED_NAMES:
+        return []
+    return [
+        f"{label!r} is not a known name, but is close to {close!r}. If they are one institution, "
+        "correct the file or merge them."
+        for label in labels
+        if not (institutions.find(connection, label) or directory.look_up(label))
+        and (close := institutions.nearest_alias(connection, label, likeness=0.9))
+    ]
 
 
 def _known_spelling(connection: sa.Connection, label: str, facts: InstitutionFacts) -> str | None:

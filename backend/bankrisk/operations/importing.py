@@ -85,6 +85,8 @@ def _store(
     ids = {name.written: name.institution for name in report.institutions}
     for name, frame in parsed.tables.items():
         rows = import_rows.with_ids(frame, ids)
+        if name == "cds_quotes" and not all(each.new for each in report.institutions):
+            rows = import_checks.with_stored_clauses(connection, rows)
         written, changed = import_rows.write(connection, document, name, rows, import_id)
         report.tables += [written] if written.rows else []
         changes += changed

@@ -28,6 +28,18 @@ def read(
     return quotes.assign(used=quotes.index.isin(_fullest_curves(quotes)))
 
 
+def stated_clauses(connection: sa.Connection, quotes: pd.DataFrame) -> pd.DataFrame:
+    """The keys of stored quotes that name a clause, for these institutions, sources and dates."""
+    query = sa.select(*cds_quotes.c[*cds_quotes.info["keys"]]).where(
+        cds_quotes.c.institution.in_(quotes["institution"].unique().tolist()),
+        cds_quotes.c.source.in_(quotes["source"].unique().tolist()),
+        within(cds_quotes.c.date, quotes["date"].min().date(), quotes["date"].max().date()),
+        cds_quotes.c.doc_clause != "",
+        known(cds_quotes),
+    )
+    return read_frame(connection, query)
+
+
 def count_feeds(
     connection: sa.Connection, institution: str, first: date | None, last: date | None
 ) -> int:

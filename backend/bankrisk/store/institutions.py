@@ -64,10 +64,15 @@ def resolve(connection: sa.Connection, name: str) -> str:
     """As `find`, but an unknown name is an error that suggests a known one."""
     if found := find(connection, name):
         return found
-    known = {row.key: row.alias for row in connection.execute(sa.select(aliases))}
-    close = difflib.get_close_matches(name_key(name), known, n=1, cutoff=0.7)
-    hint = f" Did you mean {known[close[0]]!r}?" if close else ""
+    close = nearest_alias(connection, name, likeness=0.7)
+    hint = f" Did you mean {close!r}?" if close else ""
     raise NotFoundError(f"No institution is called {name!r}.{hint}")
+
+
+def nearest_alias(connection: sa.Connection, name: str, likeness: float) -> str | None:
+    known = {row.key: row.alias for row in connection.execute(sa.select(aliases))}
+    close = difflib.get_close_matches(name_key(name), known, n=1, cutoff=likeness)
+    return known[close[0]] if close else None
 
 
 def create(connection: sa.Connection, label: str, name: str | None, kind: str) -> str:
