@@ -104,7 +104,7 @@ def _move(spread: Reading, of_peers: float | None) -> str | None:
         return text
     shared = (of_peers / median) / (week / own) >= _HALF
     verdict = "largely shared with them" if shared else "mostly its own"
-    peers = f"Peers' spreads typically {_went(spread, of_peers)} in the week"
+    peers = f"The typical peer's spread {_went(spread, of_peers)} in the week"
     return f"{text} {peers}, so in proportion the move is {verdict}."
 
 

@@ -66,6 +66,8 @@ def test_latest_gives_each_series_its_own_last_date(api):
         ("C", "senior", "2020-02-11"),
         ("C", "subordinated", "2020-01-15"),
     ]
+    as_csv = api.http.get("/estimates/latest?measure=cds_spread&horizon=5&format=csv").text
+    assert pd.read_csv(io.StringIO(as_csv))["value"].tolist() == [row["value"] for row in rows]
     sunday = api.get("/estimates/latest", measure="systemic_index_cds", end="2020-02-02")
     assert [(row["institution"], row["date"]) for row in sunday] == [("all", "2020-01-31")]
 

@@ -21,7 +21,7 @@ _NUMBERS = (
     ("month", "Month, bp", 1),
     ("pd1", "Default in 1Y, %", 2),
     ("pd5", "Default in 5Y, %", 2),
-    ("distance", "Distance to default, σ", 2),
+    ("distance", "Distance from CDS, σ", 2),
 )
 _CHANGES = ("day", "week", "month")
 
@@ -84,7 +84,7 @@ def _columns() -> list[Json]:
     trend = {"cellRenderer": "Sparkline", "sortable": False, "minWidth": 118}
     return [
         tables.number_column("rank", "#", 0, sortingOrder=["asc", "desc"], **narrow),
-        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 3, "minWidth": 196},
+        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "flex": 4, "minWidth": 172},
         spread | {"sort": "desc", "minWidth": 112},
         {"colId": "trend", "headerName": "Three months", **trend},
         *others,

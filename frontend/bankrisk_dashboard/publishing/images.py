@@ -25,7 +25,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def as_image(figure: Json, ending: str) -> bytes:
     if find_spec("kaleido") is None:
-        raise ApiError(501, f"Images need an extra: pip install 'bankrisk[images]'. {_INSTEAD}")
+        raise ApiError(501, f"Images need kaleido: pip install it beside bankrisk. {_INSTEAD}")
     browser = _browser()
     if not _ONE_AT_A_TIME.acquire(timeout=_TIME_LIMIT_SECONDS):
         raise ApiError(503, "Other images are being drawn. Try again in a minute.")

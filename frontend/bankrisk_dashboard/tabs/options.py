@@ -84,7 +84,7 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
             aside("{} when brought to 220 days", "ipod_corrected"),
         ),
         tile(
-            "Default within a year",
+            "Default within a year, from options",
             "option_pd",
             aside("Puts allow at most {}", "option_pd_bound"),
             aside("{} to {} fit about as well", "option_pd_low", "option_pd_high"),
@@ -101,7 +101,7 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
         tile(
             "One-year PD: options over CDS",
             "option_pd_ratio",
-            aside("CDS imply {} if 60% is lost in default", "benchmark_pd"),
+            aside("CDS imply {} at a 60% loss, on this model's simpler contract", "benchmark_pd"),
         ),
     ]
 

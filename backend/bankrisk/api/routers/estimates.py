@@ -55,10 +55,13 @@ class PolledQuery(EstimateQuery):
     updated_after: UpdatedAfter = None
 
 
-class PageQuery(PolledQuery):
+class LatestQuery(PolledQuery):
+    format: Literal["json", "csv"] | None = Field(None, description="Or send Accept: text/csv.")
+
+
+class PageQuery(LatestQuery):
     limit: int | None = Field(None, ge=1, le=100_000, description="10,000 for JSON; all for CSV.")
     cursor: str | None = Field(None, description="`meta.next_cursor` of the page before.")
-    format: Literal["json", "csv"] | None = Field(None, description="Or send Accept: text/csv.")
 
 
 @router.get(
@@ -70,8 +73,7 @@ def list_estimates(context: Context, request: Request, query: Annotated[PageQuer
     A page of CSV carries its cursor in the header `X-Next-Cursor`.
     """
     selection, meta = _select(context, query)
-    accepts_csv = request.headers.get("accept", "").startswith("text/csv")
-    as_csv = query.format == "csv" or (query.format is None and accepts_csv)
+    as_csv = _wants_csv(request, query)
     if as_csv and not (query.limit or query.cursor):
         return _csv(_all_rows(request.app.state.engine, selection), None)
 
@@ -84,8 +86,12 @@ def list_estimates(context: Context, request: Request, query: Annotated[PageQuer
     return _reply(context, selection, rows, explain=not rows, next_cursor=cursor, **meta)
 
 
-@router.get("/latest", response_model=Reply[list[Estimate]])
-def latest_estimates(context: Context, query: Annotated[PolledQuery, Query()]) -> Any:
+@router.get(
+    "/latest", response_model=Reply[list[Estimate]], responses={200: {"content": {"text/csv": {}}}}
+)
+def latest_estimates(
+    context: Context, request: Request, query: Annotated[LatestQuery, Query()]
+) -> Any:
     """Each series on its last date; with `end`, on its last date up to then.
 
     Mind `date`: a bank that has failed keeps its last estimate.
@@ -93,6 +99,8 @@ def latest_estimates(context: Context, query: Annotated[PolledQuery, Query()]) -
     selection, meta = _select(context, query)
     points = estimate_reads.latest(context.connection, selection)
     rows = selecting.public_rows(points, simulated=context.simulated)
+    if _wants_csv(request, query):
+        return _csv([rows], None)
     return _reply(context, selection, rows, explain=bool(query.measure) or not rows, **meta)
 
 
@@ -144,6 +152,11 @@ def _all_rows(engine: sa.Engine, selection: Selection) -> Iterator[list[dict[str
     # The request's own transaction ends before the body is streamed.
     with engine.begin() as connection:
         yield from exporting.row_batches(connection, selection)
+
+
+def _wants_csv(request: Request, query: LatestQuery) -> bool:
+    accepted = request.headers.get("accept", "").startswith("text/csv")
+    return query.format == "csv" or (query.format is None and accepted)
 
 
 def _csv(batches: exporting.Batches, cursor: str | None) -> Response:

@@ -12,6 +12,7 @@ from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
 
 commands = typer.Typer()
+_AS_OF_HINT = " --as-of is when they were stored; for market dates use --start and --end."
 Day = Annotated[str | None, typer.Option(metavar="D", help="YYYY-MM-DD, included.")]
 
 
@@ -45,6 +46,8 @@ def export(
     from bankrisk.store import estimate_reads, pending
 
     ending = output.suffix.lower().lstrip(".") if output else ""
+    if ending == "xls" and not file_format:
+        raise InvalidRequestError("The old xls format cannot be written: end the name in .xlsx.")
     chosen = file_format or (ending if ending in exporting.WRITERS else "csv")
     if chosen in ("xlsx", "parquet") and output is None and sys.stdout.isatty():
         raise InvalidRequestError(f"{chosen} is not text: pass --output FILE, or redirect it.")
@@ -58,7 +61,7 @@ def export(
             exporting.WRITERS[chosen](exporting.row_batches(connection, selection), file)
         if not estimate_reads.page(connection, selection, None, 1):
             for reason in [
-                "No estimates match.",
+                "No estimates match." + _AS_OF_HINT * bool(as_of),
                 *selecting.reasons_for_gaps(connection, selection),
             ]:
                 warn(reason)
