@@ -120,8 +120,8 @@ def _inversion(facts: Facts, spread: Reading) -> str | None:
     if short is None or short.date != spread.date or short.value <= spread.value:
         return None
     return (
-        f"The curve is inverted: one year costs {_amount(short)}, more than five, which is how "
-        "markets price trouble soon."
+        f"The curve is inverted: one year costs {_amount(short)}, more than the five-year "
+        "spread, which is how markets price trouble soon."
     )
 
 

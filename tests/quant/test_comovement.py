@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
+from statsmodels.stats.multitest import multipletests
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.comovement import common_component, common_level, fit_var
+from bankrisk.quant.comovement import common_component, common_level, fit_var, holm_adjusted
 
 
 def as_panel(distances):
@@ -86,3 +87,8 @@ def test_the_common_level_is_read_from_the_banks_present():
     level = common_level(distances, means, loadings)
     assert level[:2] == pytest.approx([distances[0].mean()] * 2)
     assert np.isnan(level[2])
+
+
+def test_holm_s_adjustment_agrees_with_statsmodels():
+    p_values = np.array([0.04, 0.001, 0.3, 0.04, 0.9, 0.012])
+    assert holm_adjusted(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])

@@ -129,7 +129,6 @@ def _granger_tests(banks: tuple[str, ...], distances: Floats, lags: int) -> tupl
     Distances are close to random walks, on which the plain test finds causes that are not there.
     """
     from statsmodels.regression.linear_model import OLS
-    from statsmodels.stats.multitest import multipletests
     from statsmodels.tsa.tsatools import lagmat
 
     past, present = lagmat(distances, lags + 1, trim="both", original="sep")
@@ -138,13 +137,20 @@ def _granger_tests(banks: tuple[str, ...], distances: Floats, lags: int) -> tupl
     columns = np.eye(design.shape[1])[: len(banks) * lags]
     pairs = list(permutations(range(len(banks)), 2))
     tests = [equations[effect].f_test(columns[cause :: len(banks)]) for cause, effect in pairs]
-    adjusted = multipletests([float(test.pvalue) for test in tests], method="holm")[1]
+    adjusted = holm_adjusted(np.array([float(test.pvalue) for test in tests]))
     return tuple(
         GrangerTest(
             banks[cause], banks[effect], float(test.fvalue), float(test.pvalue), float(holm)
         )
         for (cause, effect), test, holm in zip(pairs, tests, adjusted, strict=True)
     )
+
+
+def holm_adjusted(p_values: Floats) -> Floats:
+    """Holm's step-down. statsmodels' forces a garbage collection, which stalls a large process."""
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(stepped, 1)[np.argsort(order)]
 
 
 def _largest_block(panel: Mapping[str, Floats], min_months: int) -> tuple[Block, Floats]:
