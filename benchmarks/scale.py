@@ -207,7 +207,11 @@ def main() -> None:
             f"{one:.1f} s with one worker, {two:.1f} s with two, a gain of {one / two:.2f} ×",
             flush=True,
         )
-    table = pd.DataFrame({n: measure(n, size.years, size.readers) for n in size.institutions})
+    table = pd.DataFrame()
+    for count in size.institutions:
+        table[count] = pd.Series(measure(count, size.years, size.readers))
+        # The larger size takes long enough that the smaller one's figures should not wait.
+        print(table[[count]].to_string(float_format="{:,.1f}".format), flush=True)
     table[f"× the first ({size.institutions[-1] / size.institutions[0]:g} is linear)"] = (
         table.iloc[:, -1] / table.iloc[:, 0]
     )
