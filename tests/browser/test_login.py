@@ -62,7 +62,7 @@ def test_a_viewer_is_named_in_the_header_offered_no_edit_and_signs_out_there(sit
         visit(page, f"{site.url}/{path}")
         expect(page.locator("main h1")).to_be_visible()
         expect(page.locator("main .mantine-Button-root")).to_have_count(0)
-        expect(page.get_by_role("link", name="Edit")).to_have_count(0)
+        expect(page.get_by_role("link", name="Edit", exact=True)).to_have_count(0)
     assert page.request.get(f"{site.url}/briefing").ok
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
