@@ -1,16 +1,20 @@
 """What a fit is given and what it hands back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
+import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.specs import Settings
+from bankrisk.quant.arrays import Bools, Dates
 from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.fit_caches import GroupCache
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
+_Found = TypeVar("_Found")
 # Parameters stand until the sample behind them has grown by this factor.
 _OUTGROWN = 1.5
 
@@ -21,6 +25,10 @@ class Window:
 
     first: date | None = None
     last: date | None = None
+
+    def holds(self, dates: Dates) -> Bools:
+        first, last = np.array([self.first or date.min, self.last or date.max], "datetime64[D]")
+        return np.asarray((dates >= first) & (dates <= last))
 
 
 WHOLE_HISTORY = Window()
@@ -37,13 +45,29 @@ class Calibration:
 
 @dataclass(frozen=True)
 class FitRequest(Generic[SettingsT]):
-    """`changed` spans the inputs that changed. `standing` is None when a calibration is due."""
+    """`changed` spans the inputs that changed. `standing` is None when a calibration is due.
+
+    A fit that was asked for `in_full` trusts nothing that an earlier one has cached.
+    """
 
     connection: sa.Connection
     subject: str
     changed: Window
     settings: SettingsT
     standing: Calibration | None
+    in_full: bool = False
+    shared: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, key: Hashable, work: Callable[[], _Found]) -> _Found:
+        """Work that is the same for other subjects: done once among the fits of a transaction."""
+        if key not in self.shared:
+            self.shared[key] = work()
+        return cast(_Found, self.shared[key])
+
+    @property
+    def cache(self) -> GroupCache:
+        """For a group's fit."""
+        return GroupCache(self.connection, self.subject, loads=not self.in_full, saves=True)
 
 
 @dataclass(frozen=True)

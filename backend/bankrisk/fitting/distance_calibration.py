@@ -1,7 +1,6 @@
 """Calibrating the four curve models to a bank's month-ends, and knowing when to do it again."""
 
 from dataclasses import asdict, dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ class MonthEnds:
 def month_ends(request: _Request, senior: quoted_rates.QuotedRates) -> MonthEnds:
     """Each month's last day with a curve, or failing that its last day."""
     span = Window(request.settings.calibration_start, request.settings.calibration_end)
-    inside = _inside(senior.dates, span)
+    inside = span.holds(senior.dates)
     if not inside.any():
         raise NotEnoughDataError(
             "No senior CDS curve lies between the settings calibration_start and calibration_end."
@@ -75,7 +74,7 @@ def calibrate(sample: MonthEnds) -> Calibration:
 def may_be_outgrown(request: _Request, standing: Calibration, dates: Dates) -> bool:
     """From the dates of the changed curves alone, so that a new day need not read the history."""
     settings = request.settings
-    dates = dates[_inside(dates, Window(settings.calibration_start, settings.calibration_end))]
+    dates = dates[Window(settings.calibration_start, settings.calibration_end).holds(dates)]
     if not len(dates):
         return False
     months, through = dates.astype("datetime64[M]"), np.datetime64(standing.through, "M")
@@ -89,11 +88,6 @@ def is_outgrown(standing: Calibration, sample: MonthEnds) -> bool:
     seen = standing.diagnostics["mean_rates"]
     unseen = sum(seen.get(day) != rate for day, rate in sample.mean_rates().items())
     return has_outgrown(len(seen), len(seen) + unseen)
-
-
-def _inside(dates: Dates, span: Window) -> np.ndarray:
-    first, last = np.array([span.first or date.min, span.last or date.max], "datetime64[D]")
-    return (dates >= first) & (dates <= last)
 
 
 def _description(fit: curve_models.CurveFit) -> dict[str, Any]:

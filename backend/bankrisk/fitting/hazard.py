@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.catalogue.hazard import LOOK_BACK_QUOTES, STALE_AFTER_QUOTES, HazardSettings
@@ -12,6 +11,7 @@ from bankrisk.fitting.discounting import discounting
 from bankrisk.fitting.quote_quality import with_quality_flags
 from bankrisk.quant import cds
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.quant.medians import median_of_known
 from bankrisk.store import cds_quotes
 from bankrisk.store.estimate_writes import DayNote, Estimates
 
@@ -40,43 +40,45 @@ def fit(request: FitRequest[HazardSettings]) -> FitResult:
         changed.first, cds_quotes.step_dates(connection, subject, changed.last, LOOK_BACK_QUOTES)
     )
     lead_in = cds_quotes.step_dates(connection, subject, changed.first, -LOOK_BACK_QUOTES)
-    quotes = cds_quotes.read(connection, subject, lead_in, window.last)
-    if quotes.empty and changed == WHOLE_HISTORY:
+    quotes = cds_quotes.read_columns(connection, subject, lead_in, window.last)
+    if not len(quotes) and changed == WHOLE_HISTORY:
         raise NotEnoughDataError(
             "No CDS quotes are stored. Import a Datastream workbook, Markit composites or a file "
             "with the columns date,institution,tenor,spread_bp."
         )
-    estimates, notes, used = [], [], quotes[quotes["used"]]
-    for tier, tier_quotes in used.groupby("tier"):
-        history = _history(tier, tier_quotes, request.settings)
+    # On arrays, since a daily update is a few rows, and pandas' overhead would be most of it.
+    is_used = quotes["used"].to_numpy()
+    used = {name: quotes[name].to_numpy()[is_used] for name in quotes.column_names}
+    estimates, notes = [], []
+    for tier in sorted(set(used["tier"])):
+        of_tier = used["tier"] == tier
+        history = _history(
+            tier, {n: column[of_tier] for n, column in used.items()}, request.settings
+        )
         for currency in np.unique(history.currencies):
             blocks, failures = _fit_currency(request, history, currency)
             estimates += blocks
             notes += failures
     diagnostics = {
-        "quotes": len(used),
-        "quotes_of_other_sources": len(quotes) - len(used),
-        "sources": sorted(used["source"].unique()),
-        "import_ids": sorted(used["import_id"].unique()),
+        "quotes": int(is_used.sum()),
+        "quotes_of_other_sources": int((~is_used).sum()),
+        "sources": sorted(set(used["source"])),
+        "import_ids": np.unique(used["import_id"]),
     }
     return FitResult(window, with_quality_flags(estimates), notes, diagnostics=diagnostics)
 
 
-def _history(tier: str, quotes: pd.DataFrame, settings: HazardSettings) -> _History:
-    # On arrays, since a daily update is a few rows, and pandas' overhead would be most of it.
-    quoted_on = quotes["date"].to_numpy("datetime64[D]")
-    dates, first_quotes, rows = np.unique(quoted_on, return_index=True, return_inverse=True)
-    tenor_months, columns = np.unique(
-        quotes["tenor_months"].to_numpy(np.int64), return_inverse=True
-    )
+def _history(tier: str, quotes: dict[str, np.ndarray], settings: HazardSettings) -> _History:
+    dates, first_quotes, rows = np.unique(quotes["date"], return_index=True, return_inverse=True)
+    tenor_months, columns = np.unique(quotes["tenor_months"], return_inverse=True)
     grids = np.full((4, len(dates), len(tenor_months)), np.nan)
     for grid, name in zip(grids, ("spread", "coupon", "upfront", "recovery"), strict=True):
-        grid[rows, columns] = quotes[name].to_numpy(float)
+        grid[rows, columns] = quotes[name]
     spreads, coupons, upfronts, stated_recoveries = grids
 
     assumed = settings.senior_recovery if tier == "senior" else settings.subordinated_recovery
     stated_recoveries[np.isnan(stated_recoveries).all(axis=1)] = assumed
-    sources, currencies = (quotes[n].to_numpy()[first_quotes] for n in ("source", "currency"))
+    sources, currencies = (quotes[n][first_quotes] for n in ("source", "currency"))
     feeds, prices = sources + currencies, np.nan_to_num(grids[:3], nan=np.inf)
     moved = np.append(True, (prices[:, 1:] != prices[:, :-1]).any(axis=(0, 2)))
     day = np.arange(len(dates))
@@ -88,7 +90,7 @@ def _history(tier: str, quotes: pd.DataFrame, settings: HazardSettings) -> _Hist
         spreads=spreads,
         coupons=coupons,
         upfronts=upfronts,
-        recoveries=np.nanmedian(stated_recoveries, axis=1),
+        recoveries=median_of_known(stated_recoveries),
         currencies=currencies.astype(str),
         flags={
             "stale_quote": day - last_move + 1 >= STALE_AFTER_QUOTES,
@@ -107,7 +109,10 @@ def _fit_currency(
         history.coupons[days],
         history.upfronts[days],
     )
-    discount = discounting(request.connection, currency, dates, request.settings.assumed_rate)
+    discount = request.once(
+        ("discounting", currency, dates.tobytes()),
+        lambda: discounting(request.connection, currency, dates, request.settings.assumed_rate),
+    )
     contracts = cds.Contracts.standard(dates, history.tenor_months)
 
     is_par = np.isnan(coupons)

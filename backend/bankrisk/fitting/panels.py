@@ -1,11 +1,13 @@
 """Stored estimates as the grids that later models start from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Self
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import sqlalchemy as sa
 
 from bankrisk.fitting.contract import WHOLE_HISTORY, Window
@@ -21,17 +23,30 @@ class Panel:
     dates: Dates
     columns: list[str] | list[float]
     values: Floats
-    _flag_sets: list[list[str]]
-    _flag_set_at: Ints
+    flag_sets: list[list[str]]
+    flag_set_at: Ints
+
+    @classmethod
+    def empty(cls, dates: Dates, columns: list[str] | list[float]) -> Self:
+        shape = (len(dates), len(columns))
+        return cls(dates, columns, np.full(shape, np.nan), [], np.full(shape, -1))
 
     def flagged(self, flag: str) -> Bools:
         """Where a value carries the flag, [dates, columns]."""
         # A gap's index is −1, which finds the last entry.
-        return np.array([*(flag in each for each in self._flag_sets), False])[self._flag_set_at]
+        return np.array([*(flag in each for each in self.flag_sets), False])[self.flag_set_at]
 
     def day_flags(self, flags: Iterable[str]) -> dict[str, Bools]:
         """The days on which any column carries each flag, to pass on to a result."""
         return {flag: np.asarray(self.flagged(flag).any(axis=1)) for flag in flags}
+
+    def before_exits(self, members: Sequence[institutions.Institution]) -> "Panel":
+        """Without each column's values from its member's exit on, and the days left with none."""
+        exits = np.array([member.exited_on for member in members], "datetime64[D]")
+        gone = self.dates[:, None] >= exits
+        values, flags = np.where(gone, np.nan, self.values), np.where(gone, -1, self.flag_set_at)
+        days = np.isfinite(values).any(axis=1)
+        return Panel(self.dates[days], self.columns, values[days], self.flag_sets, flags[days])
 
 
 def curve_panel(
@@ -48,7 +63,7 @@ def curve_panel(
     selection = Selection(
         [measure], [institution], tier, horizons, window.first, window.last, as_of
     )
-    return _panel(estimate_reads.frame(connection, selection), "horizon", list(horizons))
+    return _panel(connection, selection, "horizon", list(horizons))
 
 
 def group_panel(
@@ -74,19 +89,31 @@ def members_panel(
 ) -> Panel:
     """As `group_panel`, for institutions that need not make up a group."""
     ids = [member.id for member in members]
-    selection = Selection(
-        [measure], ids, tier, [] if horizon is None else [horizon], window.first, window.last
-    )
-    points = estimate_reads.frame(connection, selection)
-    exits = pd.to_datetime(points["subject"].map({m.id: m.exited_on for m in members}))
-    return _panel(points[~(points["date"] >= exits)], "subject", ids)
+    return subjects_panel(connection, measure, ids, tier, horizon, window).before_exits(members)
 
 
-def _panel(points: pd.DataFrame, across: str, columns: list[str] | list[float]) -> Panel:
-    dates, rows = np.unique(points["date"].to_numpy("datetime64[D]"), return_inverse=True)
-    places = pd.Index(columns).get_indexer(points[across])
-    values = np.full((len(dates), len(columns)), np.nan)
-    values[rows, places] = points["value"]
-    flag_set_at = np.full(values.shape, -1)
-    flag_set_at[rows, places], joined = pd.factorize(points["flags"])
-    return Panel(dates, columns, values, [text.split(";") for text in joined], flag_set_at)
+def subjects_panel(
+    connection: sa.Connection,
+    measure: str,
+    ids: list[str],
+    tier: str,
+    horizon: float | None,
+    window: Window,
+) -> Panel:
+    """All that is stored, exits notwithstanding."""
+    horizons = [] if horizon is None else [horizon]
+    selection = Selection([measure], ids, tier, horizons, window.first, window.last)
+    return _panel(connection, selection, "subject", ids)
+
+
+def _panel(
+    connection: sa.Connection, selection: Selection, across: str, columns: list[str] | list[float]
+) -> Panel:
+    points = estimate_reads.own_points(connection, selection, across)
+    dates, rows = np.unique(points["date"].to_numpy(), return_inverse=True)
+    places = pc.index_in(points[across], pa.array(columns, points[across].type)).to_numpy()
+    flags = points["flags"].combine_chunks().dictionary_encode()
+    panel = Panel.empty(dates, columns)
+    panel.values[rows, places] = points["value"].to_numpy()
+    panel.flag_set_at[rows, places] = flags.indices.to_numpy()
+    return replace(panel, flag_sets=[text.split(";") for text in flags.dictionary.to_pylist()])

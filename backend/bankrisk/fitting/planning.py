@@ -23,7 +23,7 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
         if change.topic in model.inputs or (change.topic == MEMBERSHIP and model.subject == "group")
         for subject in _affected(connection, model, change, every_group)
     ]
-    pending.add(connection, marks)
+    pending.add(connection, list(dict.fromkeys(marks)))
     return len(marks)
 
 

@@ -8,18 +8,20 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.fitting import settings
+from bankrisk.fitting.cached_panels import Series, history
 from bankrisk.fitting.catalogue.hazard import HAZARD
 from bankrisk.fitting.catalogue.merton import MERTON
 from bankrisk.fitting.discounting import discounting
-from bankrisk.fitting.panels import members_panel
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.merton import published_liabilities
 from bankrisk.quant.premium.equity import Equity, as_of, firm_regressors
+from bankrisk.store.fit_caches import GroupCache
 from bankrisk.store.institutions import Institution
 from bankrisk.store.observations import MARKET, read_series
 
 # In percent. Merton's normal tail gives sound firms 1e-20 and less, whose logarithm is noise.
 PD_FLOOR, PD_CAP = 0.01, 35.0
+_SPREADS = Series("cds_spread", "senior", 5.0)
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,11 @@ class MonthlyPanel:
 ROW_FLAGS = ("merton_for_edf", "pd_clipped", "assumed_rate")
 
 
-def read_spreads(connection: sa.Connection, firms: list[Institution]) -> pd.DataFrame:
+def read_spreads(
+    connection: sa.Connection, firms: list[Institution], cache: GroupCache | None = None
+) -> pd.DataFrame:
     """Five-year senior spreads in bp, by date and firm. A firm without any has no column."""
-    stored = members_panel(connection, "cds_spread", firms, "senior", 5.0)
+    stored = history(cache or GroupCache(connection, "", loads=False), _SPREADS, firms, "firms")
     spreads = np.where(stored.values > 0, 1e4 * stored.values, np.nan)
     return pd.DataFrame(spreads, stored.dates, stored.columns).dropna(axis=1, how="all")
 

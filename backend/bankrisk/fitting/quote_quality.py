@@ -1,12 +1,14 @@
 """Flags for CDS quotes that look wrong. Each looks only at its own day and a few before it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bankrisk.fitting.catalogue import hazard as limits
-from bankrisk.quant.arrays import Bools, Floats
+from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.quant.medians import median_of_known
 from bankrisk.store.estimate_writes import Estimates
 
 # Short tenors triple from 5 bp on a quiet day, so a ratio alone would flag them all the time.
@@ -15,37 +17,54 @@ _SMALLEST_GAP = 0.005
 _LONGEST_PAUSE = np.timedelta64(10, "D")
 
 
+class _Spreads(NamedTuple):
+    """One tier's par spreads [days, tenors], whatever their currency."""
+
+    dates: Dates
+    tenors: Floats
+    values: Floats
+
+
 def with_quality_flags(estimates: list[Estimates]) -> list[Estimates]:
     """A spread is flagged at its own tenor, and what its curve implies at every horizon."""
     spreads = {tier: _spreads(estimates, tier) for tier in {block.tier for block in estimates}}
     masks = {tier: _masks(grid) for tier, grid in spreads.items()}
     if {"senior", "subordinated"} <= spreads.keys():
-        junior = spreads["subordinated"]
-        senior = spreads["senior"].reindex(index=junior.index, columns=junior.columns)
-        masks["subordinated"]["subordinated_below_senior"] = (junior < senior).to_numpy()
+        below = _below(spreads["subordinated"], spreads["senior"])
+        masks["subordinated"]["subordinated_below_senior"] = below
+    by_day = {
+        tier: {name: np.asarray(mask.any(axis=1)) for name, mask in own.items()}
+        for tier, own in masks.items()
+    }
     flagged = []
     for block in estimates:
-        days = np.searchsorted(spreads[block.tier].index.to_numpy("datetime64[D]"), block.dates)
-        grids = {name: mask[days] for name, mask in masks[block.tier].items()}
-        if block.measure != "cds_spread":
-            grids = {name: np.asarray(grid.any(axis=1)) for name, grid in grids.items()}
+        days = np.searchsorted(spreads[block.tier].dates, block.dates)
+        own = (masks if block.measure == "cds_spread" else by_day)[block.tier]
+        grids = {name: mask[days] for name, mask in own.items()}
         flagged.append(replace(block, flags={**block.flags, **grids}))
     return flagged
 
 
-def _spreads(estimates: list[Estimates], tier: str) -> pd.DataFrame:
-    """Par spreads by day and tenor, whatever their currency."""
-    blocks = (b for b in estimates if b.measure == "cds_spread" and b.tier == tier)
-    return pd.concat(pd.DataFrame(b.values, b.dates, b.horizons) for b in blocks).sort_index()
+def _spreads(estimates: list[Estimates], tier: str) -> _Spreads:
+    blocks = [b for b in estimates if b.measure == "cds_spread" and b.tier == tier]
+    dates, values = np.concatenate([b.dates for b in blocks]), np.vstack([b.values for b in blocks])
+    order = np.argsort(dates)
+    return _Spreads(dates[order], np.asarray(blocks[0].horizons), values[order])
 
 
-def _masks(grid: pd.DataFrame) -> dict[str, Bools]:
-    # On arrays, since a daily update is a few rows, and pandas' overhead would be most of it.
-    spreads = grid.to_numpy()
-    usual = (
-        grid.shift().rolling(limits.LOOK_BACK_QUOTES, min_periods=1).median().to_numpy(copy=True)
-    )
-    usual[1:][np.diff(grid.index.to_numpy()) > _LONGEST_PAUSE] = np.nan
+def _below(junior: _Spreads, senior: _Spreads) -> Bools:
+    _, days, senior_days = np.intersect1d(junior.dates, senior.dates, return_indices=True)
+    _, tenors, senior_tenors = np.intersect1d(junior.tenors, senior.tenors, return_indices=True)
+    below, cells = np.zeros(junior.values.shape, dtype=bool), np.ix_(days, tenors)
+    below[cells] = junior.values[cells] < senior.values[np.ix_(senior_days, senior_tenors)]
+    return below
+
+
+def _masks(grid: _Spreads) -> dict[str, Bools]:
+    spreads, look_back = grid.values, limits.LOOK_BACK_QUOTES
+    earlier = np.vstack([np.full((look_back, spreads.shape[1]), np.nan), spreads[:-1]])
+    usual = median_of_known(sliding_window_view(earlier, look_back, axis=0))
+    usual[1:][np.diff(grid.dates) > _LONGEST_PAUSE] = np.nan
     shorter, longer = _quoted_before(spreads), _quoted_before(spreads[:, ::-1])[:, ::-1]
     low, high = limits.PLAUSIBLE_SPREADS
     return {

@@ -43,6 +43,11 @@ def model(name: str) -> Model:
     raise NotFoundError(f"There is no model {name!r}. The models are: {', '.join(models())}.")
 
 
+def estimator(measure_id: str) -> Model:
+    """The model that estimates a measure, even where another model has the measure's id."""
+    return next(m for m in models().values() if any(measure_id == each.id for each in m.measures))
+
+
 def measure(name: str) -> Measure:
     if found := measures().get(name.lower()):
         return found

@@ -1,7 +1,13 @@
-"""Running one fit in one transaction, so that readers see all of it or none."""
+"""Running fits of one model in one transaction, so that readers see all of each or none.
+
+A daily update takes less time than the statements around it, so several share those statements.
+"""
 
 import importlib
 import logging
+import math
+import time
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +16,12 @@ import sqlalchemy as sa
 
 from bankrisk import __version__
 from bankrisk.errors import NotEnoughDataError, NotFoundError
-from bankrisk.fitting import planning, settings
+from bankrisk.fitting import settings
 from bankrisk.fitting.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult, Window
+from bankrisk.fitting.recording import Outcome, record_outcomes
 from bankrisk.fitting.specs import Model
-from bankrisk.store import estimate_writes, fits, locks, pending
+from bankrisk.store import fits, locks, pending
+from bankrisk.store.pending import Owed
 
 log = logging.getLogger(__name__)
 
@@ -33,54 +41,97 @@ def identity(model: Model, job_id: int | None) -> dict[str, Any]:
 
 def run_fit(connection: sa.Connection, model: Model, subject: str, job_id: int | None) -> None:
     """Do what is owed, if anything still is. A crash is recorded and leaves the work owed."""
-    locks.hold(connection, lock_name(model, subject))
-    record = identity(model, job_id)
+    run_fits(connection, model, [subject], job_id)
+
+
+def run_fits(
+    connection: sa.Connection,
+    model: Model,
+    subjects: Sequence[str],
+    job_id: int | None,
+    seconds: float = math.inf,
+) -> list[str]:
+    """As `run_fit` for the first subject, and for the next until `seconds` have passed.
+
+    Returns the subjects that were seen to.
+    """
+    locks.hold_all(connection, [lock_name(model, subject) for subject in subjects])
+    origin = identity(model, job_id)
     try:
         with connection.begin_nested():
-            _fit(connection, model, subject, record)
+            return _fit_together(connection, model, subjects, origin, seconds)
     except DATABASE_LOST:
         raise  # the database's trouble, not this bank's: the whole job is tried again
     except Exception as error:
-        context = {"model": model.id, "subject": subject, "job_id": job_id}
-        log.exception("The %s fit of %s failed", model.id, subject, extra=context)
-        reason = f"{type(error).__name__}: {error}"[:500]
-        record |= {"subject": subject, "status": "failed", "reason": reason, "settings": {}}
-        fits.finish(connection, fits.begin(connection, **record))
+        if len(subjects) == 1:
+            _record_crash(connection, subjects[0], origin, error)
+            return list(subjects)
+    # One by one, so that a crash is recorded against its own subject and costs no other its fit.
+    singly = (run_fits(connection, model, [each], job_id) for each in _during(seconds, subjects))
+    return [subject for (subject,) in singly]
 
 
-def _fit(connection: sa.Connection, model: Model, subject: str, record: dict[str, Any]) -> None:
-    owed = pending.claim(connection, model.id, subject)
-    last = fits.last_completed(connection, model.id, subject)
+def _during(seconds: float, subjects: Sequence[str]) -> Iterator[str]:
+    deadline = time.monotonic() + seconds
+    for subject in subjects:
+        yield subject
+        if time.monotonic() >= deadline:
+            return
+
+
+def _record_crash(
+    connection: sa.Connection, subject: str, origin: dict[str, Any], error: Exception
+) -> None:
+    context = {"model": origin["model"], "subject": subject, "job_id": origin["job_id"]}
+    log.error("The %s fit of %s failed", origin["model"], subject, exc_info=error, extra=context)
+    reason = f"{type(error).__name__}: {error}"[:500]
+    fits.add_failed(connection, subject, reason=reason, settings={}, **origin)
+
+
+def _fit_together(
+    connection: sa.Connection,
+    model: Model,
+    subjects: Sequence[str],
+    origin: dict[str, Any],
+    seconds: float,
+) -> list[str]:
+    marks = pending.marks_by_subject(connection, model.id, subjects)
+    last_fits = fits.last_completed_of_each(connection, model.id, subjects)
+    chosen = settings.read(connection, model)
+    shared: dict[Hashable, Any] = {}
+    outcomes = {}
+    for subject in _during(seconds, subjects):
+        request = FitRequest(connection, subject, WHOLE_HISTORY, chosen, None, shared=shared)
+        owed = pending.union(marks[subject]) if subject in marks else None
+        outcomes[subject] = _fit(model, request, owed, last_fits.get(subject))
+    pending.remove(connection, [mark.id for subject in outcomes for mark in marks.get(subject, ())])
+    record = origin | {"settings": chosen.model_dump(mode="json")}
+    record_outcomes(connection, model, list(filter(None, outcomes.values())), record)
+    return list(outcomes)
+
+
+def _fit(
+    model: Model, request: FitRequest, owed: Owed | None, last: sa.RowMapping | None
+) -> Outcome | None:
     has_estimates = bool(last and last["status"] == "fitted")
     if last and last["model_version"] != model.version:
         last = None
     if last and not owed:
         return None
 
-    chosen = settings.read(connection, model)
-    request = FitRequest(connection, subject, WHOLE_HISTORY, chosen, standing=None)
-    if last and owed and last["status"] == "fitted" and not owed.recalibrate:
+    if owed and owed.recalibrate:
+        request = replace(request, in_full=True)
+    elif last and owed and has_estimates:
         changed = Window(owed.first_date, owed.last_date)
         request = replace(request, changed=changed, standing=_standing(last))
-    status, reason = "fitted", None
     try:
         result = importlib.import_module(model.module).fit(request)
     except (NotEnoughDataError, NotFoundError) as missing:
-        status, reason, result = "skipped", str(missing), FitResult(WHOLE_HISTORY, [])
-
-    record = record | {"reason": reason, "settings": chosen.model_dump(mode="json")}
-    if status == "skipped" and not has_estimates:
-        return fits.add_skipped(connection, [subject], **record)
-    fit_id = fits.begin(connection, subject=subject, status=status, **record)
-    outcome = _store(connection, model, subject, result, fit_id)
-    if calibration := result.calibration:
-        outcome["calibrated_through"] = calibration.through
-        if last and calibration is request.standing:
-            outcome["calibration_id"] = last["calibration_id"]
-        else:
-            outcome |= {"calibration_id": fit_id, "parameters": calibration.parameters}
-            outcome["diagnostics"] = {**result.diagnostics, **calibration.diagnostics}
-    fits.finish(connection, fit_id, **outcome)
+        withdrawal = FitResult(WHOLE_HISTORY, []) if has_estimates else None
+        return Outcome(request.subject, withdrawal, reason=str(missing))
+    if last and request.standing and result.calibration is request.standing:
+        return Outcome(request.subject, result, standing_id=last["calibration_id"])
+    return Outcome(request.subject, result)
 
 
 def _standing(last: sa.RowMapping) -> Calibration | None:
@@ -89,31 +140,3 @@ def _standing(last: sa.RowMapping) -> Calibration | None:
     return Calibration(
         last["parameters"], last["calibrated_through"], last["calibration_diagnostics"]
     )
-
-
-def _store(
-    connection: sa.Connection, model: Model, subject: str, result: FitResult, fit_id: int
-) -> dict[str, Any]:
-    measures = [measure.id for measure in model.measures]
-    if strangers := {block.measure for block in result.estimates} - set(measures):
-        raise ValueError(f"{model.id} does not declare the measures {sorted(strangers)}")
-    territory = estimate_writes.Territory(
-        model.id,
-        measures,
-        subject,
-        model.subject == "group",
-        result.window.first,
-        result.window.last,
-    )
-    written, change = estimate_writes.write_estimates(
-        connection, territory, result.estimates, fit_id
-    )
-    estimate_writes.write_notes(connection, territory, result.notes, fit_id)
-    if written.touched:
-        planning.note_changes(connection, [change])
-    return {
-        "diagnostics": result.diagnostics,
-        "rows_written": written.touched,
-        "first_date": change.first_date,
-        "last_date": change.last_date,
-    }

@@ -37,8 +37,7 @@ def _skip(
 ) -> set[str]:
     names = {runner.lock_name(model, subject): subject for subject in subjects}
     held = [names[name] for name in locks.hold_those_free(connection, list(names))]
-    # Marks are read before inputs, so an import that commits in between keeps its own.
-    marks = pending.ids_by_subject(connection, model.id, held)
+    marks = pending.marks_by_subject(connection, model.id, held)
     last = fits.last_outcomes(connection, model.id, held)
     nothing_stored = [s for s in held if s not in last or last[s].status == "skipped"]
     chosen = settings.read(connection, model)
@@ -49,7 +48,7 @@ def _skip(
         if reason := _shared_reason(model, request):
             fits.add_skipped(connection, alike, reason=reason, **record)
             skipped.update(alike)
-    pending.remove(connection, [mark for subject in skipped for mark in marks.get(subject, ())])
+    pending.remove(connection, [mark.id for subject in skipped for mark in marks.get(subject, ())])
     return skipped
 
 

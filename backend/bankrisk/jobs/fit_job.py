@@ -14,7 +14,7 @@ from bankrisk.fitting import planning, registry
 from bankrisk.fitting.skipping import skip_those_without_data
 from bankrisk.fitting.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
-from bankrisk.store import bulk, fit_tasks, fits, jobs
+from bankrisk.store import bulk, fit_caches, fit_tasks, fits, jobs
 from bankrisk.store.tables.results import estimates
 
 log = logging.getLogger(__name__)
@@ -98,7 +98,8 @@ class FitJob:
             time.sleep(_OTHER_WORKERS_SECONDS)
 
     def _conclude(self) -> None:
-        with self._engine.connect() as connection:
+        with self._engine.begin() as connection:
+            fit_caches.drop_those_of_removed_groups(connection)
             outcomes = fits.outcomes(connection, fits.FitFilter(job_ids=[self._id], latest=True))
         failures = [
             f"{f.model} of {f.subject}: {f.reason}" for f in outcomes if f.status == "failed"

@@ -1,6 +1,7 @@
 """Taking tasks, each the fit of one model to one subject, until none is free."""
 
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -8,8 +9,14 @@ from contextlib import contextmanager
 import sqlalchemy as sa
 
 from bankrisk.fitting import registry
-from bankrisk.fitting.runner import run_fit
+from bankrisk.fitting.runner import run_fits
 from bankrisk.store import fit_tasks
+
+# Long enough for quick fits to share a transaction's statements, and short enough that progress,
+# a cancellation and other workers do not wait.
+_TRANSACTION_SECONDS = 0.4
+_MOST_AT_ONCE = 50
+_FASTEST_GROWTH = 4
 
 
 @contextmanager
@@ -20,11 +27,10 @@ def taking_tasks(
     enough = threading.Event()
 
     def take_until_none_is_free() -> None:
-        while not enough.is_set():
+        at_once = 1
+        while at_once and not enough.is_set():
             with engine.begin() as connection:
-                if (task := fit_tasks.take(connection, models, job_id)) is None:
-                    return
-                run_fit(connection, registry.models()[task.model], task.subject, task.job_id)
+                at_once = _do_some(connection, models, job_id, at_once)
 
     with ThreadPoolExecutor(threads, "fit") as pool:
         takers = [pool.submit(take_until_none_is_free) for _ in range(threads)]
@@ -34,3 +40,16 @@ def taking_tasks(
             enough.set()
     for taker in takers:
         taker.result()
+
+
+def _do_some(
+    connection: sa.Connection, models: Sequence[str], job_id: int | None, at_once: int
+) -> int:
+    """Returns how many to take next at this pace: 0 if none was free."""
+    if (tasks := fit_tasks.reserve(connection, models, job_id, at_once)) is None:
+        return 0
+    model, started = registry.models()[tasks.model], time.perf_counter()
+    done = run_fits(connection, model, tasks.subjects, tasks.job_id, _TRANSACTION_SECONDS)
+    fit_tasks.remove(connection, tasks.job_id, tasks.model, done)
+    in_time = int(len(done) * _TRANSACTION_SECONDS / (time.perf_counter() - started))
+    return max(1, min(in_time, _FASTEST_GROWTH * at_once, _MOST_AT_ONCE))

@@ -22,7 +22,7 @@ from bankrisk.store.bulk import driver_connection
 from bankrisk.store.tables import every_table
 
 MANIFEST = "manifest.json"
-_PASSING_STATE = ("fit_tasks", "password_attempts")
+_PASSING_STATE = ("fit_caches", "fit_tasks", "password_attempts")
 _CHUNK_BYTES = 2**20
 
 

@@ -16,6 +16,8 @@ from psycopg import sql
 _ROWS_PER_CHUNK = 100_000
 # Control characters, which no stored name or id may hold.
 _BETWEEN, _NULL = "\x1f", "\x1e"
+# Below this, calling Arrow takes longer than splitting the text in Python.
+_SHORT_TEXT = 2_000
 _CSV = pyarrow.csv.WriteOptions(include_header=False)
 
 
@@ -61,27 +63,43 @@ def read_frame(
     connection: sa.Connection, query: sa.Select[Any], parameters: Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
     """A query's scalar columns as a frame, typed even when it is empty; dates are datetime64."""
-    texts, selected = connection.execute(_as_texts(query), parameters).one(), query.selected_columns
-    arrays = [_split(text, arrow_type(c.type)) for text, c in zip(texts, selected, strict=True)]
-    return pa.table(arrays, names=selected.keys()).to_pandas(date_as_object=False)
+    return as_frame(read_table(connection, query, parameters))
+
+
+def read_table(
+    connection: sa.Connection, query: sa.Select[Any], parameters: Mapping[str, Any] | None = None
+) -> pa.Table:
+    """The same in Arrow, for a daily update's few rows: pandas' overhead would be most of it."""
+    aggregated, schema = _as_texts(query)
+    texts = connection.execute(aggregated, parameters).one()
+    return pa.Table.from_arrays(list(map(_split, texts, schema.types)), schema=schema)
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(date_as_object=False)
 
 
 @lru_cache(maxsize=64)
-def _as_texts(query: sa.Select[Any]) -> sa.Select[Any]:
+def _as_texts(query: sa.Select[Any]) -> tuple[sa.Select[Any], pa.Schema]:
     """Each column travels as one text that Arrow splits: three times as fast as an object per
     cell, and other fits run meanwhile."""
     columns = query.subquery().columns
-    return sa.select(
-        *(sa.func.array_to_string(sa.func.array_agg(c), _BETWEEN, _NULL) for c in columns)
-    )
+    texts = (sa.func.array_to_string(sa.func.array_agg(c), _BETWEEN, _NULL) for c in columns)
+    types = {name: arrow_type(column.type) for name, column in query.selected_columns.items()}
+    return sa.select(*texts), pa.schema(types)
 
 
 def _split(text: str | None, kind: pa.DataType) -> pa.Array:
     if text is None:
         return pa.array([], kind)
-    cells = pc.split_pattern(pa.array([text]), _BETWEEN).flatten()
-    cells = pc.if_else(pc.equal(cells, _NULL), None, cells)
-    return pc.equal(cells, "t") if kind == pa.bool_() else cells.cast(kind)
+    if len(text) < _SHORT_TEXT:
+        cells = pa.array([None if c == _NULL else c for c in text.split(_BETWEEN)], pa.string())
+    else:
+        cells = pc.split_pattern(pa.array([text]), _BETWEEN).flatten()
+        cells = pc.if_else(pc.equal(cells, _NULL), None, cells) if _NULL in text else cells
+    if kind == pa.bool_():
+        return pc.equal(cells, "t")
+    return cells if kind == pa.string() else cells.cast(kind)
 
 
 def refresh_statistics(connection: sa.Connection, table: sa.Table) -> None:

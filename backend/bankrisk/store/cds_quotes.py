@@ -1,18 +1,24 @@
-"""Reading CDS quotes, and choosing the ones that make each day's curve."""
+"""Reading CDS quotes."""
 
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 
-from bankrisk.store.bulk import read_frame
+from bankrisk.store.bulk import as_frame, read_frame, read_table
+from bankrisk.store.curve_choice import in_fullest_curves
 from bankrisk.store.tables.inputs import cds_quotes
 from bankrisk.store.vintages import in_span, known, span, within
 
-_DAY = ["date", "tier"]
-_FEED = [*_DAY, "source", "currency"]
+_FEEDS = (
+    sa.select(*cds_quotes.c["source", "currency"], sa.func.left(cds_quotes.c.doc_clause, 2))
+    .filter_by(institution=sa.bindparam("institution"))
+    .where(in_span(cds_quotes.c.date), known(cds_quotes))
+    .distinct()
+)
 
 
 def read(
@@ -23,9 +29,20 @@ def read(
     as_of: datetime | None = None,
 ) -> pd.DataFrame:
     """Quotes of every source, in date and tenor order; `used` marks those in the day's curve."""
+    return as_frame(read_columns(connection, institution, first, last, as_of))
+
+
+def read_columns(
+    connection: sa.Connection,
+    institution: str,
+    first: date | None,
+    last: date | None,
+    as_of: datetime | None = None,
+) -> pa.Table:
+    """As `read`, in Arrow."""
     which = {"institution": institution, **span(first, last)}
-    quotes = read_frame(connection, _quotes(as_of), which)
-    return quotes.assign(used=quotes.index.isin(_fullest_curves(quotes)))
+    quotes = read_table(connection, _quotes(as_of), which)
+    return quotes.append_column("used", pa.array(in_fullest_curves(quotes)))
 
 
 def stated_clauses(connection: sa.Connection, quotes: pd.DataFrame) -> pd.DataFrame:
@@ -44,14 +61,8 @@ def count_feeds(
     connection: sa.Connection, institution: str, first: date | None, last: date | None
 ) -> int:
     """How many combinations of source, currency and clause compete over these dates."""
-    feeds = sa.select(
-        cds_quotes.c.source, cds_quotes.c.currency, sa.func.left(cds_quotes.c.doc_clause, 2)
-    ).where(
-        cds_quotes.c.institution == institution,
-        within(cds_quotes.c.date, first, last),
-        known(cds_quotes),
-    )
-    return len(connection.execute(feeds.distinct()).all())
+    which = {"institution": institution, **span(first, last)}
+    return len(connection.execute(_FEEDS, which).all())
 
 
 def step_dates(
@@ -60,10 +71,8 @@ def step_dates(
     """The date so many quoted days after `origin` (before, if negative); open past the end."""
     if origin is None:
         return None
-    furthest: list[date] = []
-    for tier in ("senior", "subordinated"):
-        which = {"institution": institution, "tier": tier, "origin": origin}
-        furthest += connection.scalars(_days_beyond(steps), which).all()[-1:]
+    which = {"institution": institution, "origin": origin}
+    furthest = connection.scalars(_days_beyond(steps), which)
     return (max if steps > 0 else min)([origin, *furthest])
 
 
@@ -80,35 +89,9 @@ def _quotes(as_of: datetime | None) -> sa.Select[Any]:
 
 
 @lru_cache(maxsize=8)
-def _days_beyond(steps: int) -> sa.Select[Any]:
+def _days_beyond(steps: int) -> sa.CompoundSelect[Any]:
     day, origin = cds_quotes.c.date, sa.bindparam("origin", type_=sa.Date)
     beyond, order = (day > origin, day.asc()) if steps > 0 else (day < origin, day.desc())
-    quoted = sa.select(day).filter_by(
-        institution=sa.bindparam("institution"), tier=sa.bindparam("tier")
-    )
-    return quoted.where(beyond, known(cds_quotes)).distinct().order_by(order).limit(abs(steps))
-
-
-def _fullest_curves(quotes: pd.DataFrame) -> pd.Index:
-    """Per day and tier, the one source, currency and restructuring clause with the most tenors.
-
-    XR and XR14 are one clause. A quote that states none joins its source's fullest. The later
-    import wins a tie, between curves and between two quotes of a tenor.
-    """
-    if all(quotes[name].nunique() <= 1 for name in ("source", "currency", "doc_clause")):
-        return quotes.index
-    quotes = quotes.assign(clause=quotes["doc_clause"].str[:2])
-    stated = quotes[quotes["clause"] != ""]
-    fullest = _rank_curves(stated).drop_duplicates(_FEED, keep="last")[[*_FEED, "clause"]]
-    inherited = quotes[_FEED].merge(fullest, how="left", on=_FEED)["clause"].fillna("")
-    quotes["clause"] = quotes["clause"].where(quotes["clause"] != "", inherited)
-    winners = _rank_curves(quotes).drop_duplicates(_DAY, keep="last")[[*_FEED, "clause"]]
-    chosen = quotes.reset_index().merge(winners).sort_values(["import_id", "doc_clause"])
-    return pd.Index(chosen.drop_duplicates([*_DAY, "tenor_months"], keep="last")["index"])
-
-
-def _rank_curves(quotes: pd.DataFrame) -> pd.DataFrame:
-    curves = quotes.groupby([*_FEED, "clause"], as_index=False).agg(
-        tenors=("tenor_months", "nunique"), import_id=("import_id", "max")
-    )
-    return curves.sort_values(["tenors", "import_id", "source"], ascending=[True, True, False])
+    quoted = sa.select(day).filter_by(institution=sa.bindparam("institution"))
+    nearest = quoted.where(beyond, known(cds_quotes)).distinct().order_by(order).limit(abs(steps))
+    return sa.union_all(*(nearest.filter_by(tier=tier) for tier in ("senior", "subordinated")))

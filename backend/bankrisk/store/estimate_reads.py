@@ -7,10 +7,11 @@ from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from bankrisk.store.bulk import each_text, read_frame
+from bankrisk.store.bulk import each_text, read_frame, read_table
 from bankrisk.store.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.groups import ALL_BANKS
 from bankrisk.store.tables.reference import groups, institutions
@@ -132,6 +133,20 @@ def frame(connection: sa.Connection, selection: Selection) -> pd.DataFrame:
         return read_frame(connection, _frame_columns(_curves(selection), selection))
     query = _frame_of_subjects(_shape(selection))
     return read_frame(connection, query, {"subjects": list(selection.subjects)})
+
+
+def own_points(connection: sa.Connection, selection: Selection, across: str) -> pa.Table:
+    """(`across`, date, value, flags), in no order, of a measure that no peer group bears on."""
+    query = _own_points(_shape(selection), across)
+    return read_table(connection, query, {"subjects": list(selection.subjects or ())})
+
+
+@lru_cache(maxsize=64)
+def _own_points(selection: Selection, across: str) -> sa.Select[Any]:
+    own = (estimates.c.subject == sa.any_(_SUBJECTS), estimates.c.peer_group == "")
+    points = _points(_curves(selection).where(*own).subquery(), selection).order_by(None)
+    wanted = points.selected_columns[across, "date", "value", "flags"]
+    return points.with_only_columns(*wanted, maintain_column_froms=True)
 
 
 def _shape(selection: Selection) -> Selection:

@@ -1,41 +1,23 @@
-"""A fit's arrays, packed into one row per curve and recorded as a vintage."""
+"""Fits' estimates and notes, recorded as a vintage."""
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sa
 
-from bankrisk.quant.arrays import Bools, Dates, Floats
-from bankrisk.quant.rounding import tidy
+from bankrisk.quant.arrays import Bools, Dates
 from bankrisk.store import vintages
-from bankrisk.store.changes import Change
+from bankrisk.store.curve_rows import HORIZON_DECIMALS as HORIZON_DECIMALS
+from bankrisk.store.curve_rows import Estimates as Estimates
+from bankrisk.store.curve_rows import curve_rows
 from bankrisk.store.json_values import to_json_value
 from bankrisk.store.tables.results import day_notes, estimates
-
-HORIZON_DECIMALS = 6
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """One measure over many days: `values` is [days], or [days, horizons]. NaN is not stored.
-
-    `horizons` (years) is [horizons] or [days, horizons]. A flag's mask is [days], marking whole
-    days, or has the shape of `values`. A group's model names a member in `institution`.
-    """
-
-    measure: str
-    dates: Dates
-    values: Floats
-    horizons: Floats | None = None
-    flags: Mapping[str, Bools] = field(default_factory=dict)
-    tier: str = ""
-    institution: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,11 +32,10 @@ class DayNote:
 
 @dataclass(frozen=True)
 class Territory:
-    """The rows that one fit answers for: whatever it does not restate here is superseded."""
+    """Which of its subject's rows a fit answers for: what it does not restate is superseded."""
 
     model: str
     measures: Sequence[str]
-    subject: str
     is_group: bool
     first_date: date | None
     last_date: date | None
@@ -64,92 +45,90 @@ class Territory:
         return (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
 
 
+@dataclass(frozen=True)
+class Restatement:
+    """One fit's answer for its subject."""
+
+    subject: str
+    fit_id: int
+    estimates: Sequence[Estimates]
+    notes: Sequence[DayNote]
+
+
+class Touched(NamedTuple):
+    """How many of a subject's rows were added, changed or removed, and over which dates."""
+
+    rows: int
+    first_date: date
+    last_date: date
+
+
 def write_estimates(
-    connection: sa.Connection, territory: Territory, blocks: Sequence[Estimates], fit_id: int
-) -> tuple[vintages.Written, Change]:
-    """Returns the counts, and the span of dates on which anything changed."""
+    connection: sa.Connection, territory: Territory, fits: Sequence[Restatement]
+) -> dict[str, Touched]:
+    """By subject, for those of which anything changed."""
     owner = estimates.c.peer_group if territory.is_group else estimates.c.subject
-    scope = sa.and_(
-        estimates.c.measure.in_(territory.measures),
-        owner == territory.subject,
-        vintages.within(estimates.c.date, territory.first_date, territory.last_date),
-    )
-    nothing = Estimates("", np.array([], "datetime64[D]"), np.array([]))
-    rows = pa.concat_tables(_pack(block, territory) for block in blocks or [nothing])
-    written = vintages.record(connection, estimates, rows, fit_id, scope, replace=True)
-    touched = sa.or_(estimates.c.fit_id == fit_id, estimates.c.superseded_by == fit_id)
-    span = sa.select(sa.func.min(estimates.c.date), sa.func.max(estimates.c.date))
-    first, last = connection.execute(span.where(scope, touched)).one()
-    return written, Change(territory.model, territory.subject, first, last)
+    blocks = [(fit.subject, block) for fit in fits for block in fit.estimates]
+    rows = curve_rows(blocks, territory.holds, of_groups=territory.is_group)
+    scope = sa.and_(estimates.c.measure.in_(territory.measures), _scope(owner, territory, fits))
+    written = _record(connection, owner, rows, fits, scope)
+    if not written.touched:
+        return {}
+    if written.added == written.touched == len(rows):
+        span = [("date", function) for function in ("count", "min", "max")]
+        found = rows.group_by(owner.name, use_threads=False).aggregate(span).to_pylist()
+        return {r[owner.name]: Touched(*(r[f"date_{name}"] for _, name in span)) for r in found}
+    return _touched(connection, owner, scope, [fit.fit_id for fit in fits])
 
 
 def write_notes(
-    connection: sa.Connection, territory: Territory, notes: Sequence[DayNote], fit_id: int
+    connection: sa.Connection, territory: Territory, fits: Sequence[Restatement]
 ) -> None:
-    scope = sa.and_(
-        day_notes.c.model == territory.model,
-        day_notes.c.subject == territory.subject,
-        vintages.within(day_notes.c.date, territory.first_date, territory.last_date),
-    )
+    notes = [note for fit in fits for note in fit.notes]
     dates = np.array([note.date for note in notes], "datetime64[D]")
     details = [None if n.details is None else json.dumps(to_json_value(n.details)) for n in notes]
-    rows = pa.table(
-        {
-            "model": pa.repeat(territory.model, len(notes)),
-            "subject": pa.repeat(territory.subject, len(notes)),
-            "tier": pa.array([note.tier for note in notes], pa.string()),
-            "date": dates,
-            "reason": pa.array([note.reason for note in notes], pa.string()),
-            "details": pa.array(details, pa.string()),
-        }
-    ).filter(territory.holds(dates))
-    vintages.record(connection, day_notes, rows, fit_id, scope, replace=True)
+    texts = {
+        "model": [territory.model] * len(notes),
+        "subject": [fit.subject for fit in fits for _ in fit.notes],
+        "tier": [note.tier for note in notes],
+        "reason": [note.reason for note in notes],
+        "details": details,
+    }
+    columns = {name: pa.array(values, pa.string()) for name, values in texts.items()}
+    rows = pa.table(columns | {"date": dates}).filter(territory.holds(dates))
+    owner = day_notes.c.subject
+    scope = sa.and_(day_notes.c.model == territory.model, _scope(owner, territory, fits))
+    _record(connection, owner, rows, fits, scope)
 
 
-def _pack(block: Estimates, territory: Territory) -> pa.Table:
-    dates = np.asarray(block.dates, "datetime64[D]")
-    values = _as_grid(np.asarray(block.values, dtype=float))
-    kept = np.isfinite(values) & territory.holds(dates)[:, None]
-    days = kept.any(axis=1)
-    count = int(days.sum())
-    offsets = pa.array(np.append(0, np.cumsum(kept.sum(axis=1)[days])), pa.int32())
-
-    horizons = pa.nulls(count, pa.string())
-    if block.horizons is not None:
-        years = np.broadcast_to(np.round(block.horizons, HORIZON_DECIMALS), values.shape)
-        horizons = _array_literals(pa.array(years[kept]), offsets)
-
-    bits = np.zeros(values.shape, dtype=np.int64)
-    names = sorted(block.flags)
-    for bit, name in enumerate(names):
-        bits |= _as_grid(np.asarray(block.flags[name], dtype=np.int64)) << bit
-    combinations, which = np.unique(bits[kept], return_inverse=True)
-    labels = [
-        '"' + ";".join(name for bit, name in enumerate(names) if combination >> bit & 1) + '"'
-        for combination in combinations
-    ]
-    flags = _array_literals(pa.array(labels, pa.string()).take(which), offsets)
-    any_flag = ((bits != 0) & kept).any(axis=1)[days]
-
-    return pa.table(
-        {
-            "measure": pa.repeat(block.measure, count),
-            "subject": pa.repeat(block.institution or territory.subject, count),
-            "tier": pa.repeat(block.tier, count),
-            "peer_group": pa.repeat(territory.subject if territory.is_group else "", count),
-            "date": dates[days],
-            "horizons": horizons,
-            "points": _array_literals(pa.array(tidy(values[kept])), offsets),
-            "flags": pc.if_else(any_flag, flags, None),
-        }
-    )
+def _scope(
+    owner: sa.Column[str], territory: Territory, fits: Sequence[Restatement]
+) -> vintages.Condition:
+    dates = vintages.within(owner.table.c.date, territory.first_date, territory.last_date)
+    return sa.and_(owner.in_([fit.subject for fit in fits]), dates)
 
 
-def _as_grid(values: np.ndarray) -> np.ndarray:
-    return values[:, None] if values.ndim == 1 else values
+def _record(
+    connection: sa.Connection,
+    owner: sa.Column[str],
+    rows: pa.Table,
+    fits: Sequence[Restatement],
+    scope: vintages.Condition,
+) -> vintages.Written:
+    subjects, ids = [fit.subject for fit in fits], [fit.fit_id for fit in fits]
+    places = pc.index_in(rows[owner.name], pa.array(subjects, pa.string()))
+    signed = rows.append_column("fit_id", pa.array(ids).take(places))
+    place = sa.func.array_position(sa.literal(subjects, sa.ARRAY(sa.Text)), owner)
+    superseder = sa.Grouping(sa.literal(ids, sa.ARRAY(sa.Integer)))[place]
+    return vintages.record(connection, owner.table, signed, superseder, scope, replace=True)
 
 
-def _array_literals(items: pa.Array, offsets: pa.Array) -> pa.Array:
-    """Postgres array text, such as {1,2}, for each run of items between offsets."""
-    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, items.cast(pa.string())), ",")
-    return pc.binary_join_element_wise("{", joined, "}", "")
+def _touched(
+    connection: sa.Connection, owner: sa.Column[str], scope: vintages.Condition, fit_ids: list[int]
+) -> dict[str, Touched]:
+    theirs = sa.or_(estimates.c.fit_id.in_(fit_ids), estimates.c.superseded_by.in_(fit_ids))
+    keys = sa.select(*estimates.c[*estimates.info["keys"]]).where(scope, theirs).distinct()
+    rows = keys.subquery().c
+    span = (sa.func.count(), sa.func.min(rows.date), sa.func.max(rows.date))
+    query = sa.select(rows[owner.name], *span).group_by(rows[owner.name])
+    return {row[0]: Touched(*row[1:]) for row in connection.execute(query)}

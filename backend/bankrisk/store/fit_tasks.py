@@ -1,7 +1,7 @@
 """The fits of a job's current step, one row each, which every worker draws from."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
@@ -18,8 +18,14 @@ _NEXT = _FREE.where(
     _free.c.model == sa.any_(sa.bindparam("models", type_=sa.ARRAY(sa.Text))),
     _free.c.job_id == sa.func.coalesce(_WANTED_JOB, _free.c.job_id),
     sa.select(jobs.c.status).where(jobs.c.id == _free.c.job_id).scalar_subquery().not_in(FINISHED),
-).limit(1)
-_TAKE = fit_tasks.delete().where(_KEY.bool_op("=")(_NEXT.scalar_subquery())).returning(fit_tasks)
+).limit(sa.bindparam("most"))
+
+
+@dataclass(frozen=True)
+class Tasks:
+    job_id: int
+    model: str
+    subjects: list[str]
 
 
 def add(connection: sa.Connection, job_id: int, model: str, subjects: Sequence[str]) -> None:
@@ -29,14 +35,23 @@ def add(connection: sa.Connection, job_id: int, model: str, subjects: Sequence[s
     )
 
 
-def take(
-    connection: sa.Connection, models: Sequence[str], job_id: int | None
-) -> sa.Row[*tuple[Any, ...]] | None:
-    """One task that nobody else holds, of this job or of any.
+def reserve(
+    connection: sa.Connection, models: Sequence[str], job_id: int | None, most: int
+) -> Tasks | None:
+    """Tasks of one step that nobody else holds, of this job or of any.
 
-    It is gone only if the transaction commits, so a killed worker's task is free again at once.
+    They are held until the transaction ends, so a killed worker's tasks are free again at once.
     """
-    return connection.execute(_TAKE, {"models": list(models), "wanted_job": job_id}).first()
+    which = {"models": list(models), "wanted_job": job_id, "most": most}
+    if not (rows := connection.execute(_NEXT, which).all()):
+        return None
+    step = rows[0].job_id, rows[0].model
+    return Tasks(*step, [row.subject for row in rows if (row.job_id, row.model) == step])
+
+
+def remove(connection: sa.Connection, job_id: int, model: str, subjects: Sequence[str]) -> None:
+    step = fit_tasks.delete().filter_by(job_id=job_id, model=model)
+    connection.execute(step.where(fit_tasks.c.subject.in_(subjects)))
 
 
 def count(connection: sa.Connection, job_id: int | None = None, model: str | None = None) -> int:

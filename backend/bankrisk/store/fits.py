@@ -1,8 +1,8 @@
 """The record of fits: what ran, with which settings and parameters, and what came of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -23,7 +23,9 @@ _FITS = sa.select(
     _calibrations.c.known_at.label("calibrated_at"),
 ).outerjoin_from(fits, _calibrations, fits.c.calibration_id == _calibrations.c.id)
 # These run once or more for every fit, where building a statement would cost more than running it.
-_BEGIN = fits.insert().values(known_at=sa.func.now()).returning(fits.c.id)
+_BEGIN = (
+    fits.insert().values(known_at=sa.func.now()).returning(fits.c.id, sort_by_parameter_order=True)
+)
 _ADD = fits.insert().values(known_at=sa.func.clock_timestamp())
 _FINISH = fits.update().filter_by(id=sa.bindparam("fit")).values(known_at=sa.func.clock_timestamp())
 _LAST_COMPLETED = (
@@ -35,9 +37,32 @@ _LAST_COMPLETED = (
     .order_by(fits.c.id.desc())
     .limit(1)
 )
+_each = each_text(sa.bindparam("subjects", type_=sa.ARRAY(sa.Text)), "each")
+_log = fits.alias("log")
+_LAST_COMPLETED_ID = (
+    sa.select(_log.c.id)
+    .filter_by(model=sa.bindparam("model"), subject=_each.c.value)
+    .where(_log.c.status != "failed")
+    .order_by(_log.c.id.desc())
+    .limit(1)
+    .correlate(_each)
+    .scalar_subquery()
+)
+_LAST_COMPLETED_OF_EACH = _FITS.where(
+    fits.c.id.in_(sa.select(_LAST_COMPLETED_ID).select_from(_each))
+)
 _PROVENANCE = _FITS.with_only_columns(
     *_FITS.selected_columns["id", "model", "known_at", "calibrated_at", "calibrated_through"]
 ).where(fits.c.id == sa.any_(sa.bindparam("ids", type_=sa.ARRAY(sa.Integer))))
+_CHANGES_AFTER = sa.text("""
+    SELECT seen.subject, later.*
+    FROM unnest(CAST(:subjects AS text[]), CAST(:ids AS integer[])) seen (subject, id), LATERAL (
+        SELECT max(id) AS last_id, min(first_date) AS first_date, max(last_date) AS last_date
+        FROM fits
+        WHERE model = :model AND subject = seen.subject AND id > seen.id AND rows_written > 0
+    ) later
+    WHERE last_id IS NOT NULL
+""")
 _OLDEST_WRITER = sa.text("""
     SELECT least(statement_timestamp(), min(xact_start)) FROM pg_stat_activity
     WHERE datname = current_database() AND backend_xid IS NOT NULL
@@ -56,8 +81,23 @@ class FitFilter:
     updated_after: datetime | None = None
 
 
-def begin(connection: sa.Connection, **fields: Any) -> int:
-    return int(connection.execute(_BEGIN, fields).scalar_one())
+@dataclass
+class Ending:
+    """What is known of a fit only once its rows are written."""
+
+    fit: int
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    calibration_id: int | None = None
+    calibrated_through: date | None = None
+    rows_written: int = 0
+    first_date: date | None = None
+    last_date: date | None = None
+
+
+def begin(connection: sa.Connection, records: Sequence[Mapping[str, Any]]) -> Sequence[int]:
+    """The new fits' ids, in the same order."""
+    return connection.scalars(_BEGIN, records).all()
 
 
 def add_skipped(connection: sa.Connection, subjects: Sequence[str], **fields: Any) -> None:
@@ -65,11 +105,18 @@ def add_skipped(connection: sa.Connection, subjects: Sequence[str], **fields: An
     connection.execute(_ADD, [{"subject": s, "status": "skipped", **fields} for s in subjects])
 
 
-def finish(connection: sa.Connection, fit_id: int, **fields: Any) -> None:
+def add_failed(connection: sa.Connection, subject: str, **fields: Any) -> None:
+    connection.execute(_ADD, {"subject": subject, "status": "failed", **fields})
+
+
+def finish(connection: sa.Connection, endings: Sequence[Ending]) -> None:
     """The last step before the commit: it stamps when the estimates became known."""
-    for name in fields.keys() & {"parameters", "diagnostics"}:
-        fields[name] = to_json_value(fields[name])
-    connection.execute(_FINISH, {"fit": fit_id, **fields})
+    rows = [
+        vars(ending)
+        | {name: to_json_value(getattr(ending, name)) for name in ("parameters", "diagnostics")}
+        for ending in endings
+    ]
+    connection.execute(_FINISH, rows)
 
 
 def get(connection: sa.Connection, fit_id: int) -> sa.RowMapping:
@@ -111,6 +158,17 @@ def last_outcomes(
     return {row.subject: row for row in rows}
 
 
+def changes_after(
+    connection: sa.Connection, model: str, fit_ids: Mapping[str, int]
+) -> Sequence[sa.Row[*tuple[Any, ...]]]:
+    """(subject, last_id, first_date, last_date) of what was written after each subject's fit id.
+
+    One subject's fits take turns, so none can still appear with an id below a visible one.
+    """
+    which = {"model": model, "subjects": list(fit_ids), "ids": list(fit_ids.values())}
+    return connection.execute(_CHANGES_AFTER, which).all()
+
+
 def provenance(connection: sa.Connection, fit_ids: Sequence[int]) -> Sequence[sa.RowMapping]:
     """When each fit ran and when its parameters were calibrated."""
     return connection.execute(_PROVENANCE, {"ids": list(fit_ids)}).mappings().all()
@@ -122,6 +180,14 @@ def last_completed(
     """The latest fit that did not crash: its estimates and parameters are the ones that stand."""
     query = _LAST_COMPLETED if as_of is None else _LAST_COMPLETED.where(fits.c.known_at <= as_of)
     return connection.execute(query, {"model": model, "subject": subject}).mappings().first()
+
+
+def last_completed_of_each(
+    connection: sa.Connection, model: str, subjects: Sequence[str]
+) -> dict[str, sa.RowMapping]:
+    which = {"model": model, "subjects": list(subjects)}
+    rows = connection.execute(_LAST_COMPLETED_OF_EACH, which).mappings()
+    return {row["subject"]: row for row in rows}
 
 
 def settled_until(connection: sa.Connection) -> datetime | None:

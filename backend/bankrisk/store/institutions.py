@@ -14,6 +14,10 @@ from bankrisk.names import id_for, name_key, name_problem
 from bankrisk.store import directory
 from bankrisk.store.tables.reference import aliases, institutions
 
+# These run for each institution of an import or a job, so they are built once.
+_COUNTRIES = sa.select(institutions.c.country).where(institutions.c.country != "").distinct()
+_OWNER = sa.select(aliases.c.institution).where(aliases.c.key == sa.bindparam("key"))
+
 
 @dataclass(frozen=True)
 class Institution:
@@ -40,8 +44,7 @@ def listing(connection: sa.Connection, ids: list[str] | None = None) -> list[Ins
 
 
 def countries(connection: sa.Connection) -> list[str]:
-    country = institutions.c.country
-    return list(connection.scalars(sa.select(country).where(country != "").distinct()))
+    return list(connection.scalars(_COUNTRIES))
 
 
 def get(connection: sa.Connection, name: str) -> Institution:
@@ -54,8 +57,7 @@ def find(connection: sa.Connection, name: str) -> str | None:
         return None
     entry = directory.look_up(name)
     for spelling in (name, entry.id) if entry else (name,):
-        query = sa.select(aliases.c.institution).where(aliases.c.key == name_key(spelling))
-        if found := connection.scalar(query):
+        if found := connection.scalar(_OWNER, {"key": name_key(spelling)}):
             return str(found)
     return None
 

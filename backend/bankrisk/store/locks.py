@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
-_HOLD = sa.text("SELECT pg_advisory_xact_lock(hashtextextended('bankrisk:' || :name, 0))")
+_HOLD = sa.text("""
+    SELECT pg_advisory_xact_lock(hashtextextended('bankrisk:' || name, 0))
+    FROM unnest(CAST(:names AS text[])) name
+""")
 _HOLD_THOSE_FREE = sa.text("""
     SELECT name FROM unnest(CAST(:names AS text[])) name
     WHERE pg_try_advisory_xact_lock(hashtextextended('bankrisk:' || name, 0))
@@ -13,7 +16,12 @@ _HOLD_THOSE_FREE = sa.text("""
 
 def hold(connection: sa.Connection, name: str) -> None:
     """Wait until no other transaction holds `name`."""
-    connection.execute(_HOLD, {"name": name})
+    hold_all(connection, [name])
+
+
+def hold_all(connection: sa.Connection, names: Sequence[str]) -> None:
+    """Taken in order, so that two transactions never wait for each other."""
+    connection.execute(_HOLD, {"names": sorted(names)})
 
 
 def hold_those_free(connection: sa.Connection, names: Sequence[str]) -> list[str]:

@@ -4,16 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import sqlalchemy as sa
 
 from bankrisk.store.tables.results import pending_fits
 
-_CLAIM = (
-    pending_fits.delete()
-    .filter_by(model=sa.bindparam("of_model"), subject=sa.bindparam("of_subject"))
-    .returning(*pending_fits.c["first_date", "last_date", "recalibrate"])
-)
+Mark = sa.Row[*tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -41,28 +38,26 @@ def count(connection: sa.Connection) -> int:
     return connection.scalar(sa.select(sa.func.count()).select_from(pairs)) or 0
 
 
-def claim(connection: sa.Connection, model: str, subject: str) -> Owed | None:
-    """Remove the marks and return their union. Claim before reading inputs: a change that
-    commits in between then leaves its own mark, and a rollback puts these back."""
-    marks = connection.execute(_CLAIM, {"of_model": model, "of_subject": subject}).all()
-    if not marks:
-        return None
-    firsts, lasts, recalibrations = zip(*marks, strict=True)
-    first = None if None in firsts else min(firsts)
-    last = None if None in lasts else max(lasts)
-    return Owed(model, subject, first, last, any(recalibrations))
-
-
-def ids_by_subject(
+def marks_by_subject(
     connection: sa.Connection, model: str, among: Sequence[str]
-) -> dict[str, list[int]]:
-    query = sa.select(*pending_fits.c["subject", "id"]).where(
+) -> dict[str, list[Mark]]:
+    """Read these before the inputs, and `remove` them by id once the work is done: a change that
+    commits in between then keeps its own mark."""
+    query = sa.select(pending_fits).where(
         pending_fits.c.model == model, pending_fits.c.subject.in_(among)
     )
     found = defaultdict(list)
-    for subject, mark_id in connection.execute(query):
-        found[subject].append(mark_id)
-    return found
+    for mark in connection.execute(query):
+        found[mark.subject].append(mark)
+    return dict(found)
+
+
+def union(marks: Sequence[Mark]) -> Owed:
+    """Of one model and subject."""
+    firsts, lasts = [mark.first_date for mark in marks], [mark.last_date for mark in marks]
+    first = None if None in firsts else min(firsts)
+    last = None if None in lasts else max(lasts)
+    return Owed(marks[0].model, marks[0].subject, first, last, any(m.recalibrate for m in marks))
 
 
 def remove(connection: sa.Connection, mark_ids: Sequence[int]) -> None:
@@ -71,6 +66,6 @@ def remove(connection: sa.Connection, mark_ids: Sequence[int]) -> None:
 
 
 def withdraw(connection: sa.Connection, job_id: int) -> None:
-    """Remove the marks that a job made itself, without waiting for a fit that has claimed one."""
+    """Remove the marks that a job made itself, without waiting for a fit that is removing one."""
     own = sa.select(pending_fits.c.id).where(pending_fits.c.job_id == job_id)
     remove(connection, connection.scalars(own.with_for_update(skip_locked=True)).all())

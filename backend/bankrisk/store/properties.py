@@ -9,9 +9,12 @@ from bankrisk.store.tables.reference import properties
 
 SIMULATED = "simulated"
 
+# Every fit reads its settings, so the statement is built once.
+_VALUE = sa.select(properties.c.value).where(properties.c.name == sa.bindparam("name"))
+
 
 def get(connection: sa.Connection, name: str) -> Any:
-    return connection.scalar(sa.select(properties.c.value).where(properties.c.name == name))
+    return connection.scalar(_VALUE, {"name": name})
 
 
 def put(connection: sa.Connection, name: str, value: Any) -> None:

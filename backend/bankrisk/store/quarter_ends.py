@@ -9,44 +9,41 @@ from sqlalchemy.dialects.postgresql import distinct_on
 
 from bankrisk.store.bulk import read_frame
 from bankrisk.store.tables.inputs import observations, rates
-from bankrisk.store.tables.results import day_notes, estimates
+from bankrisk.store.tables.results import day_notes
 from bankrisk.store.vintages import known
+
+# One index probe for each subject and quarter, so that the days in between are never read.
+_HAZARD_CURVES = sa.text("""
+    WITH curves AS NOT MATERIALIZED (
+        SELECT * FROM estimates WHERE tier = :tier AND peer_group = '' AND superseded_by IS NULL
+    )
+    SELECT listed.subject, last.date, last.horizons, last.points AS hazards, (
+        SELECT points[array_position(horizons, last.horizons[1])] FROM curves
+        WHERE measure = 'cds_spread' AND subject = listed.subject AND date = last.date
+    ) AS first_spread
+    FROM unnest(CAST(:subjects AS text[])) listed (subject), LATERAL (
+        SELECT min(date), max(date) FROM curves
+        WHERE measure = 'cds_hazard' AND subject = listed.subject
+    ) span, generate_series(
+        date_trunc('quarter', CAST(span.min AS timestamp)), span.max, '3 months'
+    ) quarter, LATERAL (
+        SELECT date, horizons, points FROM curves
+        WHERE measure = 'cds_hazard' AND subject = listed.subject
+            AND date >= CAST(quarter AS date) AND date < CAST(quarter + '3 months' AS date)
+            AND cardinality(horizons) >= 3
+            AND horizons[1] <= 1 AND horizons[cardinality(horizons)] >= 10
+            AND strpos(coalesce(flags[1], ''), 'stale_quote') = 0
+        ORDER BY date DESC LIMIT 1
+    ) last
+    ORDER BY listed.subject COLLATE "C", last.date
+""")
 
 
 def hazard_curves(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:
     """(subject, date, horizons, hazards, first_spread) of curves that span one to ten years on
     three tenors or more, and are not stale."""
-    hazard, spread = estimates.alias("hazard"), estimates.alias("spread")
-    tenors = sa.func.cardinality(hazard.c.horizons)
-    last = _last_of_quarter(
-        sa.select(*hazard.c["subject", "date", "horizons", "points"]).where(
-            hazard.c.measure == "cds_hazard",
-            hazard.c.subject.in_(subjects),
-            hazard.c.tier == tier,
-            hazard.c.superseded_by.is_(None),
-            tenors >= 3,
-            hazard.c.horizons[1] <= 1,
-            hazard.c.horizons[tenors] >= 10,
-            ~sa.func.coalesce(hazard.c.flags[1], "").contains("stale_quote"),
-        ),
-        hazard.c.subject,
-    ).subquery()
-    first_spread = sa.select(
-        spread.c.points[sa.func.array_position(spread.c.horizons, last.c.horizons[1])]
-    ).where(
-        spread.c.measure == "cds_spread",
-        spread.c.subject == last.c.subject,
-        spread.c.tier == tier,
-        spread.c.peer_group == "",
-        spread.c.date == last.c.date,
-        spread.c.superseded_by.is_(None),
-    )
-    query = sa.select(
-        *last.c["subject", "date", "horizons"],
-        last.c.points.label("hazards"),
-        first_spread.scalar_subquery().label("first_spread"),
-    )
-    return connection.execute(query).all()
+    which = {"subjects": list(subjects), "tier": tier}
+    return connection.execute(_HAZARD_CURVES, which).all()
 
 
 def bond_forwards(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:

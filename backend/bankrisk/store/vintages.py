@@ -76,7 +76,7 @@ def record(
     connection: sa.Connection,
     table: sa.Table,
     rows: pa.Table,
-    writer_id: int,
+    writer_id: int | sa.ColumnElement[int],
     scope: Condition,
     *,
     replace: bool = False,
@@ -85,10 +85,14 @@ def record(
 
     `scope` must cover every key in `rows`. With `replace`, rows in scope that `rows` lacks are
     superseded too. The caller holds a lock that keeps other writers out of the scope.
+    For several writers at once, `rows` name their own and `writer_id` gives a stored row's.
     """
     current = sa.and_(known(table), scope)
-    rows = rows.append_column(table.info["writer"], pa.repeat(writer_id, len(rows)))
-    if not connection.scalar(sa.select(sa.exists().where(current))):
+    if isinstance(writer_id, int):
+        rows = rows.append_column(table.info["writer"], pa.repeat(writer_id, len(rows)))
+    # The order makes the planner use the index: otherwise it hopes for an early hit in a scan.
+    standing = sa.select(sa.true()).where(current).order_by(*table.c[*table.info["keys"]])
+    if not connection.scalar(standing.limit(1)):
         if len(rows):
             copy_rows(connection, table.name, rows)
         return Written(added=len(rows))

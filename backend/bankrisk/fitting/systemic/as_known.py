@@ -19,9 +19,9 @@ from bankrisk.store.estimate_writes import DayNote
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
-    levels = read_levels_as_known(request.connection, source, request.subject)
+    levels = read_levels_as_known(request.connection, source, request.subject, request.cache)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
-    view = as_known(levels, choices)
+    view = as_known(levels, choices, request.cache)
     no_index = (
         f"As known, the index needs {MIN_BANKS} banks with {MIN_QUOTES} days of quotes "
         f"before the current month. {source.when_absent}"
@@ -29,9 +29,10 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
     if view.component is None and np.isnan([view.vs_history, view.vs_resilient]).all():
         raise NotEnoughDataError(no_index)
     flags = levels.flags | {"short_history": view.short_history}
+    window = Window(request.changed.first)
     blocks = [
-        *estimates.view_estimates(levels, view, AS_KNOWN),
-        *estimates.per_bank(f"vs_history_{source.id}", levels, view.vs_history, flags),
+        *estimates.view_estimates(levels, view, AS_KNOWN, window),
+        *estimates.per_bank(f"vs_history_{source.id}", levels, view.vs_history, flags, window),
     ]
     diagnostics = {
         "no_index_reason": None if view.component else no_index,
@@ -40,15 +41,14 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
         "resilient_chosen": choices.resilient is not None,
         "resilient_ignored": choices.ignored,
     }
-    window = Window(request.changed.first)
-    return FitResult(window, blocks, _monthly_notes(levels, view), diagnostics=diagnostics)
+    return FitResult(window, blocks, _monthly_notes(levels, view, window), diagnostics=diagnostics)
 
 
-def _monthly_notes(levels: GroupLevels, view: SystemicView) -> list[DayNote]:
+def _monthly_notes(levels: GroupLevels, view: SystemicView, window: Window) -> list[DayNote]:
     assert view.variance_explained is not None
-    notes = []
+    notes, wanted = [], window.holds(levels.dates)
     for row in (month.start for month in months(levels.dates)):
-        if weights := estimates.by_bank(levels, view.weights[row]):
+        if wanted[row] and (weights := estimates.by_bank(levels, view.weights[row])):
             thresholds, reference = view.thresholds[row], view.resilient[row]
             # Rounded, so that the last bits of an eigenvector never make a new vintage.
             details = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bankrisk.fitting.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.systemic.levels import GroupLevels
 from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.quant.systemic.panel import day_numbers, latest_row
@@ -14,7 +15,9 @@ from bankrisk.store.estimate_writes import Estimates
 MISSING_DAYS = 90
 
 
-def view_estimates(levels: GroupLevels, view: SystemicView, suffix: str = "") -> list[Estimates]:
+def view_estimates(
+    levels: GroupLevels, view: SystemicView, suffix: str = "", window: Window = WHOLE_HISTORY
+) -> list[Estimates]:
     """The index, the crisis level, and each bank against the system and the resilient bank."""
     ending = f"_{levels.source.id}{suffix}"
     breaks = {"membership_changed": view.index.membership_changed, "reweighted": view.reweighted}
@@ -24,22 +27,29 @@ def view_estimates(levels: GroupLevels, view: SystemicView, suffix: str = "") ->
     return [
         Estimates(f"systemic_index{ending}", levels.dates, view.index.values, flags=flags),
         Estimates(f"crisis_level{ending}", levels.dates, view.crisis_level, flags=flags),
-        *per_bank(f"vs_system{ending}", levels, view.vs_system, own | breaks),
-        *per_bank(f"vs_resilient{ending}", levels, view.vs_resilient, own | switched),
+        *per_bank(f"vs_system{ending}", levels, view.vs_system, own | breaks, window),
+        *per_bank(f"vs_resilient{ending}", levels, view.vs_resilient, own | switched, window),
     ]
 
 
 def per_bank(
-    measure: str, levels: GroupLevels, values: Floats, flags: Mapping[str, Bools]
+    measure: str,
+    levels: GroupLevels,
+    values: Floats,
+    flags: Mapping[str, Bools],
+    window: Window = WHOLE_HISTORY,
 ) -> list[Estimates]:
     """A flag is [days, banks], or [days] for all: then it marks each bank's next value."""
-    blocks = []
+    blocks, wanted = [], window.holds(levels.dates)
+    # Transposed, so that each bank's days lie together.
+    valued = np.ascontiguousarray(np.isfinite(values).T)
+    counts = {flag: np.cumsum(mask) for flag, mask in flags.items() if mask.ndim == 1}
     for column, bank in enumerate(levels.banks):
-        rows = np.flatnonzero(np.isfinite(values[:, column]))
-        own = {
-            flag: mask[rows, column] if mask.ndim == 2 else _since_previous(mask, rows)
-            for flag, mask in flags.items()
-        }
+        every_row = np.flatnonzero(valued[column])
+        places = np.flatnonzero(wanted[every_row])
+        rows, previous = every_row[places], every_row[np.maximum(places - 1, 0)]
+        own = {flag: mask[rows, column] for flag, mask in flags.items() if mask.ndim == 2}
+        own |= {flag: seen[rows] > seen[previous] for flag, seen in counts.items()}
         blocks.append(
             Estimates(measure, levels.dates[rows], values[rows, column], None, own, "", bank)
         )
@@ -50,11 +60,6 @@ def by_bank(levels: GroupLevels, values: Floats) -> dict[str, float]:
     """The finite ones of `values` [banks]."""
     pairs = zip(levels.banks, values.tolist(), strict=True)
     return {bank: value for bank, value in pairs if np.isfinite(value)}
-
-
-def _since_previous(marked: Bools, rows: np.ndarray) -> Bools:
-    seen = np.cumsum(marked)[rows]
-    return np.diff(seen, prepend=seen[:1]) > 0
 
 
 def _banks_missing(levels: GroupLevels, view: SystemicView) -> Bools:

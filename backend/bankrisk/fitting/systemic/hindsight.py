@@ -18,7 +18,7 @@ from bankrisk.quant.systemic import bands, index, relative, views
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
-    levels = read_levels(request.connection, source, request.subject)
+    levels = read_levels(request.connection, source, request.subject, request.cache)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     calibration, window = request.standing, Window(request.changed.first)
     if calibration is None or not _still_describes(calibration, levels, choices):
@@ -26,7 +26,7 @@ def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
     view = views.standing_view(
         levels.dates, levels.values, _yardstick(calibration, levels), levels.exited
     )
-    return FitResult(window, view_estimates(levels, view), calibration=calibration)
+    return FitResult(window, view_estimates(levels, view, "", window), calibration=calibration)
 
 
 def _calibrate(levels: GroupLevels, choices: Choices) -> Calibration:

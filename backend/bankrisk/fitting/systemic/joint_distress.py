@@ -27,6 +27,7 @@ from bankrisk.quant.systemic.distress_prior import DistressPrior
 from bankrisk.quant.systemic.joint_distress import joint_distress_history
 from bankrisk.quant.systemic.returns import log_returns
 from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.fit_caches import GroupCache
 
 # The draws' error was measured on twenty banks, and grows with their number.
 MOST_BANKS = 40
@@ -36,7 +37,7 @@ _UNSOLVED = "The prior's draws cannot reproduce this day's PoDs. Refit in full."
 
 
 def fit(request: FitRequest[Settings]) -> FitResult:
-    pods = read_pods(request.connection, request.subject)
+    pods = read_pods(request.connection, request.subject, request.cache)
     quoted = np.asarray(np.isfinite(pods.values).any(axis=0))
     banks = np.array(pods.banks)[quoted].tolist()
     if len(banks) > MOST_BANKS:
@@ -71,8 +72,10 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     return FitResult(window, estimates, notes, calibration)
 
 
-def read_pods(connection: sa.Connection, group: str) -> GroupLevels:
-    return read_levels(connection, _PODS, group)
+def read_pods(
+    connection: sa.Connection, group: str, cache: GroupCache | None = None
+) -> GroupLevels:
+    return read_levels(connection, _PODS, group, cache)
 
 
 def stored_prior(parameters: Mapping[str, Any]) -> DistressPrior:

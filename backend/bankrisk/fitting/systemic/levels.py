@@ -7,13 +7,16 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.cached_panels import Series, history
 from bankrisk.fitting.catalogue.systemic import OPTIONS, Source, SystemicSettings
-from bankrisk.fitting.panels import Panel, group_panel
+from bankrisk.fitting.panels import Panel
+from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.options import MaturityCorrection
 from bankrisk.quant.systemic import views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
-from bankrisk.store import day_notes, events, institutions
+from bankrisk.store import day_notes, events, groups, institutions
+from bankrisk.store.fit_caches import GroupCache
 from bankrisk.store.institutions import Institution
 
 
@@ -33,11 +36,11 @@ class GroupLevels:
     def values(self) -> Floats:
         return self.panel.values
 
-    @property
+    @cached_property
     def banks(self) -> list[str]:
         return [member.id for member in self.members]
 
-    @property
+    @cached_property
     def exited(self) -> Bools:
         exits = np.array([member.exited_on for member in self.members], "datetime64[D]")
         return np.asarray(self.dates[:, None] >= exits)
@@ -61,22 +64,32 @@ class Choices:
     ignored: str | None
 
 
-def read_levels(connection: sa.Connection, source: Source, group: str) -> GroupLevels:
-    panel = group_panel(connection, source.measure, group, source.tier, source.horizon)
+def read_panel(cache: GroupCache, series: Series) -> tuple[Panel, list[Institution]]:
+    """The whole history of the cache's group, and the member of each column."""
+    connection = cache.connection
+    members = institutions.listing(connection, groups.get(connection, cache.group).members)
+    return history(cache, series, members), members
+
+
+def read_levels(
+    connection: sa.Connection, source: Source, group: str, cache: GroupCache | None = None
+) -> GroupLevels:
+    series = Series(source.measure, source.tier, source.horizon)
+    panel, members = read_panel(cache or GroupCache(connection, group), series)
     if not len(panel.dates):
         raise NotEnoughDataError(
             f"No bank of this group has its {source.noun}. {source.when_absent}"
         )
-    return GroupLevels(
-        source, panel, institutions.listing(connection, list(map(str, panel.columns)))
-    )
+    return GroupLevels(source, panel, members)
 
 
-def read_levels_as_known(connection: sa.Connection, source: Source, group: str) -> GroupLevels:
+def read_levels_as_known(
+    connection: sa.Connection, source: Source, group: str, cache: GroupCache | None = None
+) -> GroupLevels:
     """The corrected PoD knows the whole sample, so here a constant hazard rate corrects it."""
     if source is not OPTIONS:
-        return read_levels(connection, source, group)
-    levels = read_levels(connection, replace(source, measure="ipod"), group)
+        return read_levels(connection, source, group, cache)
+    levels = read_levels(connection, replace(source, measure="ipod"), group, cache)
     notes = day_notes.numbers(connection, "entropy", "days", None)
     expiries = notes.pivot(index="date", columns="subject", values="days")
     days = expiries.reindex(index=levels.dates, columns=levels.banks).to_numpy(float)
@@ -108,7 +121,14 @@ def reference_episodes(connection: sa.Connection) -> list[Episode | None]:
     return episodes
 
 
-def as_known(levels: GroupLevels, choices: Choices) -> views.SystemicView:
-    return views.as_known_view(
-        levels.dates, levels.values, choices.bands, choices.resilient, levels.exited
-    )
+def as_known(
+    levels: GroupLevels, choices: Choices, cache: GroupCache | None = None
+) -> views.SystemicView:
+    """With a cache, only the months whose past has changed are estimated again."""
+    inputs = (levels.dates, levels.values, choices.bands, choices.resilient, levels.exited)
+    if cache is None:
+        return views.as_known_view(*inputs)
+    months = MonthCache(cache, levels.source, levels.dates, levels.current, choices.bands)
+    view = views.as_known_view(*inputs, months.settled)
+    months.keep(view)
+    return view

@@ -7,21 +7,23 @@ import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.alert_signals import SIGNALS
+from bankrisk.fitting.cached_panels import Series
 from bankrisk.fitting.catalogue.systemic import CDS, OPTIONS, SOURCES, SystemicSettings
-from bankrisk.fitting.panels import group_panel
 from bankrisk.fitting.systemic.levels import (
     GroupLevels,
     as_known,
     read_choices,
     read_levels_as_known,
+    read_panel,
 )
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.systemic import signals
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.views import SystemicView
 from bankrisk.store.alert_rules import Rule
+from bankrisk.store.fit_caches import GroupCache
 
-_SHORT_END_YEARS = 1.0
+_SHORT_END = Series(CDS.measure, CDS.tier, 1.0)
 _OF_LEVELS = {
     "above_peers": signals.ratio_to_peers,
     "above_history": signals.ratio_to_history,
@@ -46,9 +48,16 @@ def trigger_of(rule: Rule) -> Trigger:
 class Scorer:
     """Reads each panel once, however many rules use it."""
 
-    def __init__(self, connection: sa.Connection, group: str, settings: SystemicSettings) -> None:
+    def __init__(
+        self,
+        connection: sa.Connection,
+        group: str,
+        settings: SystemicSettings,
+        cache: GroupCache | None = None,
+    ) -> None:
         self._connection = connection
         self._group = group
+        self._cache = cache or GroupCache(connection, group)
         self._settings = settings
         self._levels: dict[str, GroupLevels] = {}
         self._views: dict[str, SystemicView] = {}
@@ -56,7 +65,7 @@ class Scorer:
     def levels(self, source: str) -> GroupLevels:
         if source not in self._levels:
             self._levels[source] = read_levels_as_known(
-                self._connection, SOURCES[source], self._group
+                self._connection, SOURCES[source], self._group, self._cache
             )
         return self._levels[source]
 
@@ -64,7 +73,7 @@ class Scorer:
         if source not in self._views:
             levels = self.levels(source)
             choices = read_choices(self._connection, self._settings, self._group, levels)
-            self._views[source] = as_known(levels, choices)
+            self._views[source] = as_known(levels, choices, self._cache)
         return self._views[source]
 
     def scores(self, signal: str, source: str) -> Scores:
@@ -88,9 +97,7 @@ class Scorer:
             case "level":
                 return levels.values
             case "inversion":
-                short = group_panel(
-                    self._connection, CDS.measure, self._group, CDS.tier, _SHORT_END_YEARS
-                )
+                short, _ = read_panel(self._cache, _SHORT_END)
                 return signals.inversion(_on(dates, short.dates, short.values), levels.values)
             case "divergence":
                 other = self.levels(OPTIONS.id if source == CDS.id else CDS.id)

@@ -7,7 +7,7 @@ import numpy as np
 from bankrisk.errors import InvalidRequestError, NotEnoughDataError
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.quant.systemic import relative
-from bankrisk.quant.systemic.as_known import bands_as_known, weights_as_known
+from bankrisk.quant.systemic.as_known import SettledMonths, bands_as_known, weights_as_known
 from bankrisk.quant.systemic.bands import (
     BANDS,
     DEFAULT_BANDS,
@@ -124,14 +124,16 @@ def as_known_view(
     rule: BandRule = DEFAULT_BANDS,
     resilient: int | None = None,
     exited: Bools | None = None,
+    settled: SettledMonths | None = None,
 ) -> SystemicView:
     """Every day's values from that day and earlier ones only; NaN until there is enough history.
 
-    Adding later days, or a bank that joins later, changes no earlier value by a single bit.
+    Adding later days, or a bank that joins later, changes no earlier value by a single bit. So
+    `settled` months need not be estimated again.
     """
     current = current_levels(dates, _checked(dates, levels, resilient), exited)
-    weights, explained, component = weights_as_known(dates, current)
-    thresholds, bands = bands_as_known(dates, current, weights, rule)
+    weights, explained, component = weights_as_known(dates, current, settled)
+    thresholds, bands = bands_as_known(dates, current, weights, rule, settled)
     reason = None if bands else "As-known bands need a year of the index before the current month."
     reference = relative.resilient_bank_as_known(dates, current) if resilient is None else resilient
     return replace(

@@ -43,6 +43,16 @@ pending_fits = sa.Table(
     sa.Index("pending_fits_subject", "model", "subject"),
 )
 
+# What a group's fits keep to spare the next one work. It is never a result, and is in no backup.
+fit_caches = sa.Table(
+    "fit_caches",
+    metadata,
+    key_column("peer_group", primary_key=True),
+    key_column("name", primary_key=True),
+    sa.Column("code_version", sa.Text, nullable=False),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+)
+
 # `calibration_id` is the fit whose parameters were used: its own id when it calibrated.
 fits = sa.Table(
     "fits",
