@@ -52,6 +52,35 @@ def test_cancelling_a_full_refit_drops_it_and_running_a_job_twice_adds_nothing(s
     assert len(service.get("/fits")) == 3
 
 
+def test_a_file_that_arrives_during_a_job_reaches_every_bank_before_their_group(
+    service, monkeypatch
+):
+    quotes, fit = cds_history(days=70), hazard.fit
+    service.load(quotes[:-18])
+    waiting = [quotes[-18:]]
+
+    def delivered_meanwhile(request):
+        if request.subject == "BETA" and waiting:
+            service.load(waiting.pop())
+        return fit(request)
+
+    monkeypatch.setattr(hazard, "fit", delivered_meanwhile)
+    assert run(service, queue(service, models=["systemic_cds"]))["status"] == "succeeded"
+    assert len(service.estimates("vs_system_cds", start=f"{quotes['date'].max():%F}")) == 3
+    assert service.fit("systemic_cds") == []
+
+
+def test_files_that_never_stop_arriving_do_not_hold_a_job_up(service, monkeypatch):
+    spreads, fit = iter(range(100, 200)), hazard.fit
+
+    def deliver():
+        return service.load(curve("2024-01-31", "ALPHA", {"5Y": next(spreads)}))
+
+    deliver()
+    monkeypatch.setattr(hazard, "fit", lambda request: deliver() and fit(request))
+    assert len(service.fit("hazard")) == 3
+
+
 def test_a_job_whose_worker_keeps_dying_is_given_up(service):
     job = queue(service)
     with service.engine.begin() as connection:

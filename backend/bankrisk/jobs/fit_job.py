@@ -20,6 +20,8 @@ from bankrisk.store.tables.results import estimates
 log = logging.getLogger(__name__)
 
 _ROWS_WORTH_ANALYSING = 20_000
+# So that files which never stop arriving cannot hold a job at one model.
+_MOST_PASSES = 3
 _PROGRESS_SECONDS = 0.3
 _OTHER_WORKERS_SECONDS = 0.05
 
@@ -66,13 +68,23 @@ class FitJob:
             raise JobInterruptedError
 
     def _run_model(self, model: Model, only: list[str]) -> None:
-        with self._engine.connect() as connection:
-            subjects = planning.outstanding(connection, model, only)
-        if not subjects:
-            return
+        # A file that arrives meanwhile reaches only the subjects still to come. Going back for the
+        # others spares later models from fitting a group on half of its day.
+        failed: set[str] = set()
+        for _ in range(_MOST_PASSES):
+            with self._engine.connect() as connection:
+                subjects = [
+                    s for s in planning.outstanding(connection, model, only) if s not in failed
+                ]
+            if not subjects:
+                return
+            failed |= self._fit(model, subjects)
+
+    def _fit(self, model: Model, subjects: list[str]) -> set[str]:
+        """Returns those whose fit has crashed in this job."""
         self._report(step=model.name, done=0, total=len(subjects))
         if not (to_fit := skip_those_without_data(self._engine, model, subjects, self._id)):
-            return
+            return set()
         with self._engine.begin() as connection:
             fit_tasks.add(connection, self._id, model.id, to_fit)
         self._see_tasks_through(model, len(subjects))
@@ -80,6 +92,7 @@ class FitJob:
             outcomes = fits.outcomes(connection, fits.FitFilter([model.id], job_ids=[self._id]))
             if sum(outcome.rows_written for outcome in outcomes) >= _ROWS_WORTH_ANALYSING:
                 bulk.refresh_statistics(connection, estimates)
+        return {outcome.subject for outcome in outcomes if outcome.status == "failed"}
 
     def _see_tasks_through(self, model: Model, total: int) -> None:
         def left() -> int:
