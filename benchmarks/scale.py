@@ -28,10 +28,13 @@ from bankrisk.store import jobs, vital_signs
 from bankrisk.store.database import open_database
 from benchmarks.systemic import simulated_spreads
 from benchmarks.timing import seconds
-from tests.support.made_up import TENORS, flat_rates
+from tests.support.made_up import TENORS
 from tests.support.processes import Installation, url_of
 
 BANKS_PER_FILE = 50
+# With ten years these close a quarter, which recalibrates the slope study, and open a month.
+NEW_DAYS = 8
+RATE_TENORS = {"3M": 0.25, "6M": 0.5} | {f"{n}Y": n for n in (1, 2, 3, 5, 7, 10, 20, 30)}
 LATENCY_SAMPLES = 500
 READING_SECONDS = 15
 INSTITUTION_MODELS = ["hazard", "distance"]
@@ -48,6 +51,7 @@ class Site:
     commands: Installation
     engine: sa.Engine
     spreads: pd.DataFrame
+    yields: pd.DataFrame
 
 
 def curves(spreads: pd.DataFrame) -> bytes:
@@ -58,23 +62,34 @@ def curves(spreads: pd.DataFrame) -> bytes:
     return pd.concat(tenors, names=["tenor"]).rename("spread_bp").to_csv().encode()
 
 
-def rates(dates: pd.Index) -> bytes:
-    return flat_rates(dates, 2.5).to_csv(index=False).encode()
+def simulated_yields(dates: pd.Index) -> pd.DataFrame:
+    """Par yields in percent, whose level and slope wander."""
+    random = np.random.default_rng(1)
+    level, slope = np.cumsum(random.normal(0, 0.02, (2, len(dates), 1)), axis=1)
+    shape = np.exp(-np.array(list(RATE_TENORS.values())) / 4)
+    noise = random.normal(0, 0.01, (len(dates), len(shape)))
+    return pd.DataFrame(4 + level - (1.5 + slope) * shape + noise, dates, list(RATE_TENORS))
+
+
+def rates(yields: pd.DataFrame) -> bytes:
+    rows = yields.round(2).rename_axis(index="date", columns="tenor").stack()
+    return rows.reset_index(name="rate_pct").assign(currency="USD").to_csv(index=False).encode()
 
 
 @contextmanager
 def loaded_site(institutions: int, years: int) -> Iterator[Site]:
-    """With all but the last day imported, and nothing fitted."""
+    """With all but the last days imported, and nothing fitted."""
     spreads = simulated_spreads(institutions, years)
+    yields = simulated_yields(spreads.index)
     with (
         tempfile.TemporaryDirectory() as home,
         open_database(Config(home=Path(home), database_url=None)) as engine,
     ):
-        import_file(engine, "rates.csv", rates(spreads.index[:-1]))
+        import_file(engine, "rates.csv", rates(yields[:-NEW_DAYS]))
         for first in range(0, institutions, BANKS_PER_FILE):
-            some = spreads.iloc[:-1, first : first + BANKS_PER_FILE]
+            some = spreads.iloc[:-NEW_DAYS, first : first + BANKS_PER_FILE]
             import_file(engine, f"curves-{first}.csv", curves(some))
-        yield Site(Installation(home), engine, spreads)
+        yield Site(Installation(home), engine, spreads, yields)
 
 
 def wait_for_jobs(site: Site, watched: psutil.Process | None = None) -> float:
@@ -102,10 +117,28 @@ def slowest_models(site: Site, what: str) -> Iterator[None]:
         )
 
 
-def add_a_day(site: Site, api: httpx.Client) -> None:
-    for content in (rates(site.spreads.index[-1:]), curves(site.spreads[-1:])):
-        api.post("/imports", files={"file": ("day.csv", content)}).raise_for_status()
-    wait_for_jobs(site)
+def new_days(site: Site, api: httpx.Client) -> dict[str, float]:
+    """From the first upload until every model is up to date."""
+
+    def deliver(what: str, *files: bytes) -> float:
+        with slowest_models(site, what):
+            started = time.perf_counter()
+            for content in files:
+                api.post("/imports", files={"file": ("day.csv", content)}).raise_for_status()
+            wait_for_jobs(site)
+            return time.perf_counter() - started
+
+    *days, last = site.spreads.index[-NEW_DAYS:]
+    times = [
+        deliver(f"{day:%Y-%m-%d}", rates(site.yields.loc[[day]]), curves(site.spreads.loc[[day]]))
+        for day in days
+    ]
+    times.append(deliver(f"{last:%Y-%m-%d}, quotes", curves(site.spreads.loc[[last]])))
+    return {
+        "a new day, median, s (target 30)": float(np.median(times)),
+        "a new day, slowest, s": max(times),
+        "its rates, once it is fitted, s": deliver("its rates", rates(site.yields.loc[[last]])),
+    }
 
 
 def latest_milliseconds(site: Site, api: httpx.Client) -> float:
@@ -164,8 +197,7 @@ def measure(institutions: int, years: int, readers: int) -> dict[str, float]:
         figures["server's peak memory, MB (target 2,000)"] = memory
         with site.engine.connect() as connection:
             figures["database, MB"] = vital_signs.read(connection).size_bytes / 1e6
-        with slowest_models(site, "new day"):
-            figures["a new day, s (target 30)"] = seconds(lambda: add_a_day(site, api))
+        figures |= new_days(site, api)
         figures["latest, 95th percentile, ms (target 20)"] = latest_milliseconds(site, api)
         outcomes = read_during_a_refit(site, api, readers)
         figures[f"requests by {readers} readers in a refit"] = len(outcomes)
