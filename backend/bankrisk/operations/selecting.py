@@ -118,7 +118,7 @@ def public_rows(points: Iterable[Sequence[Any]], *, simulated: bool) -> list[dic
 
 def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[str]:
     """Why the models behind a selection have no estimate, or an old one, for some subjects."""
-    models = {registry.model(measure).id for measure in selection.measures}
+    models = {registry.estimator(measure).id for measure in selection.measures}
     which = fits.FitFilter(sorted(models), selection.subjects, as_of=selection.as_of, latest=True)
     reasons = [
         f"{registry.model(fit.model).name} of {fit.subject}: {fit.reason}"

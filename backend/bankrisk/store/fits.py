@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from bankrisk.errors import NotFoundError
 from bankrisk.store.bulk import each_text
 from bankrisk.store.json_values import to_json_value
+from bankrisk.store.latest_fits import latest_ids
 from bankrisk.store.tables.results import fits
 
 _calibrations = fits.alias("calibrations")
@@ -202,6 +203,8 @@ def settled_until(connection: sa.Connection) -> datetime | None:
 
 
 def _ids(which: FitFilter) -> sa.Select[Any]:
+    if which.latest and which.job_ids is None and which.updated_after is None:
+        return latest_ids(which.models, which.subjects, which.as_of)
     log = fits.alias("log")
     query = sa.select(log.c.id)
     if which.latest:
