@@ -164,6 +164,17 @@ def test_no_fit_waits_for_a_cache_and_readers_write_none(service):
         assert GroupCache(connection, "all").load("entry") == {"by": 0}
 
 
+def test_the_space_of_yesterdays_caches_is_used_again(service):
+    grid, sizes = spreads_bp(), []
+    service.load(as_quotes(grid[:300]))
+    for row in range(300, 310):
+        service.load(as_quotes(grid[row : row + 1]))
+        service.fit("systemic_cds")
+        sizes.append(service.scalar("SELECT pg_table_size('fit_caches')"))
+    one_day = service.scalar("SELECT sum(length(content)) FROM fit_caches")
+    assert sizes[-1] - sizes[2] < 3 * one_day
+
+
 def test_a_removed_group_leaves_no_cache(service):
     service.load(as_quotes(spreads_bp()[:70]))
     service.http.put("/groups/two", json={"name": "Two", "members": ["BETA", "GAMMA"]})

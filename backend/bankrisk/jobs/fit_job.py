@@ -15,7 +15,7 @@ from bankrisk.fitting.skipping import skip_those_without_data
 from bankrisk.fitting.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
 from bankrisk.store import bulk, fit_caches, fit_tasks, fits, jobs
-from bankrisk.store.tables.results import estimates
+from bankrisk.store.tables import results
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +54,7 @@ class FitJob:
                 self._run_model(model, request["institutions"])
         except _JobEndedError:
             return
+        self._tidy()
         self._conclude()
 
     def update(self, **fields: object) -> bool:
@@ -91,7 +92,7 @@ class FitJob:
         with self._engine.begin() as connection:
             outcomes = fits.outcomes(connection, fits.FitFilter([model.id], job_ids=[self._id]))
             if sum(outcome.rows_written for outcome in outcomes) >= _ROWS_WORTH_ANALYSING:
-                bulk.refresh_statistics(connection, estimates)
+                bulk.refresh_statistics(connection, results.estimates)
         return {outcome.subject for outcome in outcomes if outcome.status == "failed"}
 
     def _see_tasks_through(self, model: Model, total: int) -> None:
@@ -110,9 +111,14 @@ class FitJob:
                 return
             time.sleep(_OTHER_WORKERS_SECONDS)
 
-    def _conclude(self) -> None:
+    def _tidy(self) -> None:
         with self._engine.begin() as connection:
             fit_caches.drop_those_of_removed_groups(connection)
+        rewritten = [results.fit_caches, results.fit_tasks, results.pending_fits]
+        bulk.reclaim_space(self._engine, rewritten)
+
+    def _conclude(self) -> None:
+        with self._engine.connect() as connection:
             outcomes = fits.outcomes(connection, fits.FitFilter(job_ids=[self._id], latest=True))
         failures = [
             f"{f.model} of {f.subject}: {f.reason}" for f in outcomes if f.status == "failed"

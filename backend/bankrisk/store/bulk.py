@@ -102,6 +102,14 @@ def _split(text: str | None, kind: pa.DataType) -> pa.Array:
     return cells if kind == pa.string() else cells.cast(kind)
 
 
+def reclaim_space(engine: sa.Engine, tables: Sequence[sa.Table]) -> None:
+    """For tables that every job rewrites: a command's own server stops before autovacuum wakes."""
+    names = ", ".join(f'"{table.name}"' for table in tables)
+    with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        # Truncating would wait for a lock, to give back space that the next job takes again.
+        connection.execute(sa.text(f"VACUUM (SKIP_LOCKED, TRUNCATE false) {names}"))
+
+
 def refresh_statistics(connection: sa.Connection, table: sa.Table) -> None:
     """The embedded server often stops before autovacuum would get to a freshly filled table."""
     keys = ", ".join(f'"{name}"' for name in [*table.info["keys"], "superseded_by"])
