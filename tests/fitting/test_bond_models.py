@@ -60,6 +60,18 @@ def test_new_trades_and_corrections_touch_only_their_quarter(service):
     assert after["fit_id"][0] == before["fit_id"][0]
 
 
+def test_a_curve_goes_with_its_bonds_to_another_issuer_and_back(service):
+    def issuers():
+        service.fit("bond_curves")
+        return set(service.estimates("bond_spread")["institution"])
+
+    load(service, trades("2022-01-10"), TERMS, RATES)
+    moved = service.load(TERMS.assign(institution="BETA"))
+    assert issuers() == {"BETA"}
+    service.http.post(f"/imports/{moved['id']}/withdrawal")
+    assert issuers() == {"ALPHA"}
+
+
 def test_each_screen_counts_what_it_removes(service):
     odd = pd.concat([TERMS.head(1)] * 3).assign(
         bond=["EURO", "CALL", "SOON"], currency=["EUR", "", ""], feature=["", "callable", ""]

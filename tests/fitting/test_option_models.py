@@ -177,6 +177,24 @@ def test_the_lgd_follows_the_cds_the_ted_spread_and_the_sovereign(service):
     assert after == {("fitted", 0)}, "news of a day without options changes nothing"
 
 
+def test_the_lgd_follows_an_edit_that_gives_a_bank_its_sovereign_or_takes_it_away(service):
+    service.load("institution,name,country,kind\nALPHA,Alpha,IT,bank\nTESORO,Tesoro,,nonbank\n")
+    service.load(plain_chain(DAYS[1], 0.1))
+    service.load(pd.concat(curve(DAYS[1], name, {"1Y": 200}) for name in ("ALPHA", "TESORO")))
+
+    def is_shifted():
+        service.fit("implied_lgd")
+        return "sovereign_shift" in flags(service, "implied_lgd")
+
+    assert not is_shifted()
+    service.http.patch("/institutions/TESORO", json={"add_aliases": ["Italy"]})
+    assert is_shifted()
+    service.http.patch("/institutions/ALPHA", json={"country": "FR"})
+    assert not is_shifted()
+    service.load("institution,name,country\nALPHA,Alpha,IT\n")
+    assert is_shifted()
+
+
 def test_rates_calibrate_hull_white_once_and_prices_give_the_historical_volatility(service):
     dates, random = pd.bdate_range(end=MONDAY, periods=120), np.random.default_rng(1)
     tenors, shocks = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10]), random.normal(0, 261**-0.5, 120)

@@ -9,7 +9,7 @@ from bankrisk.fitting import registry
 from bankrisk.fitting.discounting import RATES_LAST
 from bankrisk.fitting.specs import Model
 from bankrisk.store import fits, groups, institutions, pending
-from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.pending import Owed
 
 
@@ -20,7 +20,7 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
         Owed(model.id, subject, change.first_date, _last_affected(change))
         for change in changes
         for model in registry.models().values()
-        if change.topic in model.inputs or (change.topic == MEMBERSHIP and model.subject == "group")
+        if _reads(model, change.topic)
         for subject in _affected(connection, model, change, every_group)
     ]
     pending.add(connection, list(dict.fromkeys(marks)))
@@ -62,6 +62,11 @@ def calibrated(connection: sa.Connection, model: Model) -> list[str]:
     return [fit.subject for fit in latest if fit.calibration_id]
 
 
+def _reads(model: Model, topic: str) -> bool:
+    implied = {MEMBERSHIP: model.subject == "group", NATIONALITY: model.reads_sovereign}
+    return topic in model.inputs or implied.get(topic, False)
+
+
 def _last_affected(change: Change) -> date | None:
     if change.topic == "rates" and change.last_date:
         return change.last_date + RATES_LAST
@@ -73,9 +78,9 @@ def _affected(
 ) -> list[str]:
     if change.subject is None:
         return subjects_of(connection, model)
-    upstream = registry.models().get(change.topic)
-    if model.also_affected and upstream:
+    if model.also_affected:
         return sorted({change.subject, *model.also_affected(connection, change.subject)})
+    upstream = registry.models().get(change.topic)
     if model.subject == "institution" or (upstream and upstream.subject == "group"):
         return [change.subject]
     is_bank = change.subject in every_group[0].members

@@ -62,8 +62,9 @@ class Model:
     `needs` is the input, a table or an institution's model, without which an institution has no
     answer. All who lack it are skipped together, with the reason that the fit gives for one of
     them, which therefore must not name it.
-    A model that reads another institution's estimates has `also_affected`: given a connection and
-    the id of one that changed, it returns those that are owed a refit too.
+    A model that reads another institution's data has `also_affected`: given a connection and the
+    id of one that changed, it returns those that are owed a refit too. One that `reads_sovereign`
+    is owed a refit when a country or an alias changes.
     """
 
     id: str
@@ -80,3 +81,4 @@ class Model:
     needs: str | None = None
     settings_name: str | None = None
     also_affected: Callable[[Any, str], list[str]] | None = None
+    reads_sovereign: bool = False

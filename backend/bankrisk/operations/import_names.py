@@ -42,17 +42,14 @@ def register(
         if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
             stated = {"exited_on": facts.apparent_exit} | stated
         try:
-            updated = institutions.update(connection, institution, stated) if stated else set()
-            for alias in facts.aliases:
-                institutions.add_alias(connection, institution, alias)
+            described = membership.describe(connection, institution, stated, facts.aliases)
         except BankriskError as error:
             document.refuse(f"{label}: {error}")
         if facts.security and (owner := membership.claim(connection, institution, facts.security)):
             report.warnings.append(
                 f"{facts.security!r} already names {owner}, so it was not joined to {institution}."
             )
-        if updated & {"kind", "exited_on"}:
-            changes.append(Change(MEMBERSHIP, institution))
+        changes += [each for each in described if known or each.topic == MEMBERSHIP]
         report.institutions.append(
             NameReport(written=label, institution=institution, new=not known)
         )

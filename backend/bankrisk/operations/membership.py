@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
@@ -13,7 +13,7 @@ from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
 from bankrisk.store import groups, imports, institutions, watchlists
-from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.groups import Group
 from bankrisk.store.institutions import Institution
 
@@ -34,12 +34,23 @@ def edit_institution(connection: sa.Connection, name: str, edit: InstitutionEdit
     imports.take_turn(connection)
     institution = institutions.resolve(connection, name)
     fields = edit.model_dump(exclude_unset=True, exclude={"add_aliases"})
-    for alias in edit.add_aliases:
-        institutions.add_alias(connection, institution, alias)
-    if institutions.update(connection, institution, fields) & {"kind", "exited_on"}:
-        planning.note_changes(connection, [Change(MEMBERSHIP, institution)])
+    if changes := describe(connection, institution, fields, edit.add_aliases):
+        planning.note_changes(connection, changes)
         queue_fit(connection)
     return institutions.get(connection, institution)
+
+
+def describe(
+    connection: sa.Connection, institution: str, fields: dict[str, Any], aliases: Sequence[str]
+) -> list[Change]:
+    """Set fields and add aliases. Returns the changes that call for fits."""
+    added = [institutions.add_alias(connection, institution, alias) for alias in aliases]
+    updated = institutions.update(connection, institution, fields) if fields else set()
+    topics = {
+        MEMBERSHIP: updated & {"kind", "exited_on"},
+        NATIONALITY: updated & {"country", "name"} or any(added),
+    }
+    return [Change(topic, institution) for topic, changed in topics.items() if changed]
 
 
 def merge_institutions(
@@ -63,7 +74,9 @@ def merge_institutions(
         if duplicate in watchlist.members:
             members = [keeper if member == duplicate else member for member in watchlist.members]
             watchlists.save(connection, replace(watchlist, members=members))
-    planning.note_changes(connection, [*changes, Change(MEMBERSHIP, keeper)])
+    planning.note_changes(
+        connection, [*changes, Change(MEMBERSHIP, keeper), Change(NATIONALITY, keeper)]
+    )
     _refit(connection, "institution", duplicate)
     imports.finish(connection, import_id, {})
     return institutions.get(connection, keeper)

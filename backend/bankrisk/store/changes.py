@@ -5,6 +5,8 @@ from datetime import date
 
 # The topic of a change to a group's members, or to a member's exit date.
 MEMBERSHIP = "membership"
+# The topic of a change to an institution's country, or to its names, which may be a country's.
+NATIONALITY = "nationality"
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def remember(connection: sa.Connection, institution: str, spellings: list[str]) 
     connection.execute(insert(aliases).on_conflict_do_nothing(), rows)
 
 
-def add_alias(connection: sa.Connection, institution: str, alias: str) -> None:
+def add_alias(connection: sa.Connection, institution: str, alias: str) -> bool:
+    """Returns whether it named nothing before."""
     if problem := name_problem(alias):
         raise InvalidRequestError(f"The alias {alias[:40]!r} {problem}.")
     owner = find(connection, alias)
@@ -107,6 +108,7 @@ def add_alias(connection: sa.Connection, institution: str, alias: str) -> None:
             f"{alias!r} already names {owner}. If the two are one institution, merge them."
         )
     remember(connection, institution, [alias])
+    return owner is None
 
 
 def update(connection: sa.Connection, institution: str, fields: dict[str, Any]) -> set[str]:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from bankrisk.fitting.catalogue.hazard import HAZARD
 from bankrisk.fitting.specs import SPREAD, Flag, Measure, Model, Settings
+from bankrisk.store import issuers
 
 RISKLESS_YEARS = 8
 
@@ -78,6 +79,7 @@ BOND_CURVES = Model(
     subject="institution",
     inputs=("bond_terms", "bond_trades", "rates", "observations", BOND_POOL.id),
     needs="bond_terms",
+    also_affected=issuers.rivals,
     settings=BondSettings,
     settings_name="bonds",
     measures=(

@@ -204,6 +204,7 @@ IMPLIED_LGD = Model(
     needs="option_pd",
     settings=OptionSettings,
     also_affected=sovereigns.residents,
+    reads_sovereign=True,
     measures=(
         Measure(
             "implied_lgd",
