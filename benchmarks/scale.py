@@ -36,6 +36,7 @@ BANKS_PER_FILE = 50
 NEW_DAYS = 8
 RATE_TENORS = {"3M": 0.25, "6M": 0.5} | {f"{n}Y": n for n in (1, 2, 3, 5, 7, 10, 20, 30)}
 LATENCY_SAMPLES = 500
+YEARS_OF_DAILY_FITS = 5
 READING_SECONDS = 15
 INSTITUTION_MODELS = ["hazard", "distance"]
 _SECONDS_BY_MODEL = sa.text("""
@@ -43,6 +44,15 @@ _SECONDS_BY_MODEL = sa.text("""
         SELECT model, known_at - coalesce(lag(known_at) OVER (ORDER BY known_at), :since) AS gap
         FROM fits WHERE known_at > :since
     ) gaps GROUP BY model ORDER BY took DESC LIMIT 5
+""")
+# Copies of the last new day's records, which leave every subject's standing as it is.
+_AGE_THE_LOG = sa.text("""
+    INSERT INTO fits (model, subject, status, reason, settings, diagnostics, code_version,
+        model_version, calibration_id, calibrated_through, known_at)
+    SELECT model, subject, status, reason, settings, diagnostics, code_version,
+        model_version, calibration_id, calibrated_through, known_at
+    FROM generate_series(1, :days) day, fits
+    WHERE job_id = (SELECT max(job_id) FROM fits) AND subject <> 'all' ORDER BY day
 """)
 
 
@@ -141,6 +151,12 @@ def new_days(site: Site, api: httpx.Client) -> dict[str, float]:
     }
 
 
+def age_the_log(site: Site) -> None:
+    with site.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        connection.execute(_AGE_THE_LOG, {"days": 261 * YEARS_OF_DAILY_FITS})
+        connection.execute(sa.text("VACUUM ANALYZE fits"))
+
+
 def latest_milliseconds(site: Site, api: httpx.Client) -> float:
     """The 95th percentile for every measure of one bank, taking the banks in turn."""
 
@@ -199,6 +215,9 @@ def measure(institutions: int, years: int, readers: int) -> dict[str, float]:
             figures["database, MB"] = vital_signs.read(connection).size_bytes / 1e6
         figures |= new_days(site, api)
         figures["latest, 95th percentile, ms (target 20)"] = latest_milliseconds(site, api)
+        age_the_log(site)
+        aged = f"the same after {YEARS_OF_DAILY_FITS} years of daily fits, ms"
+        figures[aged] = latest_milliseconds(site, api)
         outcomes = read_during_a_refit(site, api, readers)
         figures[f"requests by {readers} readers in a refit"] = len(outcomes)
         figures["of which failed (target 0)"] = outcomes.count(False)
