@@ -1,13 +1,16 @@
+import threading
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import count
 
 import pytest
 
 from bankrisk.config import Config
 from bankrisk.fitting import hazard, registry
-from bankrisk.jobs import schedule
+from bankrisk.jobs import schedule, tasks
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.worker import MAX_ATTEMPTS, running_worker
+from bankrisk.store import fit_tasks
 from tests.support.made_up import cds_history, curve
 from tests.support.processes import wait_until
 from tests.support.service import Service
@@ -79,6 +82,33 @@ def test_files_that_never_stop_arriving_do_not_hold_a_job_up(service, monkeypatc
     deliver()
     monkeypatch.setattr(hazard, "fit", lambda request: deliver() and fit(request))
     assert len(service.fit("hazard")) == 3
+
+
+def test_slow_fits_that_one_thread_reserved_are_shared_with_the_other(service, monkeypatch):
+    service.load(cds_history(("A", "B", "C", "D"), days=1))
+    reserve, fit, both_fitting = fit_tasks.reserve, hazard.fit, threading.Barrier(2, timeout=20)
+    calls, found_none = count(), threading.Event()
+    one_at_a_time, fitted = threading.Lock(), count()
+
+    def the_first_takes_all(connection, models, job_id, most):
+        with one_at_a_time:
+            reserved = reserve(connection, models, job_id, 1 if next(calls) else 4)
+        if reserved is None:
+            found_none.set()
+        return reserved
+
+    def meeting(request):
+        number = next(fitted)
+        if number == 0:
+            assert found_none.wait(20)
+        elif number < 3:
+            both_fitting.wait()
+        return fit(request)
+
+    monkeypatch.setattr(tasks, "_TRANSACTION_SECONDS", 0)
+    monkeypatch.setattr(fit_tasks, "reserve", the_first_takes_all)
+    monkeypatch.setattr(hazard, "fit", meeting)
+    assert [fit["status"] for fit in service.fit("hazard")] == ["fitted"] * 4
 
 
 def test_a_job_whose_worker_keeps_dying_is_given_up(service):

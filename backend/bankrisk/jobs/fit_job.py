@@ -112,10 +112,14 @@ class FitJob:
             time.sleep(_OTHER_WORKERS_SECONDS)
 
     def _tidy(self) -> None:
-        with self._engine.begin() as connection:
-            fit_caches.drop_those_of_removed_groups(connection)
+        """Whatever fails here, the fits are done, and the next job tidies again."""
         rewritten = [results.fit_caches, results.fit_tasks, results.pending_fits]
-        bulk.reclaim_space(self._engine, rewritten)
+        try:
+            with self._engine.begin() as connection:
+                fit_caches.drop_those_of_removed_groups(connection)
+            bulk.reclaim_space(self._engine, rewritten)
+        except sa.exc.DBAPIError as error:
+            log.warning("Could not tidy up after job %s: %s", self._id, error.orig)
 
     def _conclude(self) -> None:
         with self._engine.connect() as connection:

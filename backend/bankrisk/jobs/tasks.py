@@ -17,6 +17,7 @@ from bankrisk.store import fit_tasks
 _TRANSACTION_SECONDS = 0.4
 _MOST_AT_ONCE = 50
 _FASTEST_GROWTH = 4
+_LOOK_AGAIN_SECONDS = 0.03
 
 
 @contextmanager
@@ -25,15 +26,27 @@ def taking_tasks(
 ) -> Iterator[list[Future[None]]]:
     """Leaving the block lets the fits under way finish, and raises what stopped any thread."""
     enough = threading.Event()
+    busy: set[int] = set()
 
-    def take_until_none_is_free() -> None:
+    def take_until_none_is_free(thread: int) -> None:
         at_once = 1
-        while at_once and not enough.is_set():
-            with engine.begin() as connection:
-                at_once = _do_some(connection, models, job_id, at_once)
+        try:
+            while not enough.is_set():
+                with engine.begin() as connection:
+                    if tasks := fit_tasks.reserve(connection, models, job_id, at_once):
+                        busy.add(thread)
+                        at_once = _do_some(connection, tasks, at_once)
+                        continue
+                busy.discard(thread)
+                if not busy:
+                    enough.set()
+                # Another thread may have reserved more than it has time for, and give some back.
+                enough.wait(_LOOK_AGAIN_SECONDS)
+        finally:
+            busy.discard(thread)
 
     with ThreadPoolExecutor(threads, "fit") as pool:
-        takers = [pool.submit(take_until_none_is_free) for _ in range(threads)]
+        takers = [pool.submit(take_until_none_is_free, number) for number in range(threads)]
         try:
             yield takers
         finally:
@@ -42,12 +55,8 @@ def taking_tasks(
         taker.result()
 
 
-def _do_some(
-    connection: sa.Connection, models: Sequence[str], job_id: int | None, at_once: int
-) -> int:
-    """Returns how many to take next at this pace: 0 if none was free."""
-    if (tasks := fit_tasks.reserve(connection, models, job_id, at_once)) is None:
-        return 0
+def _do_some(connection: sa.Connection, tasks: fit_tasks.Tasks, at_once: int) -> int:
+    """Returns how many to reserve next, at this pace."""
     model, started = registry.models()[tasks.model], time.perf_counter()
     done = run_fits(connection, model, tasks.subjects, tasks.job_id, _TRANSACTION_SECONDS)
     fit_tasks.remove(connection, tasks.job_id, tasks.model, done)
