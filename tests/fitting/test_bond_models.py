@@ -60,14 +60,15 @@ def test_new_trades_and_corrections_touch_only_their_quarter(service):
     assert after["fit_id"][0] == before["fit_id"][0]
 
 
-def test_a_curve_goes_with_its_bonds_to_another_issuer_and_back(service):
+@pytest.mark.parametrize(("issued", "heirs"), [("2015-03-15", {"BETA"}), ("2022-06-15", set())])
+def test_a_curve_goes_with_its_bonds_to_another_issuer_and_back(service, issued, heirs):
     def issuers():
         service.fit("bond_curves")
         return set(service.estimates("bond_spread")["institution"])
 
     load(service, trades("2022-01-10"), TERMS, RATES)
-    moved = service.load(TERMS.assign(institution="BETA"))
-    assert issuers() == {"BETA"}
+    moved = service.load(TERMS.assign(institution="BETA", issue_date=issued))
+    assert issuers() == heirs
     service.http.post(f"/imports/{moved['id']}/withdrawal")
     assert issuers() == {"ALPHA"}
 

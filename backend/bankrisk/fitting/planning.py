@@ -17,11 +17,11 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
     """Mark the fits that read what changed; returns how many marks that took."""
     every_group = groups.listing(connection)
     marks = [
-        Owed(model.id, subject, change.first_date, _last_affected(change))
+        mark
         for change in changes
         for model in registry.models().values()
         if _reads(model, change.topic)
-        for subject in _affected(connection, model, change, every_group)
+        for mark in _marks(model, change, _affected(connection, model, change, every_group))
     ]
     pending.add(connection, list(dict.fromkeys(marks)))
     return len(marks)
@@ -65,6 +65,13 @@ def calibrated(connection: sa.Connection, model: Model) -> list[str]:
 def _reads(model: Model, topic: str) -> bool:
     implied = {MEMBERSHIP: model.subject == "group", NATIONALITY: model.reads_sovereign}
     return topic in model.inputs or implied.get(topic, False)
+
+
+def _marks(model: Model, change: Change, subjects: list[str]) -> list[Owed]:
+    # A bond that changes issuer takes all its trades along, whatever the date of its new terms.
+    if change.topic == model.needs == "bond_terms" and change.subject and len(subjects) > 1:
+        return [Owed(model.id, subject) for subject in subjects]
+    return [Owed(model.id, s, change.first_date, _last_affected(change)) for s in subjects]
 
 
 def _last_affected(change: Change) -> date | None:

@@ -41,7 +41,7 @@ def fit(request: FitRequest[PremiumSettings]) -> FitResult:
     firms = [f for f in institutions.listing(connection) if f.kind != "bank" or f.id in members]
     kinds = {firm.id: firm.kind for firm in firms}
     _check_count(list(kinds.values()), "")
-    spreads = read_spreads(connection, firms, request.cache)
+    spreads = read_spreads(request.cache, firms)
     _check_count([kinds[firm] for firm in spreads.columns], " with five-year spreads")
     panel = monthly_panel(connection, spreads, kinds, request.settings.currency)
     try:

@@ -37,11 +37,9 @@ class MonthlyPanel:
 ROW_FLAGS = ("merton_for_edf", "pd_clipped", "assumed_rate")
 
 
-def read_spreads(
-    connection: sa.Connection, firms: list[Institution], cache: GroupCache | None = None
-) -> pd.DataFrame:
+def read_spreads(cache: GroupCache, firms: list[Institution]) -> pd.DataFrame:
     """Five-year senior spreads in bp, by date and firm. A firm without any has no column."""
-    stored = history(cache or GroupCache(connection, "", loads=False), _SPREADS, firms, "firms")
+    stored = history(cache, _SPREADS, firms, "firms")
     spreads = np.where(stored.values > 0, 1e4 * stored.values, np.nan)
     return pd.DataFrame(spreads, stored.dates, stored.columns).dropna(axis=1, how="all")
 

@@ -67,8 +67,11 @@ def run_fits(
             _record_crash(connection, subjects[0], origin, error)
             return list(subjects)
     # One by one, so that a crash is recorded against its own subject and costs no other its fit.
-    singly = (run_fits(connection, model, [each], job_id) for each in _during(seconds, subjects))
-    return [subject for (subject,) in singly]
+    done = []
+    for subject in _during(seconds, subjects):
+        run_fit(connection, model, subject, job_id)
+        done.append(subject)
+    return done
 
 
 def _during(seconds: float, subjects: Sequence[str]) -> Iterator[str]:

@@ -45,7 +45,7 @@ class GroupCache:
         if not (self.saves and locks.hold_those_free(self.connection, [lock])):
             return
         content = io.BytesIO()
-        np.savez(content, allow_pickle=False, **arrays)
+        np.savez(content, **arrays)  # type: ignore[arg-type]
         row = insert(fit_caches).values(
             peer_group=self.group, name=name, code_version=__version__, content=content.getvalue()
         )
