@@ -1,6 +1,7 @@
 from datetime import date
 
 import pyarrow as pa
+import pytest
 import sqlalchemy as sa
 
 from bankrisk.store import bulk
@@ -14,7 +15,9 @@ ROWS = [
 ]
 
 
-def test_rows_come_back_exactly_and_in_the_order_asked_for(engine):
+@pytest.mark.parametrize("short_text", [0, 2_000], ids=["split by Arrow", "split in Python"])
+def test_rows_come_back_exactly_and_in_the_order_asked_for(engine, monkeypatch, short_text):
+    monkeypatch.setattr(bulk, "_SHORT_TEXT", short_text)
     table = sa.Table("sample", sa.MetaData(), *(sa.Column(n, kind) for n, kind in TYPES.items()))
     written = pa.Table.from_pylist([dict(zip(TYPES, row, strict=True)) for row in ROWS])
     with engine.begin() as connection:
