@@ -33,10 +33,13 @@ def history(
     # Those just read are checked again: a fit that ended meanwhile may have been read in part.
     unchecked = dict(reflected)
     while changes := fits.changes_after(cache.connection, model, unchecked):
-        alike = defaultdict(list)
+        # One read for all whose changes begin in the same year, rather than one for each.
+        by_year: dict[int | None, dict[str, Window]] = defaultdict(dict)
         for subject, _, first, last in changes:
-            alike[Window(first, last) if reflected[subject] else WHOLE_HISTORY].append(subject)
-        for window, subjects in _few(alike):
+            changed = Window(first, last) if reflected[subject] else WHOLE_HISTORY
+            by_year[changed.first.year if changed.first else None][subject] = changed
+        for windows in by_year.values():
+            subjects, window = list(windows), _spanning(list(windows.values()))
             which = (series.measure, subjects, series.tier, series.horizon, window)
             panel = _overlaid(panel, subjects_panel(cache.connection, *which), window)
         unchecked = {change.subject: change.last_id for change in changes}
@@ -44,17 +47,6 @@ def history(
     if not is_fresh:
         cache.save(name, _arrays(panel, reflected))
     return panel.before_exits(members)
-
-
-def _few(alike: dict[Window, list[str]]) -> list[tuple[Window, list[str]]]:
-    """One read for all whose changes begin in the same year, rather than one for each."""
-    by_year = defaultdict(list)
-    for window in alike:
-        by_year[window.first and window.first.year].append(window)
-    return [
-        (_spanning(windows), [subject for window in windows for subject in alike[window]])
-        for windows in by_year.values()
-    ]
 
 
 def _spanning(windows: list[Window]) -> Window:

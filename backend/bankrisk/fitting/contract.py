@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Generic, TypeVar, cast
 
-import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.specs import Settings
-from bankrisk.quant.arrays import Bools, Dates
+from bankrisk.quant.windows import Window as Window
 from bankrisk.store.estimate_writes import DayNote, Estimates
 from bankrisk.store.fit_caches import GroupCache
 
@@ -17,19 +16,6 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 _Found = TypeVar("_Found")
 # Parameters stand until the sample behind them has grown by this factor.
 _OUTGROWN = 1.5
-
-
-@dataclass(frozen=True)
-class Window:
-    """A span of dates, both ends included. An absent end is open."""
-
-    first: date | None = None
-    last: date | None = None
-
-    def holds(self, dates: Dates) -> Bools:
-        first, last = np.array([self.first or date.min, self.last or date.max], "datetime64[D]")
-        return np.asarray((dates >= first) & (dates <= last))
-
 
 WHOLE_HISTORY = Window()
 

@@ -49,6 +49,14 @@ class Panel:
         return Panel(self.dates[days], self.columns, values[days], self.flag_sets, flags[days])
 
 
+def aligned(values: Floats, dates: Dates, wanted: Dates) -> Floats:
+    """The rows of `values` [dates, columns] on the `wanted` dates, NaN where there is none."""
+    moved = np.full((len(wanted), values.shape[1]), np.nan)
+    _, to_rows, from_rows = np.intersect1d(wanted, dates, return_indices=True)
+    moved[to_rows] = values[from_rows]
+    return moved
+
+
 def curve_panel(
     connection: sa.Connection,
     measure: str,

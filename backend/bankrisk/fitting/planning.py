@@ -13,8 +13,8 @@ from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.pending import Owed
 
 
-def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
-    """Mark the fits that read what changed; returns how many marks that took."""
+def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> None:
+    """Mark the fits that read what changed."""
     every_group = groups.listing(connection)
     marks = [
         mark
@@ -24,7 +24,6 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> int:
         for mark in _marks(model, change, _affected(connection, model, change, every_group))
     ]
     pending.add(connection, list(dict.fromkeys(marks)))
-    return len(marks)
 
 
 def demand_in_full(

@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.contract import WHOLE_HISTORY, Window
-from bankrisk.fitting.panels import curve_panel
+from bankrisk.fitting.panels import aligned, curve_panel
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.quant.curve_models import HORIZONS
 
@@ -28,7 +28,7 @@ class QuotedRates:
         return np.isfinite(self.rates).sum(axis=1)
 
     def on(self, dates: Dates) -> Floats:
-        return _aligned(self.rates, self.dates, dates)
+        return aligned(self.rates, self.dates, dates)
 
 
 def read(
@@ -44,13 +44,6 @@ def read(
     if not len(curves.dates):
         return QuotedRates(curves.dates, curves.values, {})
     nodes = curve_panel(connection, "cds_hazard", *which, as_of=as_of)
-    quoted = np.isfinite(_aligned(nodes.values, nodes.dates, curves.dates))
+    quoted = np.isfinite(aligned(nodes.values, nodes.dates, curves.dates))
     rates = np.where(quoted, curves.values, np.nan)
     return QuotedRates(curves.dates, rates, curves.day_flags(_INHERITED_FLAGS))
-
-
-def _aligned(values: Floats, dates: Dates, wanted: Dates) -> Floats:
-    aligned = np.full((len(wanted), values.shape[1]), np.nan)
-    _, to_rows, from_rows = np.intersect1d(wanted, dates, return_indices=True)
-    aligned[to_rows] = values[from_rows]
-    return aligned

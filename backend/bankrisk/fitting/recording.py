@@ -63,9 +63,7 @@ def _write(
         by_window[result.window].append(restated)
     touched: dict[str, Touched] = {}
     for window, together in by_window.items():
-        territory = Territory(
-            model.id, measures, model.subject == "group", window.first, window.last
-        )
+        territory = Territory(model.id, measures, model.subject == "group", window)
         touched |= estimate_writes.write_estimates(connection, territory, together)
         estimate_writes.write_notes(connection, territory, together)
     return touched

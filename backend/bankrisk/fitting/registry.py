@@ -37,9 +37,8 @@ def model(name: str) -> Model:
     wanted = name.lower()
     if wanted in models():
         return models()[wanted]
-    for candidate in models().values():
-        if any(wanted == measure.id for measure in candidate.measures):
-            return candidate
+    if wanted in measures():
+        return estimator(wanted)
     raise NotFoundError(f"There is no model {name!r}. The models are: {', '.join(models())}.")
 
 

@@ -18,6 +18,7 @@ from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.backtest import Backtest, DistressEvent, Outcome, Verdict, backtest
 from bankrisk.store import alert_rules
 from bankrisk.store.alert_rules import Rule
+from bankrisk.store.fit_caches import GroupCache
 from bankrisk.store.groups import Group
 
 # A measure has no trigger of its own, and the ROC area needs none.
@@ -66,7 +67,8 @@ class BacktestReport:
 
 
 def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> BacktestReport:
-    scorer = Scorer(connection, group.id, cast(SystemicSettings, settings.read(connection, ALERTS)))
+    chosen = cast(SystemicSettings, settings.read(connection, ALERTS))
+    scorer = Scorer(GroupCache(connection, group.id), chosen)
     events = [
         Distress(event.date, event.name, bank)
         for event, bank in calendar(connection)

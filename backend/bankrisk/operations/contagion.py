@@ -18,6 +18,7 @@ from bankrisk.quant.systemic import distress_prior, srisk
 from bankrisk.quant.systemic.joint_distress import joint_distress
 from bankrisk.store import estimate_reads, fits, institutions
 from bankrisk.store.estimate_reads import Selection
+from bankrisk.store.fit_caches import GroupCache
 from bankrisk.store.groups import Group
 
 _CURRENT = datetime.timedelta(7)
@@ -100,7 +101,7 @@ def distress_matrix(
     fit = fits.last_completed(connection, JOINT_DISTRESS.id, group.id)
     if fit is None or fit["calibration_id"] is None:
         raise NotEnoughDataError(fit["reason"] if fit else "Joint distress is not fitted yet.")
-    levels = read_pods(connection, group.id)
+    levels = read_pods(GroupCache(connection, group.id))
     row = int(np.searchsorted(levels.dates, np.datetime64(day or datetime.date.max), "right")) - 1
     if row < 0:
         raise NotEnoughDataError(f"No bank of this group has a CDS quote by {day}.")

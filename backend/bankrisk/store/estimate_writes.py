@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sa
 
-from bankrisk.quant.arrays import Bools, Dates
+from bankrisk.quant.windows import Window
 from bankrisk.store import vintages
 from bankrisk.store.curve_rows import HORIZON_DECIMALS as HORIZON_DECIMALS
 from bankrisk.store.curve_rows import Estimates as Estimates
@@ -37,12 +37,7 @@ class Territory:
     model: str
     measures: Sequence[str]
     is_group: bool
-    first_date: date | None
-    last_date: date | None
-
-    def holds(self, dates: Dates) -> Bools:
-        first, last = self.first_date or date.min, self.last_date or date.max
-        return (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    window: Window
 
 
 @dataclass(frozen=True)
@@ -69,7 +64,7 @@ def write_estimates(
     """By subject, for those of which anything changed."""
     owner = estimates.c.peer_group if territory.is_group else estimates.c.subject
     blocks = [(fit.subject, block) for fit in fits for block in fit.estimates]
-    rows = curve_rows(blocks, territory.holds, of_groups=territory.is_group)
+    rows = curve_rows(blocks, territory.window.holds, of_groups=territory.is_group)
     scope = sa.and_(estimates.c.measure.in_(territory.measures), _scope(owner, territory, fits))
     written = _record(connection, owner, rows, fits, scope)
     if not written.touched:
@@ -95,7 +90,7 @@ def write_notes(
         "details": details,
     }
     columns = {name: pa.array(values, pa.string()) for name, values in texts.items()}
-    rows = pa.table(columns | {"date": dates}).filter(territory.holds(dates))
+    rows = pa.table(columns | {"date": dates}).filter(territory.window.holds(dates))
     owner = day_notes.c.subject
     scope = sa.and_(day_notes.c.model == territory.model, _scope(owner, territory, fits))
     _record(connection, owner, rows, fits, scope)
@@ -104,7 +99,7 @@ def write_notes(
 def _scope(
     owner: sa.Column[str], territory: Territory, fits: Sequence[Restatement]
 ) -> vintages.Condition:
-    dates = vintages.within(owner.table.c.date, territory.first_date, territory.last_date)
+    dates = vintages.within(owner.table.c.date, territory.window.first, territory.window.last)
     return sa.and_(owner.in_([fit.subject for fit in fits]), dates)
 
 

@@ -22,7 +22,7 @@ def fit(request: FitRequest[SystemicSettings]) -> FitResult:
     """It stores alerts rather than estimates. Diagnostics say which rules had nothing to watch."""
     connection, group = request.connection, request.subject
     exists = any(each.id == group for each in groups.listing(connection))
-    scorer = Scorer(connection, group, request.settings, request.cache)
+    scorer = Scorer(request.cache, request.settings)
     episodes, idle, last_dates = [], {}, []
     for rule in alert_rules.listing(connection):
         if not (exists and rule.enabled):

@@ -19,7 +19,7 @@ from bankrisk.store.estimate_writes import DayNote
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
-    levels = read_levels_as_known(request.connection, source, request.subject, request.cache)
+    levels = read_levels_as_known(request.cache, source)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     view = as_known(levels, choices, request.cache)
     no_index = (

@@ -18,7 +18,7 @@ from bankrisk.quant.systemic import bands, index, relative, views
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
-    levels = read_levels(request.connection, source, request.subject, request.cache)
+    levels = read_levels(request.cache, source)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     calibration, window = request.standing, Window(request.changed.first)
     if calibration is None or not _still_describes(calibration, levels, choices):

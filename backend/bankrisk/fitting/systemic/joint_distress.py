@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.catalogue.systemic import CDS
@@ -37,7 +36,7 @@ _UNSOLVED = "The prior's draws cannot reproduce this day's PoDs. Refit in full."
 
 
 def fit(request: FitRequest[Settings]) -> FitResult:
-    pods = read_pods(request.connection, request.subject, request.cache)
+    pods = read_pods(request.cache)
     quoted = np.asarray(np.isfinite(pods.values).any(axis=0))
     banks = np.array(pods.banks)[quoted].tolist()
     if len(banks) > MOST_BANKS:
@@ -72,10 +71,8 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     return FitResult(window, estimates, notes, calibration)
 
 
-def read_pods(
-    connection: sa.Connection, group: str, cache: GroupCache | None = None
-) -> GroupLevels:
-    return read_levels(connection, _PODS, group, cache)
+def read_pods(cache: GroupCache) -> GroupLevels:
+    return read_levels(cache, _PODS)
 
 
 def stored_prior(parameters: Mapping[str, Any]) -> DistressPrior:

@@ -71,11 +71,9 @@ def read_panel(cache: GroupCache, series: Series) -> tuple[Panel, list[Instituti
     return history(cache, series, members), members
 
 
-def read_levels(
-    connection: sa.Connection, source: Source, group: str, cache: GroupCache | None = None
-) -> GroupLevels:
+def read_levels(cache: GroupCache, source: Source) -> GroupLevels:
     series = Series(source.measure, source.tier, source.horizon)
-    panel, members = read_panel(cache or GroupCache(connection, group), series)
+    panel, members = read_panel(cache, series)
     if not len(panel.dates):
         raise NotEnoughDataError(
             f"No bank of this group has its {source.noun}. {source.when_absent}"
@@ -83,14 +81,12 @@ def read_levels(
     return GroupLevels(source, panel, members)
 
 
-def read_levels_as_known(
-    connection: sa.Connection, source: Source, group: str, cache: GroupCache | None = None
-) -> GroupLevels:
+def read_levels_as_known(cache: GroupCache, source: Source) -> GroupLevels:
     """The corrected PoD knows the whole sample, so here a constant hazard rate corrects it."""
     if source is not OPTIONS:
-        return read_levels(connection, source, group, cache)
-    levels = read_levels(connection, replace(source, measure="ipod"), group, cache)
-    notes = day_notes.numbers(connection, "entropy", "days", None)
+        return read_levels(cache, source)
+    levels = read_levels(cache, replace(source, measure="ipod"))
+    notes = day_notes.numbers(cache.connection, "entropy", "days", None)
     expiries = notes.pivot(index="date", columns="subject", values="days")
     days = expiries.reindex(index=levels.dates, columns=levels.banks).to_numpy(float)
     pods = np.full(days.shape, np.nan)
@@ -121,13 +117,9 @@ def reference_episodes(connection: sa.Connection) -> list[Episode | None]:
     return episodes
 
 
-def as_known(
-    levels: GroupLevels, choices: Choices, cache: GroupCache | None = None
-) -> views.SystemicView:
-    """With a cache, only the months whose past has changed are estimated again."""
+def as_known(levels: GroupLevels, choices: Choices, cache: GroupCache) -> views.SystemicView:
+    """Only the months whose past has changed are estimated again."""
     inputs = (levels.dates, levels.values, choices.bands, choices.resilient, levels.exited)
-    if cache is None:
-        return views.as_known_view(*inputs)
     months = MonthCache(cache, levels.source, levels.dates, levels.current, choices.bands)
     view = views.as_known_view(*inputs, months.settled)
     months.keep(view)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.alert_signals import SIGNALS
 from bankrisk.fitting.cached_panels import Series
 from bankrisk.fitting.catalogue.systemic import CDS, OPTIONS, SOURCES, SystemicSettings
+from bankrisk.fitting.panels import aligned
 from bankrisk.fitting.systemic.levels import (
     GroupLevels,
     as_known,
@@ -16,7 +16,7 @@ from bankrisk.fitting.systemic.levels import (
     read_levels_as_known,
     read_panel,
 )
-from bankrisk.quant.arrays import Dates, Floats
+from bankrisk.quant.arrays import Floats
 from bankrisk.quant.systemic import signals
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.views import SystemicView
@@ -48,31 +48,23 @@ def trigger_of(rule: Rule) -> Trigger:
 class Scorer:
     """Reads each panel once, however many rules use it."""
 
-    def __init__(
-        self,
-        connection: sa.Connection,
-        group: str,
-        settings: SystemicSettings,
-        cache: GroupCache | None = None,
-    ) -> None:
-        self._connection = connection
-        self._group = group
-        self._cache = cache or GroupCache(connection, group)
+    def __init__(self, cache: GroupCache, settings: SystemicSettings) -> None:
+        self._cache = cache
         self._settings = settings
         self._levels: dict[str, GroupLevels] = {}
         self._views: dict[str, SystemicView] = {}
 
     def levels(self, source: str) -> GroupLevels:
         if source not in self._levels:
-            self._levels[source] = read_levels_as_known(
-                self._connection, SOURCES[source], self._group, self._cache
-            )
+            self._levels[source] = read_levels_as_known(self._cache, SOURCES[source])
         return self._levels[source]
 
     def view(self, source: str) -> SystemicView:
         if source not in self._views:
             levels = self.levels(source)
-            choices = read_choices(self._connection, self._settings, self._group, levels)
+            choices = read_choices(
+                self._cache.connection, self._settings, self._cache.group, levels
+            )
             self._views[source] = as_known(levels, choices, self._cache)
         return self._views[source]
 
@@ -98,16 +90,9 @@ class Scorer:
                 return levels.values
             case "inversion":
                 short, _ = read_panel(self._cache, _SHORT_END)
-                return signals.inversion(_on(dates, short.dates, short.values), levels.values)
+                return signals.inversion(aligned(short.values, short.dates, dates), levels.values)
             case "divergence":
                 other = self.levels(OPTIONS.id if source == CDS.id else CDS.id)
-                against = _on(dates, other.dates, other.values)
+                against = aligned(other.values, other.dates, dates)
                 return signals.divergence(dates, levels.values, against)
         return _OF_LEVELS[signal](dates, levels.values)
-
-
-def _on(wanted: Dates, dates: Dates, values: Floats) -> Floats:
-    aligned = np.full((len(wanted), values.shape[1]), np.nan)
-    _, rows, stored = np.intersect1d(wanted, dates, return_indices=True)
-    aligned[rows] = values[stored]
-    return aligned
