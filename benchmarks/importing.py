@@ -23,7 +23,7 @@ import sqlalchemy as sa
 
 from bankrisk.config import Config
 from bankrisk.operations.importing import import_file
-from bankrisk.store.database import open_database
+from bankrisk.store.postgres.database import open_database
 from benchmarks.timing import seconds
 
 TENORS = np.array(["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y"])

@@ -24,8 +24,9 @@ import sqlalchemy as sa
 from bankrisk.config import Config
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations.importing import import_file
-from bankrisk.store import jobs, vital_signs
-from bankrisk.store.database import open_database
+from bankrisk.store.jobs import jobs
+from bankrisk.store.postgres import vital_signs
+from bankrisk.store.postgres.database import open_database
 from benchmarks.systemic import simulated_spreads
 from benchmarks.timing import seconds
 from tests.support.made_up import TENORS

@@ -21,9 +21,10 @@ from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations.importing import import_file
 from bankrisk.quant.systemic import views
-from bankrisk.store import fits, jobs
-from bankrisk.store.database import connect
-from bankrisk.store.embedded import EmbeddedPostgres
+from bankrisk.store.jobs import jobs
+from bankrisk.store.postgres.database import connect
+from bankrisk.store.postgres.embedded import EmbeddedPostgres
+from bankrisk.store.results import fits
 from benchmarks.timing import seconds
 
 TARGET_SECONDS = 30

@@ -1,6 +1,6 @@
 import pytest
 
-from bankrisk.store import directory
+from bankrisk.store.directory import built_in as directory
 from tests.support.made_up import cds_history, curve
 
 

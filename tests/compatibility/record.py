@@ -16,8 +16,8 @@ from pathlib import Path
 from bankrisk.config import Config
 from bankrisk.fitting import registry
 from bankrisk.operations.templates import TEMPLATES
-from bankrisk.store import backups
-from bankrisk.store.database import open_database
+from bankrisk.store.postgres import backups
+from bankrisk.store.postgres.database import open_database
 from tests.support.made_up import cds_history, curve
 from tests.support.service import Service
 

@@ -5,7 +5,7 @@ import pytest
 from bankrisk.bundled import bundled_folder
 from bankrisk.fitting import registry
 from bankrisk.store.changes import MEMBERSHIP
-from bankrisk.store.imports import input_tables
+from bankrisk.store.inputs.imports import input_tables
 
 
 @pytest.mark.parametrize("model", registry.models().values(), ids=lambda model: model.id)

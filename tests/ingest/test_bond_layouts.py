@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from bankrisk.store import bonds, observations
+from bankrisk.store.inputs import bonds, observations
 
 TRACE = "Date,Time,Settlement,Status,Quantity,Price,Side,CUSIP\n"
 TERMS = "bond,institution,issue_date,maturity,coupon_pct,tier\n"

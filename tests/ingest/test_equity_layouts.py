@@ -5,7 +5,7 @@ import io
 import pandas as pd
 import pytest
 
-from bankrisk.store.observations import MARKET, read_series
+from bankrisk.store.inputs.observations import MARKET, read_series
 
 YAHOO = "Date,Open,High,Low,Close,Adj Close,Volume\n2020-01-02,1,1,1,10.5,9,5\n"
 YAHOO += "2020-01-03,null,null,null,null,null,null\n"

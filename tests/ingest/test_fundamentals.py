@@ -6,7 +6,7 @@ import itertools
 import pandas as pd
 import pytest
 
-from bankrisk.store.observations import read_series
+from bankrisk.store.inputs.observations import read_series
 
 SERIES = "EXAMPLE MOTORS INC SNR XR14 5Y $ - CDS PREM. MID"
 FIELDS = ["Dates", "CUR_MKT_CAP", "TOTAL_EQUITY", "BS_TOT_ASSET", "PX_LAST", "EBIT"]

@@ -7,7 +7,7 @@ import pytest
 from bankrisk.errors import ConflictError, DatabaseError, InvalidRequestError
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations import backing_up
-from bankrisk.store import pruning
+from bankrisk.store.postgres import pruning
 from tests.support.made_up import cds_history, curve
 from tests.support.processes import Installation, wait_until
 

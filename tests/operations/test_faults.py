@@ -13,7 +13,7 @@ import pytest
 import sqlalchemy as sa
 
 from bankrisk.config import Config
-from bankrisk.store.database import connect, open_database
+from bankrisk.store.postgres.database import connect, open_database
 from tests.support.made_up import cds_history
 from tests.support.processes import Installation, url_of, wait_for_fits, wait_until
 from tests.support.service import Service

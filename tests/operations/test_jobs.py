@@ -10,7 +10,7 @@ from bankrisk.fitting import hazard, registry
 from bankrisk.jobs import schedule, tasks
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.worker import MAX_ATTEMPTS, running_worker
-from bankrisk.store import fit_tasks
+from bankrisk.store.jobs import fit_tasks
 from tests.support.made_up import cds_history, curve
 from tests.support.processes import wait_until
 from tests.support.service import Service

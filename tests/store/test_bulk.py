@@ -4,7 +4,7 @@ import pyarrow as pa
 import pytest
 import sqlalchemy as sa
 
-from bankrisk.store import bulk
+from bankrisk.store.postgres import bulk
 
 TYPES = {"n": sa.Integer, "day": sa.Date, "x": sa.Double, "text": sa.Text, "yes": sa.Boolean}
 ROWS = [

@@ -8,7 +8,7 @@ import pytest
 import sqlalchemy as sa
 
 from bankrisk.errors import DatabaseError
-from bankrisk.store.embedded import EmbeddedPostgres
+from bankrisk.store.postgres.embedded import EmbeddedPostgres
 from tests.support.processes import wait_until
 
 

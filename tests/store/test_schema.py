@@ -6,8 +6,8 @@ from alembic.migration import MigrationContext
 
 from bankrisk.discovery import modules_of
 from bankrisk.errors import DatabaseError
-from bankrisk.store import migrate
-from bankrisk.store.bulk import driver_connection
+from bankrisk.store.postgres import migrate
+from bankrisk.store.postgres.bulk import driver_connection
 from bankrisk.store.tables.base import metadata
 
 QUEUE_OBJECTS = """

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import pytest
 import sqlalchemy as sa
 
-from bankrisk.store.database import connect
-from bankrisk.store.embedded import EmbeddedPostgres
+from bankrisk.store.postgres.database import connect
+from bankrisk.store.postgres.embedded import EmbeddedPostgres
 
 
 class Databases:

@@ -12,8 +12,8 @@ from bankrisk.fitting.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.panels import members_panel
 from bankrisk.quant.systemic import as_known
 from bankrisk.quant.systemic.panel import months
-from bankrisk.store import institutions
-from bankrisk.store.fit_caches import GroupCache
+from bankrisk.store.directory import institutions
+from bankrisk.store.results.fit_caches import GroupCache
 from tests.support.panels import DATES, as_quotes, day, spreads_bp
 
 FIVE_YEARS = Series("cds_spread", "senior", 5.0)

@@ -8,8 +8,9 @@ import sqlalchemy as sa
 from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from bankrisk.store import jobs, pending, vital_signs, workers
-from bankrisk.store.audit import printable
+from bankrisk.store.access.audit import printable
+from bankrisk.store.jobs import jobs, pending, workers
+from bankrisk.store.postgres import vital_signs
 
 log = logging.getLogger(__name__)
 

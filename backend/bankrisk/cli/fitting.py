@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from bankrisk.cli.terminal import messages
 from bankrisk.jobs.queue import SHARED_QUEUE, queue_fit
 from bankrisk.jobs.worker import running_worker
-from bankrisk.store import jobs
+from bankrisk.store.jobs import jobs
 
 
 def fit_and_wait(

@@ -20,7 +20,8 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.inbox import watching
-from bankrisk.store import accounts, properties
+from bankrisk.store import properties
+from bankrisk.store.access import accounts
 from bankrisk_dashboard.app import create_dashboard
 
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}

@@ -29,8 +29,8 @@ def database(
     from sqlalchemy.exc import OperationalError
 
     from bankrisk.config import Config
-    from bankrisk.store import audit
-    from bankrisk.store.database import open_database
+    from bankrisk.store.access import audit
+    from bankrisk.store.postgres.database import open_database
 
     with open_database(Config(), demo=demo) as engine:
         try:
@@ -63,7 +63,7 @@ def _fill_demo(engine: "sa.Engine", models: Sequence[str]) -> None:
     from bankrisk.cli.fitting import fit_and_wait
     from bankrisk.cli.terminal import messages
     from bankrisk.demo import loading
-    from bankrisk.store import pending
+    from bankrisk.store.jobs import pending
 
     if not loading.is_current(engine):
         messages.print("Simulating the demo's market and fitting it.")

@@ -1,7 +1,7 @@
 """The made-up market's events, which take the place of the real calendar."""
 
 from bankrisk.demo.market import FAILED, FAILURE, RESCUE, RESCUED, Market
-from bankrisk.store.events import Event
+from bankrisk.store.warning.events import Event
 
 
 def simulated_events(market: Market) -> list[Event]:

@@ -16,7 +16,9 @@ from bankrisk.fitting import registry, settings
 from bankrisk.ingest.dates import today
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing import import_file
-from bankrisk.store import events, migrate, properties
+from bankrisk.store import properties
+from bankrisk.store.postgres import migrate
+from bankrisk.store.warning import events
 
 _EDITION = "demo_edition"
 

@@ -14,8 +14,8 @@ from bankrisk.quant.bonds.curve_fit import HORIZONS, CurveFit, fit_curve
 from bankrisk.quant.bonds.trades import Trades
 from bankrisk.quant.rounding import tidy
 from bankrisk.quant.slopes import forwards
-from bankrisk.store import bonds
-from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.inputs import bonds
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 _POOR_ERROR, _POOR_SHARE = 0.0025, 0.15
 _MOSTLY_POOLED = 0.5

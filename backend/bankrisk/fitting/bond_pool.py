@@ -22,7 +22,8 @@ from bankrisk.quant.bonds.curve_fit import pool
 from bankrisk.quant.bonds.likelihood import COORDINATES
 from bankrisk.quant.bonds.prior import STARTING_PRIOR, Prior
 from bankrisk.quant.bonds.riskless import RisklessModel
-from bankrisk.store import bonds, quarter_ends
+from bankrisk.store.inputs import bonds
+from bankrisk.store.results import quarter_ends
 
 NO_BONDS = (
     "Import bond terms (bond,institution,issue_date,maturity,coupon_pct,tier) and trades "

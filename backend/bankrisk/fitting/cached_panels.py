@@ -9,9 +9,9 @@ import numpy as np
 from bankrisk.fitting import registry
 from bankrisk.fitting.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.panels import Panel, subjects_panel
-from bankrisk.store import fits
-from bankrisk.store.fit_caches import GroupCache
-from bankrisk.store.institutions import Institution
+from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.results import fits
+from bankrisk.store.results.fit_caches import GroupCache
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from bankrisk.fitting.contract import (
 from bankrisk.fitting.panels import Panel, group_panel
 from bankrisk.fitting.specs import Settings
 from bankrisk.quant import comovement
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.store.results.estimate_writes import Estimates
 
 
 def fit(request: FitRequest[Settings]) -> FitResult:

@@ -9,8 +9,8 @@ import sqlalchemy as sa
 
 from bankrisk.fitting.specs import Settings
 from bankrisk.quant.windows import Window as Window
-from bankrisk.store.estimate_writes import DayNote, Estimates
-from bankrisk.store.fit_caches import GroupCache
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
+from bankrisk.store.results.fit_caches import GroupCache
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 _Found = TypeVar("_Found")

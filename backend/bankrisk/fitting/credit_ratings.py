@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.slopes.ratings import AGENCY_SERIES, WITHDRAWN
-from bankrisk.store import observations
+from bankrisk.store.inputs import observations
 
 
 def ratings_on(connection: sa.Connection, firms: Sequence[str], dates: Dates) -> Floats:

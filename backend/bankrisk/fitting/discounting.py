@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from bankrisk.fitting.contract import Window
 from bankrisk.quant.arrays import Bools, Dates
 from bankrisk.quant.discount import DiscountCurves
-from bankrisk.store import rates
+from bankrisk.store.inputs import rates
 
 # Long enough for month-end rates to serve the whole of the next month.
 RATES_LAST = timedelta(days=35)

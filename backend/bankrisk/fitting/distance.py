@@ -18,7 +18,7 @@ from bankrisk.fitting.quoted_rates import QuotedRates
 from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Bools
 from bankrisk.quant.curve_models.sample import MIN_HORIZONS
-from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 _NO_TENOR = "Needs a senior quote at 1Y, 2Y, 3Y, 5Y, 7Y or 10Y."
 

@@ -9,7 +9,7 @@ from bankrisk.fitting.contract import FitRequest, FitResult
 from bankrisk.fitting.option_days import ChainDay, DayResult
 from bankrisk.quant.options import Density, fit_entropy
 from bankrisk.quant.options.entropy import LONGEST_DAYS, SHORTEST_DAYS
-from bankrisk.store.estimate_writes import DayNote
+from bankrisk.store.results.estimate_writes import DayNote
 
 
 def fit(request: FitRequest[EntropySettings]) -> FitResult:

@@ -12,8 +12,8 @@ from bankrisk.fitting.quote_quality import with_quality_flags
 from bankrisk.quant import cds
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.quant.medians import median_of_known
-from bankrisk.store import cds_quotes
-from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.inputs import cds_quotes
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 HORIZONS = np.array([1.0, 2.0, 3.0, 5.0, 7.0, 10.0])
 

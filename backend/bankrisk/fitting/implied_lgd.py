@@ -13,8 +13,8 @@ from bankrisk.fitting.catalogue.options import OptionSettings
 from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult, Window
 from bankrisk.fitting.option_days import DayResult, stored
 from bankrisk.quant.options import CdsMarket, Discount, HazardEstimate, implied_lgd
-from bankrisk.store import observations
-from bankrisk.store.estimate_writes import DayNote
+from bankrisk.store.inputs import observations
+from bankrisk.store.results.estimate_writes import DayNote
 
 # The TED and sovereign spreads have holidays of their own.
 _SPREADS_LAST = timedelta(days=7)

@@ -24,8 +24,8 @@ from bankrisk.quant import options
 from bankrisk.quant.options import HullWhite, JumpFit
 from bankrisk.quant.options.hull_white import LEAST_CHANGES
 from bankrisk.quant.options.jump_surface import LONGEST_DAYS, MOST_HAZARD, SHORTEST_DAYS
-from bankrisk.store import observations
-from bankrisk.store.estimate_writes import DayNote
+from bankrisk.store.inputs import observations
+from bankrisk.store.results.estimate_writes import DayNote
 
 _RATE_HISTORY = timedelta(days=365)
 _RATE_TENORS = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10])

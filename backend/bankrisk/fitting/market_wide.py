@@ -8,9 +8,9 @@ import sqlalchemy as sa
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting import planning
 from bankrisk.fitting.specs import Model
-from bankrisk.store import fits
 from bankrisk.store.changes import Change
-from bankrisk.store.groups import ALL_BANKS
+from bankrisk.store.directory.groups import ALL_BANKS
+from bankrisk.store.results import fits
 
 
 def require_all_banks(subject: str) -> None:

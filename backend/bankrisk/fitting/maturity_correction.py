@@ -20,9 +20,9 @@ from bankrisk.fitting.contract import (
 )
 from bankrisk.quant.options import MaturityCorrection, correlate, fit_maturity_correction
 from bankrisk.quant.rounding import tidy
-from bankrisk.store import day_notes, estimate_reads
-from bankrisk.store.estimate_reads import Selection
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.store.results import day_notes, estimate_reads
+from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.results.estimate_writes import Estimates
 
 _one_at_a_time = threading.Lock()
 

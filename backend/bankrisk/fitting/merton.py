@@ -12,8 +12,8 @@ from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult, Wind
 from bankrisk.fitting.discounting import RATES_LAST, discounting
 from bankrisk.quant import merton
 from bankrisk.quant.arrays import Bools, Dates, Floats
-from bankrisk.store.estimate_writes import DayNote, Estimates
-from bankrisk.store.observations import MARKET, read_series
+from bankrisk.store.inputs.observations import MARKET, read_series
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 _Request = FitRequest[catalogue.MertonModelSettings]
 _ONE_YEAR = np.ones(1)

@@ -17,9 +17,10 @@ from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.discount import DiscountCurves
 from bankrisk.quant.options import DROP_REASONS, CleanChain, Discount, RawChain, clean_chain
 from bankrisk.quant.options.repricing import Repricing
-from bankrisk.store import estimate_reads, fits, option_quotes
-from bankrisk.store.estimate_reads import Selection
-from bankrisk.store.estimate_writes import DayNote, Estimates
+from bankrisk.store.inputs import option_quotes
+from bankrisk.store.results import estimate_reads, fits
+from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 _QUOTE_COLUMNS = ("days", "strike", "is_call", "bid", "ask", "open_interest", "standard")
 _PRICE_DECIMALS = 5

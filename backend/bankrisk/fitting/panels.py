@@ -12,8 +12,9 @@ import sqlalchemy as sa
 
 from bankrisk.fitting.contract import WHOLE_HISTORY, Window
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
-from bankrisk.store import estimate_reads, groups, institutions
-from bankrisk.store.estimate_reads import Selection
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results import estimate_reads
+from bankrisk.store.results.estimate_reads import Selection
 
 
 @dataclass(frozen=True)

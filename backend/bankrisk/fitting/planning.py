@@ -8,9 +8,11 @@ import sqlalchemy as sa
 from bankrisk.fitting import registry
 from bankrisk.fitting.discounting import RATES_LAST
 from bankrisk.fitting.specs import Model
-from bankrisk.store import fits, groups, institutions, pending
 from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
-from bankrisk.store.pending import Owed
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.jobs import pending
+from bankrisk.store.jobs.pending import Owed
+from bankrisk.store.results import fits
 
 
 def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> None:

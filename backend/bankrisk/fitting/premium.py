@@ -24,8 +24,8 @@ from bankrisk.quant.premium.design import MIN_FIRMS, MIN_FIRMS_OF_A_KIND, check_
 from bankrisk.quant.premium.forms import REGRESSORS
 from bankrisk.quant.premium.periods import decompose, period_numbers
 from bankrisk.quant.premium.results import Decomposition
-from bankrisk.store import groups, institutions
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results.estimate_writes import Estimates
 
 _ADVICE = (
     "Each firm needs five-year senior CDS quotes, and either EDFs or its market capitalisation "

@@ -15,9 +15,9 @@ from bankrisk.fitting.discounting import discounting
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.merton import published_liabilities
 from bankrisk.quant.premium.equity import Equity, as_of, firm_regressors
-from bankrisk.store.fit_caches import GroupCache
-from bankrisk.store.institutions import Institution
-from bankrisk.store.observations import MARKET, read_series
+from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.inputs.observations import MARKET, read_series
+from bankrisk.store.results.fit_caches import GroupCache
 
 # In percent. Merton's normal tail gives sound firms 1e-20 and less, whose logarithm is noise.
 PD_FLOOR, PD_CAP = 0.01, 35.0

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bankrisk.fitting.catalogue import hazard as limits
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.medians import median_of_known
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.store.results.estimate_writes import Estimates
 
 # Short tenors triple from 5 bp on a quiet day, so a ratio alone would flag them all the time.
 _SMALLEST_GAP = 0.005

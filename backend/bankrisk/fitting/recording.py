@@ -10,9 +10,9 @@ import sqlalchemy as sa
 from bankrisk.fitting import planning
 from bankrisk.fitting.contract import FitResult, Window
 from bankrisk.fitting.specs import Model
-from bankrisk.store import estimate_writes, fits
 from bankrisk.store.changes import Change
-from bankrisk.store.estimate_writes import Restatement, Territory, Touched
+from bankrisk.store.results import estimate_writes, fits
+from bankrisk.store.results.estimate_writes import Restatement, Territory, Touched
 
 
 @dataclass(frozen=True)

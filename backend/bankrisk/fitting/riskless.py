@@ -19,7 +19,7 @@ from bankrisk.fitting.contract import (
 )
 from bankrisk.fitting.discounting import stored_curves
 from bankrisk.quant.bonds.kalman import fit_riskless
-from bankrisk.store import rates
+from bankrisk.store.inputs import rates
 
 _MATURITIES = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
 

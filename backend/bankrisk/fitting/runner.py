@@ -20,8 +20,10 @@ from bankrisk.fitting import settings
 from bankrisk.fitting.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult, Window
 from bankrisk.fitting.recording import Outcome, record_outcomes
 from bankrisk.fitting.specs import Model
-from bankrisk.store import fits, locks, pending
-from bankrisk.store.pending import Owed
+from bankrisk.store.jobs import pending
+from bankrisk.store.jobs.pending import Owed
+from bankrisk.store.postgres import locks
+from bankrisk.store.results import fits
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,8 @@ from pydantic import ValidationError
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.fitting.specs import Model, Settings
-from bankrisk.store import locks, properties
+from bankrisk.store import properties
+from bankrisk.store.postgres import locks
 
 
 def read(connection: sa.Connection, model: Model) -> Settings:

@@ -14,8 +14,12 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting import registry, runner, settings
 from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest
 from bankrisk.fitting.specs import Model
-from bankrisk.store import fits, institutions, locks, pending, vintages
-from bankrisk.store.imports import input_tables
+from bankrisk.store import vintages
+from bankrisk.store.directory import institutions
+from bankrisk.store.inputs.imports import input_tables
+from bankrisk.store.jobs import pending
+from bankrisk.store.postgres import locks
+from bankrisk.store.results import fits
 
 # Each takes a lock, and Postgres has room for only some thousands.
 _AT_ONCE = 500

@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from bankrisk.fitting.credit_ratings import ratings_on
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.slopes.panel import RATIOS, SlopePanel
-from bankrisk.store import quarter_ends
-from bankrisk.store.observations import MARKET
+from bankrisk.store.inputs.observations import MARKET
+from bankrisk.store.results import quarter_ends
 
 # A quarter that ends at a weekend or on a holiday is over a little early.
 _CLOSING_DAYS = pd.Timedelta(days=3)

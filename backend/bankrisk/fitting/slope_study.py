@@ -18,7 +18,7 @@ from bankrisk.fitting.slope_inputs import Curves, slope_panel
 from bankrisk.quant.slopes import blocks, forecast, forwards, predictive
 from bankrisk.quant.slopes.future_risk import future_risk
 from bankrisk.quant.slopes.panel import SlopePanel
-from bankrisk.store import institutions
+from bankrisk.store.directory import institutions
 
 
 def study(request: FitRequest[Any], curves: Curves, days_early: int, advice: str) -> FitResult:

@@ -6,7 +6,8 @@ from bankrisk.fitting.catalogue.bonds import BondSlopeSettings
 from bankrisk.fitting.contract import FitRequest, FitResult
 from bankrisk.fitting.slope_inputs import Curves
 from bankrisk.fitting.slope_study import study
-from bankrisk.store import groups, quarter_ends
+from bankrisk.store.directory import groups
+from bankrisk.store.results import quarter_ends
 
 # Bonds trade seldom: any curve stands for its quarter.
 _DAYS_EARLY = 92

@@ -9,7 +9,8 @@ from bankrisk.fitting.contract import FitRequest, FitResult
 from bankrisk.fitting.slope_inputs import Curves
 from bankrisk.fitting.slope_study import study
 from bankrisk.quant.slopes.forwards import QUARTER_ENDS, forwards_from_hazards
-from bankrisk.store import groups, quarter_ends
+from bankrisk.store.directory import groups
+from bankrisk.store.results import quarter_ends
 
 # So that monthly quotes serve too.
 _DAYS_EARLY = 31

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from bankrisk.names import name_key
-from bankrisk.store import institutions
+from bankrisk.store.directory import institutions
 
 # Any country's is also found under its code, as in "BR sovereign".
 _NAMES = {

@@ -19,8 +19,8 @@ from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.merton import published_liabilities
 from bankrisk.quant.systemic import srisk
 from bankrisk.quant.systemic.garch import Dcc, Garch
-from bankrisk.store.estimate_writes import DayNote, Estimates
-from bankrisk.store.observations import MARKET, read_series
+from bankrisk.store.inputs.observations import MARKET, read_series
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
 
 # At this beta a 40% crash already takes 99% of the equity.
 EXTREME_BETA = 9.0

@@ -14,7 +14,9 @@ from bankrisk.fitting import planning, registry
 from bankrisk.fitting.skipping import skip_those_without_data
 from bankrisk.fitting.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
-from bankrisk.store import bulk, fit_caches, fit_tasks, fits, jobs
+from bankrisk.store.jobs import fit_tasks, jobs
+from bankrisk.store.postgres import bulk
+from bankrisk.store.results import fit_caches, fits
 from bankrisk.store.tables import results
 
 log = logging.getLogger(__name__)

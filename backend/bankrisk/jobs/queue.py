@@ -8,8 +8,10 @@ import sqlalchemy as sa
 
 from bankrisk.errors import ConflictError
 from bankrisk.fitting import planning, registry
-from bankrisk.store import fit_tasks, imports, institutions, jobs, pending
-from bankrisk.store.bulk import driver_connection
+from bankrisk.store.directory import institutions
+from bankrisk.store.inputs import imports
+from bankrisk.store.jobs import fit_tasks, jobs, pending
+from bankrisk.store.postgres.bulk import driver_connection
 
 FIT_TASK = "bankrisk.fit"
 SHARED_QUEUE = "fits"

@@ -7,7 +7,8 @@ from croniter import croniter
 
 from bankrisk.config import SCHEDULE_OFF, Config
 from bankrisk.jobs.queue import queue_fit, queue_recalibration
-from bankrisk.store import locks, properties
+from bankrisk.store import properties
+from bankrisk.store.postgres import locks
 
 
 def queue_what_is_due(connection: sa.Connection, config: Config, now: datetime) -> list[int]:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from bankrisk.fitting import registry
 from bankrisk.fitting.runner import run_fits
-from bankrisk.store import fit_tasks
+from bankrisk.store.jobs import fit_tasks
 
 # Long enough for quick fits to share a transaction's statements, and short enough that progress,
 # a cancellation and other workers do not wait.

@@ -18,8 +18,9 @@ from bankrisk.jobs import schedule
 from bankrisk.jobs.fit_job import FitJob, JobInterruptedError
 from bankrisk.jobs.queue import FIT_TASK
 from bankrisk.jobs.tasks import taking_tasks
-from bankrisk.store import fit_tasks, jobs, locks
-from bankrisk.store.database import CONNECTION_OPTIONS, libpq_url
+from bankrisk.store.jobs import fit_tasks, jobs
+from bankrisk.store.postgres import locks
+from bankrisk.store.postgres.database import CONNECTION_OPTIONS, libpq_url
 
 log = logging.getLogger(__name__)
 

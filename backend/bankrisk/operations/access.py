@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, StringConstraints
 
 from bankrisk.errors import InvalidRequestError, NotSignedInError, ThrottledError
-from bankrisk.store import accounts, audit, tokens
-from bankrisk.store.accounts import Role
+from bankrisk.store.access import accounts, audit, tokens
+from bankrisk.store.access.accounts import Role
 
 SESSION_LIFETIME = timedelta(hours=12)
 THROTTLE_MINUTES = 15

@@ -11,8 +11,11 @@ import sqlalchemy as sa
 
 from bankrisk.config import Config
 from bankrisk.errors import ConflictError, InvalidRequestError
-from bankrisk.store import accounts, backups, imports, workers
-from bankrisk.store.backups import Manifest
+from bankrisk.store.access import accounts
+from bankrisk.store.inputs import imports
+from bankrisk.store.jobs import workers
+from bankrisk.store.postgres import backups
+from bankrisk.store.postgres.backups import Manifest
 
 
 def back_up(engine: sa.Engine, path: Path) -> Manifest:

@@ -16,10 +16,10 @@ from bankrisk.fitting.systemic.scores import Scorer, Scores, trigger_of
 from bankrisk.operations.early_warning import calendar
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.backtest import Backtest, DistressEvent, Outcome, Verdict, backtest
-from bankrisk.store import alert_rules
-from bankrisk.store.alert_rules import Rule
-from bankrisk.store.fit_caches import GroupCache
-from bankrisk.store.groups import Group
+from bankrisk.store.directory.groups import Group
+from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.warning import alert_rules
+from bankrisk.store.warning.alert_rules import Rule
 
 # A measure has no trigger of its own, and the ROC area needs none.
 _NEVER = Trigger(float(np.finfo(float).max))

@@ -16,10 +16,11 @@ from bankrisk.fitting.srisk import capital
 from bankrisk.fitting.systemic.joint_distress import read_pods, stored_prior
 from bankrisk.quant.systemic import distress_prior, srisk
 from bankrisk.quant.systemic.joint_distress import joint_distress
-from bankrisk.store import estimate_reads, fits, institutions
-from bankrisk.store.estimate_reads import Selection
-from bankrisk.store.fit_caches import GroupCache
-from bankrisk.store.groups import Group
+from bankrisk.store.directory import institutions
+from bankrisk.store.directory.groups import Group
+from bankrisk.store.results import estimate_reads, fits
+from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.results.fit_caches import GroupCache
 
 _CURRENT = datetime.timedelta(7)
 

@@ -15,7 +15,9 @@ from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.curve_models.first_passage_kernels import MIN_DISTANCE
 from bankrisk.quant.rounding import tidy
-from bankrisk.store import fits, institutions, pruning
+from bankrisk.store.directory import institutions
+from bankrisk.store.postgres import pruning
+from bankrisk.store.results import fits
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ from bankrisk.fitting.catalogue import systemic
 from bankrisk.fitting.specs import Model
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import name_problem
-from bankrisk.store import alert_rules, events, institutions, locks
-from bankrisk.store.alert_rules import Rule
-from bankrisk.store.events import Event
+from bankrisk.store.directory import institutions
+from bankrisk.store.postgres import locks
+from bankrisk.store.warning import alert_rules, events
+from bankrisk.store.warning.alert_rules import Rule
+from bankrisk.store.warning.events import Event
 
 # Wide enough for any market history, and leaves room to count weekdays from either end.
 EventDate = Annotated[

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 from bankrisk.fitting.catalogue.systemic import AS_KNOWN
 from bankrisk.quant.systemic import relative
 from bankrisk.quant.systemic.panel import add_weekdays
-from bankrisk.store import estimate_reads
-from bankrisk.store.estimate_reads import Selection
-from bankrisk.store.groups import Group
+from bankrisk.store.directory.groups import Group
+from bankrisk.store.results import estimate_reads
+from bankrisk.store.results.estimate_reads import Selection
 
 _WINDOWS = {
     "vs_system": relative.PEER_WINDOWS,

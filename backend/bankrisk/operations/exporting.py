@@ -10,8 +10,9 @@ import sqlalchemy as sa
 
 from bankrisk.errors import InvalidRequestError
 from bankrisk.operations.selecting import COLUMNS, public_rows
-from bankrisk.store import estimate_reads, properties
-from bankrisk.store.estimate_reads import Selection
+from bankrisk.store import properties
+from bankrisk.store.results import estimate_reads
+from bankrisk.store.results.estimate_reads import Selection
 
 Batches = Iterable[list[dict[str, Any]]]
 _EXCEL_ROWS = 1_048_576

@@ -6,8 +6,8 @@ import sqlalchemy as sa
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import some
 from bankrisk.ingest.problems import PROBLEMS_LISTED, Problem, place
-from bankrisk.store import cds_quotes
 from bankrisk.store.changes import Change
+from bankrisk.store.inputs import cds_quotes
 
 
 def one_row_per_key(document: Document, table: sa.Table, frame: pd.DataFrame) -> pd.DataFrame:

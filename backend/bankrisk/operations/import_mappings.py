@@ -7,7 +7,8 @@ import sqlalchemy as sa
 from bankrisk.errors import InvalidRequestError, NotFoundError
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.saved_mappings import SAVED_OPTIONS, SavedMapping
-from bankrisk.store import imports, properties
+from bankrisk.store import properties
+from bankrisk.store.inputs import imports
 
 _PROPERTY = "import_mappings"
 

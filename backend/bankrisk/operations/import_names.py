@@ -8,8 +8,8 @@ from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
 from bankrisk.names import name_problem
 from bankrisk.operations import membership
 from bankrisk.operations.import_report import ImportReport, NameReport
-from bankrisk.store import directory, institutions
 from bankrisk.store.changes import MEMBERSHIP, Change
+from bankrisk.store.directory import built_in, institutions
 
 _MOST_TYPED_NAMES = 30
 
@@ -36,7 +36,7 @@ def register(
         if facts.guessed_from and not (known or document.options.institution):
             _require_directory_entry(document, label, facts)
         institution = known or institutions.create(connection, spelling, facts.name, facts.kind)
-        if not known and facts.kind != "bank" and not directory.look_up(label):
+        if not known and facts.kind != "bank" and not built_in.look_up(label):
             not_banks.append(institution)
         stated = facts.stated
         if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
@@ -75,7 +75,7 @@ def _possible_misspellings(connection: sa.Connection, labels: list[str]) -> list
         f"{label!r} is not a known name, but is close to {close!r}. If they are one institution, "
         "correct the file or merge them."
         for label in labels
-        if not (institutions.find(connection, label) or directory.look_up(label))
+        if not (institutions.find(connection, label) or built_in.look_up(label))
         and (close := institutions.nearest_alias(connection, label, likeness=0.9))
     ]
 
@@ -83,12 +83,12 @@ def _possible_misspellings(connection: sa.Connection, labels: list[str]) -> list
 def _known_spelling(connection: sa.Connection, label: str, facts: InstitutionFacts) -> str | None:
     spellings = filter(None, (label, facts.name))
     return next(
-        (s for s in spellings if institutions.find(connection, s) or directory.look_up(s)), None
+        (s for s in spellings if institutions.find(connection, s) or built_in.look_up(s)), None
     )
 
 
 def _require_directory_entry(document: Document, label: str, facts: InstitutionFacts) -> None:
-    if not directory.look_up(label):
+    if not built_in.look_up(label):
         document.refuse(
             f"there is no column 'institution', and {label!r}, from {facts.guessed_from}, is not "
             "a known one. Add the column, or pass --institution."

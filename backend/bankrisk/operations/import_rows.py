@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from bankrisk.ingest.document import Document
 from bankrisk.operations import import_checks
 from bankrisk.operations.import_report import TableReport
-from bankrisk.store import imports
 from bankrisk.store.changes import Change
+from bankrisk.store.inputs import imports
 
 ROWS_A_BATCH = 500_000
 

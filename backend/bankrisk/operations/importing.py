@@ -13,8 +13,8 @@ from bankrisk.ingest.parsed import Parsed
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations import import_checks, import_mappings, import_names, import_rows
 from bankrisk.operations.import_report import ImportReport, RejectedRow
-from bankrisk.store import imports
 from bankrisk.store.changes import Change
+from bankrisk.store.inputs import imports
 
 _IGNORED_COLUMNS_LISTED = 200
 

@@ -13,7 +13,8 @@ import sqlalchemy as sa
 from bankrisk.errors import BankriskError
 from bankrisk.ingest.formats.archives import is_data_file
 from bankrisk.operations.importing import import_file, printable
-from bankrisk.store import audit, properties
+from bankrisk.store import properties
+from bankrisk.store.access import audit
 
 log = logging.getLogger(__name__)
 _POLL_SECONDS = 3.0

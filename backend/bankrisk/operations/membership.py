@@ -12,10 +12,11 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
-from bankrisk.store import groups, imports, institutions, watchlists
 from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
-from bankrisk.store.groups import Group
-from bankrisk.store.institutions import Institution
+from bankrisk.store.directory import groups, institutions, watchlists
+from bankrisk.store.directory.groups import Group
+from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.inputs import imports
 
 
 class InstitutionEdit(BaseModel):

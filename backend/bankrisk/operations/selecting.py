@@ -9,8 +9,10 @@ from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_valid
 
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import registry
-from bankrisk.store import fits, groups, institutions, pruning
-from bankrisk.store.estimate_reads import Selection
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.postgres import pruning
+from bankrisk.store.results import fits
+from bankrisk.store.results.estimate_reads import Selection
 
 COLUMNS = ("date", "institution", "measure", "tier", "horizon", "value", "flags", "fit_id")
 _REASONS_SHOWN = 20

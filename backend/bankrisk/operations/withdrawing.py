@@ -9,7 +9,8 @@ from bankrisk.errors import ConflictError
 from bankrisk.fitting import planning
 from bankrisk.ingest.parsed import some
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.store import imports, properties, restating
+from bankrisk.store import properties
+from bankrisk.store.inputs import imports, restating
 
 
 class Withdrawal(BaseModel):

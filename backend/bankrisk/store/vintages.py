@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from bankrisk.store.bulk import copy_rows, each_text
+from bankrisk.store.postgres.bulk import copy_rows, each_text
 from bankrisk.store.tables.inputs import imports
 from bankrisk.store.tables.results import fits
 

@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bankrisk.api import problems
-from bankrisk.store import audit
+from bankrisk.store.access import audit
 
 log = logging.getLogger(__name__)
 

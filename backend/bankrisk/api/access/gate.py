@@ -13,7 +13,7 @@ from bankrisk.api import problems
 from bankrisk.api.access import origins, policy
 from bankrisk.api.access.auditing import Audited
 from bankrisk.api.access.policy import Caller
-from bankrisk.store import accounts, tokens
+from bankrisk.store.access import accounts, tokens
 
 SESSION_COOKIE = "bankrisk_session"
 _LOCAL_USER = Caller(None, "admin")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from bankrisk.api import PREFIX
-from bankrisk.store.accounts import ROLES, Role
+from bankrisk.store.access.accounts import ROLES, Role
 
 LOGIN_PAGE = "/login"
 DASH_CALLBACKS = "/_dash-update-component"

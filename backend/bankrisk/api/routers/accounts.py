@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.operations import access
-from bankrisk.store import accounts, audit, tokens
+from bankrisk.store.access import accounts, audit, tokens
 
 router = APIRouter(tags=["access"])
 

@@ -14,8 +14,9 @@ from bankrisk.operations import early_warning
 from bankrisk.operations.backtesting import BacktestReport, run_backtest
 from bankrisk.operations.early_warning import RuleDefinition
 from bankrisk.operations.selecting import resolve_subjects
-from bankrisk.store import alert_rules, alerts, groups
-from bankrisk.store.alert_rules import Rule
+from bankrisk.store.directory import groups
+from bankrisk.store.warning import alert_rules, alerts
+from bankrisk.store.warning.alert_rules import Rule
 
 router = APIRouter(tags=["alerts"])
 

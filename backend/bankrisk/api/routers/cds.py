@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations.converting import Conversion, ConversionQuery, convert
 from bankrisk.operations.selecting import AsOf
-from bankrisk.store import cds_quotes, institutions
+from bankrisk.store.directory import institutions
+from bankrisk.store.inputs import cds_quotes
 
 router = APIRouter(prefix="/cds", tags=["cds"])
 

@@ -17,8 +17,8 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting import registry
 from bankrisk.operations import exporting, selecting
 from bankrisk.operations.selecting import EstimateQuery, UpdatedAfter
-from bankrisk.store import estimate_reads, fits
-from bankrisk.store.estimate_reads import Selection
+from bankrisk.store.results import estimate_reads, fits
+from bankrisk.store.results.estimate_reads import Selection
 
 router = APIRouter(prefix="/estimates", tags=["estimates"])
 

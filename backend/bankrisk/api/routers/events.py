@@ -9,7 +9,7 @@ from bankrisk.api.context import Context, RecordId, Reply
 from bankrisk.operations import early_warning
 from bankrisk.operations.early_warning import EventDate, EventDefinition
 from bankrisk.operations.event_tables import EventTable, event_tables
-from bankrisk.store import groups, institutions
+from bankrisk.store.directory import groups, institutions
 
 router = APIRouter(tags=["events"])
 

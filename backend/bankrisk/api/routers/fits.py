@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.fitting import registry
 from bankrisk.operations.selecting import AsOf, UpdatedAfter, resolve_subjects
-from bankrisk.store import day_notes, fits, pruning
+from bankrisk.store.postgres import pruning
+from bankrisk.store.results import day_notes, fits
 
 router = APIRouter(tags=["fits"])
 

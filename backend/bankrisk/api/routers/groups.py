@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations import membership
-from bankrisk.store import groups
-from bankrisk.store.groups import Group
+from bankrisk.store.directory import groups
+from bankrisk.store.directory.groups import Group
 
 router = APIRouter(prefix="/groups", tags=["institutions"])
 

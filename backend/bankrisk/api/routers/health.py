@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from bankrisk import __version__
 from bankrisk.api.context import Context, Reply
 from bankrisk.api.problems import problem
-from bankrisk.store import pending, workers
+from bankrisk.store.jobs import pending, workers
 
 router = APIRouter(tags=["service"])
 

@@ -11,7 +11,7 @@ from bankrisk.ingest.saved_mappings import SavedMapping
 from bankrisk.operations import import_mappings, templates
 from bankrisk.operations.importing import printable
 from bankrisk.operations.inbox import Inbox, Refusal
-from bankrisk.store import coverage
+from bankrisk.store.inputs import coverage
 
 router = APIRouter(tags=["imports"])
 

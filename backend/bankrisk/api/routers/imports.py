@@ -14,7 +14,7 @@ from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.import_report import ImportReport
 from bankrisk.operations.importing import import_file, printable
 from bankrisk.operations.withdrawing import Withdrawal, withdraw
-from bankrisk.store import imports
+from bankrisk.store.inputs import imports
 
 router = APIRouter(prefix="/imports", tags=["imports"])
 

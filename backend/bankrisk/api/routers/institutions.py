@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations import membership
-from bankrisk.store import institutions
-from bankrisk.store.institutions import Institution
+from bankrisk.store.directory import institutions
+from bankrisk.store.directory.institutions import Institution
 
 router = APIRouter(prefix="/institutions", tags=["institutions"])
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.jobs.queue import cancel, queue_fit
-from bankrisk.store import jobs
+from bankrisk.store.jobs import jobs
 
 router = APIRouter(prefix="/jobs", tags=["fits"])
 

@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations.selecting import AsOf
-from bankrisk.store import institutions, option_quotes
+from bankrisk.store.directory import institutions
+from bankrisk.store.inputs import option_quotes
 
 router = APIRouter(prefix="/options", tags=["options"])
 

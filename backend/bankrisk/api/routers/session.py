@@ -9,8 +9,8 @@ from bankrisk.api.access.gate import SESSION_COOKIE
 from bankrisk.api.context import Context, Reply, envelope
 from bankrisk.errors import ConflictError
 from bankrisk.operations import access
-from bankrisk.store import tokens
-from bankrisk.store.accounts import Role
+from bankrisk.store.access import tokens
+from bankrisk.store.access.accounts import Role
 
 router = APIRouter(prefix="/session", tags=["access"])
 

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Path
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.api.routers.groups import GroupDefinition
-from bankrisk.store import institutions, watchlists
-from bankrisk.store.watchlists import Watchlist
+from bankrisk.store.directory import institutions, watchlists
+from bankrisk.store.directory.watchlists import Watchlist
 
 router = APIRouter(prefix="/watchlists", tags=["institutions"])
 

@@ -20,7 +20,7 @@ _Role = Literal["viewer", "analyst", "admin"]
 @commands.callback(invoke_without_command=True)
 def list_accounts(context: typer.Context) -> None:
     if context.invoked_subcommand is None:
-        from bankrisk.store import accounts
+        from bankrisk.store.access import accounts
 
         with transaction() as connection:
             _show(accounts.listing(connection))

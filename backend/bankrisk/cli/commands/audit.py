@@ -15,7 +15,7 @@ def audit(
     limit: Annotated[int, typer.Option(metavar="N", min=1, max=10**9, help="How many.")] = 50,
 ) -> None:
     """Show who changed what, newest first."""
-    from bankrisk.store.audit import listing
+    from bankrisk.store.access.audit import listing
 
     with transaction() as connection:
         entries = listing(connection, None, limit)

@@ -43,7 +43,8 @@ def export(
 ) -> None:
     """Write a measure's estimates, as decimals, in the API's columns."""
     from bankrisk.operations import exporting, selecting
-    from bankrisk.store import estimate_reads, pending
+    from bankrisk.store.jobs import pending
+    from bankrisk.store.results import estimate_reads
 
     ending = output.suffix.lower().lstrip(".") if output else ""
     if ending == "xls" and not file_format:

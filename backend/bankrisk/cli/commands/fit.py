@@ -26,7 +26,7 @@ def fit(
 ) -> None:
     """Run the fits that are outstanding, and wait for them."""
     from bankrisk.cli.fitting import fit_and_wait
-    from bankrisk.store import fits
+    from bankrisk.store.results import fits
 
     with database() as engine:
         jobs = fit_and_wait(engine, models or (), institution or (), full=full)

@@ -8,7 +8,7 @@ from bankrisk.cli.session import transaction
 from bankrisk.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from bankrisk.store.groups import Group
+    from bankrisk.store.directory.groups import Group
 
 commands = typer.Typer(name="groups", help="List peer groups, define one, or remove one.")
 
@@ -16,7 +16,7 @@ commands = typer.Typer(name="groups", help="List peer groups, define one, or rem
 @commands.callback(invoke_without_command=True)
 def list_groups(context: typer.Context) -> None:
     if context.invoked_subcommand is None:
-        from bankrisk.store import groups
+        from bankrisk.store.directory import groups
 
         with transaction() as connection:
             _show(groups.listing(connection))

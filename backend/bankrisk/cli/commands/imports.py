@@ -15,7 +15,7 @@ _LISTED = 50
 def list_imports(context: typer.Context) -> None:
     if context.invoked_subcommand is not None:
         return
-    from bankrisk.store import imports
+    from bankrisk.store.inputs import imports
 
     with transaction() as connection:
         records = imports.listing(connection, None, _LISTED)

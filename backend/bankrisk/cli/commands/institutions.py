@@ -8,7 +8,7 @@ from bankrisk.cli.session import transaction
 from bankrisk.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from bankrisk.store.institutions import Institution
+    from bankrisk.store.directory.institutions import Institution
 
 commands = typer.Typer(name="institutions", help="List institutions, edit one, or merge two.")
 
@@ -16,7 +16,7 @@ commands = typer.Typer(name="institutions", help="List institutions, edit one, o
 @commands.callback(invoke_without_command=True)
 def list_institutions(context: typer.Context) -> None:
     if context.invoked_subcommand is None:
-        from bankrisk.store import institutions
+        from bankrisk.store.directory import institutions
 
         with transaction() as connection:
             _show(institutions.listing(connection))

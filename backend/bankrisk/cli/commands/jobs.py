@@ -15,7 +15,7 @@ _COLUMNS = ("id", "status", "queued_at", "step", "done", "total", "error")
 @commands.callback(invoke_without_command=True)
 def list_jobs(context: typer.Context) -> None:
     if context.invoked_subcommand is None:
-        from bankrisk.store import jobs
+        from bankrisk.store.jobs import jobs
 
         with transaction() as connection:
             print_records(_COLUMNS, jobs.listing(connection, None, 20))
@@ -25,7 +25,7 @@ def list_jobs(context: typer.Context) -> None:
 def cancel(job_id: Annotated[int, typer.Argument(metavar="ID", min=1, max=2**31 - 1)]) -> None:
     """Stop a job after the fits under way. Those that are done stay done."""
     from bankrisk.jobs import queue
-    from bankrisk.store import jobs
+    from bankrisk.store.jobs import jobs
 
     with transaction() as connection:
         queue.cancel(connection, job_id)

@@ -43,7 +43,7 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Count, and delete nothing.")] = False,
 ) -> None:
     """Delete estimates that were superseded before a day. Earlier --as-of times are then lost."""
-    from bankrisk.store import pruning
+    from bankrisk.store.postgres import pruning
 
     with transaction() as connection:
         counts = pruning.prune(connection, before.replace(tzinfo=UTC), dry_run=dry_run)
@@ -54,7 +54,7 @@ def prune(
 @commands.command()
 def migrate() -> None:
     """Bring the database up to this release and stop. Every other command does so first, too."""
-    from bankrisk.store.migrate import revision_of
+    from bankrisk.store.postgres.migrate import revision_of
 
     with transaction() as connection:
         output.print(f"The database is at schema {revision_of(connection)}.")

@@ -13,7 +13,7 @@ commands = typer.Typer(name="tokens", help="List REST tokens, issue one, or revo
 @commands.callback(invoke_without_command=True)
 def list_tokens(context: typer.Context) -> None:
     if context.invoked_subcommand is None:
-        from bankrisk.store import tokens
+        from bankrisk.store.access import tokens
 
         with transaction() as connection:
             listed = tokens.listing(connection)
@@ -39,7 +39,7 @@ def add(
 @commands.command()
 def revoke(token_id: Annotated[int, typer.Argument(metavar="ID", min=1, max=2**31 - 1)]) -> None:
     """Revoke a token at once."""
-    from bankrisk.store import tokens
+    from bankrisk.store.access import tokens
 
     with transaction() as connection:
         tokens.revoke(connection, token_id)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from bankrisk.fitting.catalogue.hazard import HAZARD
 from bankrisk.fitting.specs import SPREAD, Flag, Measure, Model, Settings
-from bankrisk.store import issuers
+from bankrisk.store.inputs import issuers
 
 RISKLESS_YEARS = 8
 

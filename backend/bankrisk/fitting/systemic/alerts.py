@@ -13,9 +13,10 @@ from bankrisk.fitting.contract import WHOLE_HISTORY, FitRequest, FitResult
 from bankrisk.fitting.systemic.scores import Scorer, Scores, trigger_of
 from bankrisk.quant.systemic.alerts import Alert, find_alerts
 from bankrisk.quant.systemic.views import SystemicView
-from bankrisk.store import alert_rules, alerts, groups
-from bankrisk.store.alert_rules import Rule
-from bankrisk.store.alerts import Episode
+from bankrisk.store.directory import groups
+from bankrisk.store.warning import alert_rules, alerts
+from bankrisk.store.warning.alert_rules import Rule
+from bankrisk.store.warning.alerts import Episode
 
 
 def fit(request: FitRequest[SystemicSettings]) -> FitResult:

@@ -15,7 +15,7 @@ from bankrisk.fitting.systemic.levels import (
 from bankrisk.quant.systemic.index import MIN_BANKS, MIN_QUOTES
 from bankrisk.quant.systemic.panel import months
 from bankrisk.quant.systemic.views import SystemicView
-from bankrisk.store.estimate_writes import DayNote
+from bankrisk.store.results.estimate_writes import DayNote
 
 
 def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:

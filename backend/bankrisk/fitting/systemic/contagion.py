@@ -9,9 +9,9 @@ from bankrisk.fitting.contract import FitRequest, FitResult, Window
 from bankrisk.fitting.specs import Settings
 from bankrisk.quant.systemic import absorption, covar
 from bankrisk.quant.systemic.returns import log_returns, returns_of_others
-from bankrisk.store import groups, institutions
-from bankrisk.store.estimate_writes import Estimates
-from bankrisk.store.observations import read_series
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.inputs.observations import read_series
+from bankrisk.store.results.estimate_writes import Estimates
 
 # ΔCoVaR's two years before the month of a change, with room for the returns that start them.
 _LOOK_BACK = pd.Timedelta(days=800)

@@ -9,7 +9,7 @@ from bankrisk.fitting.systemic.levels import GroupLevels
 from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.quant.systemic.panel import day_numbers, latest_row
 from bankrisk.quant.systemic.views import SystemicView
-from bankrisk.store.estimate_writes import Estimates
+from bankrisk.store.results.estimate_writes import Estimates
 
 # After so long without a quote, a bank is taken to have left even if no exit is recorded.
 MISSING_DAYS = 90

@@ -25,8 +25,8 @@ from bankrisk.quant.systemic import distress_prior
 from bankrisk.quant.systemic.distress_prior import DistressPrior
 from bankrisk.quant.systemic.joint_distress import joint_distress_history
 from bankrisk.quant.systemic.returns import log_returns
-from bankrisk.store.estimate_writes import DayNote, Estimates
-from bankrisk.store.fit_caches import GroupCache
+from bankrisk.store.results.estimate_writes import DayNote, Estimates
+from bankrisk.store.results.fit_caches import GroupCache
 
 # The draws' error was measured on twenty banks, and grows with their number.
 MOST_BANKS = 40

@@ -15,9 +15,11 @@ from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.options import MaturityCorrection
 from bankrisk.quant.systemic import views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
-from bankrisk.store import day_notes, events, groups, institutions
-from bankrisk.store.fit_caches import GroupCache
-from bankrisk.store.institutions import Institution
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.results import day_notes
+from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.warning import events
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from bankrisk.quant.systemic.as_known import SettledMonths
 from bankrisk.quant.systemic.bands import BandRule
 from bankrisk.quant.systemic.panel import months
 from bankrisk.quant.systemic.views import SystemicView
-from bankrisk.store.fit_caches import GroupCache
+from bankrisk.store.results.fit_caches import GroupCache
 
 
 class MonthCache:

@@ -20,8 +20,8 @@ from bankrisk.quant.arrays import Floats
 from bankrisk.quant.systemic import signals
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.views import SystemicView
-from bankrisk.store.alert_rules import Rule
-from bankrisk.store.fit_caches import GroupCache
+from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.warning.alert_rules import Rule
 
 _SHORT_END = Series(CDS.measure, CDS.tier, 1.0)
 _OF_LEVELS = {

@@ -1,0 +1,1 @@
+"""Who is monitored: institutions, their names, peer groups and watchlists."""

@@ -1,0 +1,1 @@
+"""Imports, and reading the market data and accounts that they brought."""

@@ -1,0 +1,33 @@
+"""Reading inputs that are one number a date: prices, balance sheets, market series."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+import sqlalchemy as sa
+
+from bankrisk.store.postgres.bulk import read_frame
+from bankrisk.store.tables.inputs import observations
+from bankrisk.store.vintages import known, within
+
+MARKET = ""
+
+
+def read_series(
+    connection: sa.Connection,
+    series: str,
+    institutions: Sequence[str] = (MARKET,),
+    first: date | None = None,
+    last: date | None = None,
+) -> pd.DataFrame:
+    """A column per institution, indexed by date. Where sources overlap, the later import wins."""
+    query = sa.select(*observations.c["date", "institution", "value"]).where(
+        observations.c.institution.in_(institutions),
+        observations.c.series == series,
+        within(observations.c.date, first, last),
+        known(observations),
+    )
+    rows = read_frame(connection, query.order_by(*observations.c["import_id", "source"]))
+    rows = rows.drop_duplicates(["date", "institution"], keep="last")
+    wide = rows.pivot(index="date", columns="institution", values="value")
+    return wide.reindex(columns=list(institutions))

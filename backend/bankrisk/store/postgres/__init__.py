@@ -1,0 +1,1 @@
+"""The server itself: starting it, connections, migration, locks, bulk transfer and backups."""

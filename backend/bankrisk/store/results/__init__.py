@@ -1,0 +1,1 @@
+"""Fits, and the estimates and notes that they wrote."""

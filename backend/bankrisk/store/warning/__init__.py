@@ -1,0 +1,1 @@
+"""Early warning: the calendar of events, alert rules and alerts."""
