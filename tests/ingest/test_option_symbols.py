@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bankrisk.ingest.option_symbols import OccSymbol, OpraSymbol, is_standard, parse_symbol
-from bankrisk.ingest.us_trading_days import session_quoted
+from bankrisk.ingest.layouts.options.symbols import OccSymbol, OpraSymbol, is_standard, parse_symbol
+from bankrisk.ingest.layouts.options.us_trading_days import session_quoted
 
 
 @pytest.mark.parametrize(

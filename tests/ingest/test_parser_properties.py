@@ -5,9 +5,9 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bankrisk.ingest import dates, numbers, terms
-from bankrisk.ingest.labels import describe
-from bankrisk.ingest.option_symbols import OccSymbol, parse_symbol
+from bankrisk.ingest.cells import dates, numbers, terms
+from bankrisk.ingest.cells.labels import describe
+from bankrisk.ingest.layouts.options.symbols import OccSymbol, parse_symbol
 
 DAYS = st.dates(date(1990, 1, 1), date(2025, 12, 31))
 SPELLINGS = ("%Y-%m-%d", "%Y%m%d", "%d %B %Y", "%b %d, %Y", "%d-%b-%y", "%a %b %d %Y", "%d%b%Y")

@@ -13,7 +13,7 @@ from bankrisk.demo.calendar import simulated_events
 from bankrisk.demo.market import simulate
 from bankrisk.discovery import modules_of
 from bankrisk.fitting import registry, settings
-from bankrisk.ingest.dates import today
+from bankrisk.ingest.cells.dates import today
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing import import_file
 from bankrisk.store import properties

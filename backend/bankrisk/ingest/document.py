@@ -8,9 +8,9 @@ from typing import IO, Any, NoReturn
 
 from bankrisk.ingest import limits
 from bankrisk.ingest.formats import archives, delimited, encodings, json_tables, parquet, workbooks
+from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.problems import FileRefusedError, Problems, UnreadableError
-from bankrisk.ingest.sheets import Sheet
 
 PART_CHARACTERS = 12 * 2**20
 _ZIP_SIGNATURE = b"PK\x03\x04"

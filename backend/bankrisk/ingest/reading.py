@@ -6,17 +6,18 @@ from functools import cache
 from bankrisk.discovery import modules_of
 from bankrisk.ingest import joining, limits, unrecognised
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.headers import header_key
 from bankrisk.ingest.parsed import Layout, Parsed, some
 from bankrisk.ingest.problems import AmbiguousFileError, Problem
 from bankrisk.ingest.saved_mappings import SavedMapping, apply_saved
+from bankrisk.ingest.tables.headers import header_key
 
 Reading = tuple[Layout, Parsed]
 
 
 @cache
 def layouts() -> list[Layout]:
-    found = [module.LAYOUT for module in modules_of("bankrisk.ingest.layouts")]
+    modules = modules_of("bankrisk.ingest.layouts")
+    found = [module.LAYOUT for module in modules if hasattr(module, "LAYOUT")]
     return sorted(found, key=lambda layout: layout.order)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.headers import header_key
+from bankrisk.ingest.tables.headers import header_key
 
 # Only what describes a layout. An institution, a date or a tenor may differ in the next file.
 SAVED_OPTIONS = {"kind", "map", "unit", "date_order", "decimal", "source"}

@@ -1,9 +1,9 @@
 """Telling a user why a file fits no layout, and what would make it fit."""
 
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.headers import COMMON, header_key, translated
 from bankrisk.ingest.parsed import Layout, some
-from bankrisk.ingest.table import header_rows
+from bankrisk.ingest.tables.headers import COMMON, header_key, translated
+from bankrisk.ingest.tables.table import header_rows
 
 
 def likely_header(document: Document) -> list[str]:

@@ -12,14 +12,14 @@ import pyarrow as pa
 import pyarrow.csv
 
 from bankrisk.ingest import limits
-from bankrisk.ingest.problems import UnreadableError
-from bankrisk.ingest.sheets import (
+from bankrisk.ingest.formats.sheets import (
     HEADER_SEARCH_ROWS,
     Sheet,
     cells_from_columns,
     cells_from_rows,
     stacked,
 )
+from bankrisk.ingest.problems import UnreadableError
 
 _SEPARATORS = ",;\t|"
 _TOP_LINES = 60

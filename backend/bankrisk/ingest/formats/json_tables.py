@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from bankrisk.ingest.formats.sheets import Sheet, cells_from_rows
 from bankrisk.ingest.problems import UnreadableError
-from bankrisk.ingest.sheets import Sheet, cells_from_rows
 
 
 def parse(text: str) -> Any:

@@ -6,8 +6,8 @@ from typing import IO
 import pyarrow as pa
 
 from bankrisk.ingest import limits
+from bankrisk.ingest.formats.sheets import Sheet, cells_from_columns, cells_from_rows, stacked
 from bankrisk.ingest.problems import UnreadableError
-from bankrisk.ingest.sheets import Sheet, cells_from_columns, cells_from_rows, stacked
 
 _CELLS_A_PART = 2_000_000
 

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from bankrisk.ingest import limits
+from bankrisk.ingest.formats.sheets import Sheet, cells_from_rows
 from bankrisk.ingest.problems import UnreadableError
-from bankrisk.ingest.sheets import Sheet, cells_from_rows
 
 _MAIN_PART = "xl/workbook.xml"
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}

@@ -1,1 +1,1 @@
-"""One module per file layout. Each defines `LAYOUT`, and is found without being listed."""
+"""A folder per subject. A module that defines `LAYOUT` is found without being listed."""

@@ -1,0 +1,1 @@
+"""Files of balance sheets and call reports."""

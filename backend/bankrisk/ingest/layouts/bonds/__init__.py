@@ -1,0 +1,1 @@
+"""Files of bond terms, trades, yields and credit ratings."""

@@ -1,0 +1,69 @@
+"""Which contract each row of a table of CDS quotes is about."""
+
+from typing import Any
+
+import pandas as pd
+
+from bankrisk.ingest.cells import terms
+from bankrisk.ingest.layouts.cds.cells import recoveries
+from bankrisk.ingest.parsed import InstitutionFacts, Parsed
+from bankrisk.ingest.tables.quote_grids import QuoteGrid
+
+A_TENOR = "a tenor such as 6M or 5Y"
+
+
+def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
+    return {
+        "date": grid.dates(),
+        "tier": _tiers(grid),
+        "currency": grid.terms("currency", terms.currency, "a currency such as EUR", "USD"),
+        "doc_clause": grid.terms("doc_clause", terms.doc_clause, "CR, MR, MM or XR (or XR14)", ""),
+        "recovery": recoveries(grid.table, "recovery"),
+    }
+
+
+def _tiers(grid: QuoteGrid) -> Any:
+    """A column of tiers goes by many headers, such as type or class, but its cells give it away."""
+    table, expected = grid.table, "senior or subordinated"
+    if not table.has("tier") and len(table.body):
+        for position, cell in enumerate(table.body.iloc[0]):
+            if terms.tier(cell) and position != table.position("institution"):
+                return table.terms(position, terms.tier, expected, "senior")
+    return grid.terms("tier", terms.tier, expected, "senior")
+
+
+def row_tenors(grid: QuoteGrid) -> Any:
+    tenors = grid.tenors(terms.cds_tenor_months, A_TENOR)
+    if tenors is None:
+        grid.table.document.refuse(
+            "the file has no column tenor, and no header, title or name gives one. "
+            "Pass --fill tenor=5Y, or whichever it is."
+        )
+    return tenors
+
+
+def row_institutions(grid: QuoteGrid, parsed: Parsed) -> pd.Series | str:
+    table, document = grid.table, grid.table.document
+    labels = grid.row_labels()
+    if labels is not None and any(label.name for label in labels):
+        names = labels.map(lambda label: label.name or "")
+        table.reject(names == "", None, "names no institution")
+        return names
+    if table.has("institution") and labels is None:
+        return table.names("institution")
+    # Sheets side by side are named for what tells them apart. A lone name may be anything.
+    sheets = {t.sheet.name for t in document.tables}
+    of_sheet = grid.surroundings.places["the sheet's name"].name
+    if of_sheet and len(sheets) > 1:
+        return str(of_sheet)
+    if document.options.institution:
+        return document.options.institution
+    coded = (label.name for label in grid.surroundings.places.values() if label.vendor)
+    if name := next(coded, None):
+        return name
+    for place, label in grid.surroundings.places.items():
+        if label.name and (label.name.isupper() or label.topic or label.tenor):
+            document.settled["institution"] = f"{label.name}, from {place}"
+            parsed.institutions[label.name] = InstitutionFacts(guessed_from=place)
+            return label.name
+    document.refuse("there is no column 'institution'. Add one, or pass --institution.")

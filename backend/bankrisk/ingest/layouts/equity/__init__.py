@@ -1,0 +1,1 @@
+"""Files of share prices, market caps and market-wide series."""

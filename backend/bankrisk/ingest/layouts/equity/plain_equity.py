@@ -1,0 +1,65 @@
+"""The plain layout of share prices, balance sheets and EDFs: a row per date and institution."""
+
+import numpy as np
+
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.series_cells import plain_observations, plain_values
+from bankrisk.ingest.parsed import Layout, Parsed
+from bankrisk.ingest.tables.headers import COMMON
+from bankrisk.ingest.tables.table import Table, find_tables, has_columns
+from bankrisk.quant.arrays import Floats
+from bankrisk.quant.rounding import tidy
+
+_COLUMNS = {
+    "share_price": ("share_price", 1.0),
+    "market_cap_m": ("market_cap", 1.0),
+    "assets_m": ("assets", 1.0),
+    "book_equity_m": ("book_equity", 1.0),
+    "liabilities_m": ("liabilities", 1.0),
+    "edf_pct": ("edf", 0.01),
+}
+
+
+def _is_header(cells: list[str]) -> bool:
+    return any(has_columns("date", header)(cells) for header in _COLUMNS)
+
+
+def _read(document: Document) -> Parsed | None:
+    tables = find_tables(document, _is_header, COMMON)
+    if not tables:
+        return None
+    parsed = Parsed()
+    for table in tables:
+        named = table.has("institution")
+        if not named and not document.options.institution:
+            document.refuse("there is no column 'institution'. Add one, or pass --institution.")
+        frames = plain_observations(
+            table,
+            _with_liabilities(table, plain_values(table, _COLUMNS)),
+            institution=table.names("institution") if named else document.options.institution,
+            date=table.dates("date"),
+        )
+        parsed.add("observations", frames)
+        parsed.ignored_columns(table.unread_headers(), f"not one of {', '.join(_COLUMNS)}")
+    return parsed
+
+
+def _with_liabilities(table: Table, values: dict[str, Floats]) -> dict[str, Floats]:
+    """Liabilities that are not stated are assets less book equity."""
+    if not {"assets", "book_equity"} <= values.keys():
+        return values
+    implied = tidy(values["assets"] - values["book_equity"])
+    table.reject(implied <= 0, "book_equity_m", "is not less than the assets")
+    stated = values.get("liabilities", implied)
+    return values | {"liabilities": np.where(np.isnan(stated), implied, stated)}
+
+
+LAYOUT = Layout(
+    "plain_equity",
+    "equity",
+    "plain share prices and balance sheets",
+    _read,
+    ("date", "institution", "share_price", "market_cap_m"),
+    order=1,
+    in_parts=True,
+)

@@ -1,0 +1,36 @@
+"""The plain layout of market-wide series: a row per date, a column per series."""
+
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.series_cells import MARKET, plain_observations, plain_values
+from bankrisk.ingest.parsed import Layout, Parsed
+from bankrisk.ingest.tables.headers import COMMON
+from bankrisk.ingest.tables.table import find_tables, has_columns
+
+_COLUMNS = {
+    "market_index": ("market_index", 1.0),
+    "riskless_rate_pct": ("riskless_rate", 0.01),
+    "vix": ("vix", 1.0),
+    "ted_spread_bp": ("ted_spread", 1e-4),
+    "swap_spread_bp": ("swap_spread", 1e-4),
+    "industrial_production": ("industrial_production", 1.0),
+}
+
+
+def _is_header(cells: list[str]) -> bool:
+    return any(has_columns("date", header)(cells) for header in _COLUMNS)
+
+
+def _read(document: Document) -> Parsed | None:
+    tables = find_tables(document, _is_header, COMMON)
+    if not tables:
+        return None
+    parsed = Parsed()
+    for table in tables:
+        values, dates = plain_values(table, _COLUMNS), table.dates("date")
+        frames = plain_observations(table, values, institution=MARKET, date=dates)
+        parsed.add("observations", frames)
+        parsed.ignored_columns(table.unread_headers(), f"not one of {', '.join(_COLUMNS)}")
+    return parsed
+
+
+LAYOUT = Layout("plain_market", "market", "plain market series", _read, order=2)

@@ -1,0 +1,86 @@
+"""Settling, once for a file, how its dates and numbers are written."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from bankrisk.ingest.cells import dates, numbers
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.problems import AmbiguousFileError
+
+if TYPE_CHECKING:
+    from bankrisk.ingest.tables.table import Column, Table
+
+
+def date_order(table: "Table", column: "Column", texts: list[str], usual: str | None) -> str:
+    """A column that does not settle the order follows the file's other columns of dates."""
+    document = table.document
+    if dates.half_converted(texts):
+        document.refuse(
+            f"{table.place(table.header_row, column)}: the days up to the 12th are written "
+            "unlike the others, as when a spreadsheet has swapped their day and month. Export "
+            "the file again."
+        )
+    if stated := document.options.date_order:
+        return document.settled.setdefault("date order", stated)
+    if document.is_part and "date order" in document.settled:
+        return document.settled["date order"]
+    try:
+        order = dates.infer_order(texts, document.settled.get("date order", usual))
+    except dates.AmbiguousDateError as error:
+        if (order := _order_of_other_columns(table)) is None:
+            row = _first_row_with(table.text(column), str(error)) or table.header_row
+            doubt = "the year" if "ymd" in error.orders else "the month"
+            document.refuse(
+                f"{table.place(row, column)}: the dates do not settle whether {str(error)!r} has "
+                f"the day or {doubt} first. Pass --date-order {error.orders}.",
+                AmbiguousFileError,
+            )
+    if order:
+        document.settled.setdefault("date order", order)
+    return order or "dmy"
+
+
+def decimal_mark(table: "Table") -> str:
+    document: Document = table.document
+    if stated := document.options.decimal:
+        return document.settled.setdefault("decimal mark", stated)
+    if document.is_part and "decimal mark" in document.settled:
+        return document.settled["decimal mark"]
+    columns = [column for _, column in table.body.items()]
+    try:
+        mark = numbers.infer_decimal(columns, comma_is_usual=_may_be_continental(table))
+    except numbers.AmbiguousNumberError as error:
+        row = next(filter(None, (_first_row_with(c, str(error)) for c in columns)), 0)
+        document.refuse(
+            f"{table.place(row or table.header_row, None)}: the numbers do not settle whether "
+            f"{str(error)!r} has a decimal mark or a thousands mark. "
+            "Pass --decimal point or comma.",
+            AmbiguousFileError,
+        )
+    if mark:
+        document.settled.setdefault("decimal mark", mark)
+    return mark or "point"
+
+
+def _may_be_continental(table: "Table") -> bool:
+    """Semicolons suggest it. Tabs suggest nothing, but 1.266 in a column with 980 does."""
+    if table.sheet.separator in ("", ",", ";"):
+        return table.sheet.separator == ";"
+    return any(
+        cells.str.fullmatch(r"\d{1,3}\.\d{3}").any() and cells.str.fullmatch(r"\d{2,3}").any()
+        for _, cells in table.body.items()
+    )
+
+
+def _order_of_other_columns(table: "Table") -> str | None:
+    """One day's option quotes have a single date, but their expiries show the order."""
+    dated = (cells for _, cells in table.body.items() if cells.head(1).str.match(r"\d+[-/]").any())
+    try:
+        return dates.infer_order(text for cells in dated for text in cells.unique())
+    except dates.AmbiguousDateError:
+        return None
+
+
+def _first_row_with(cells: pd.Series, text: str) -> int | None:
+    return next(iter(cells.index[cells.str.contains(text, regex=False)]), None)

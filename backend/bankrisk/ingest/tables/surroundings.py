@@ -1,0 +1,43 @@
+"""What a table's titles, sheet and file say that its columns do not."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from bankrisk.ingest.cells.labels import Label, describe
+from bankrisk.ingest.tables.table import Table
+
+
+class Surroundings:
+    """The nearest place that states a fact wins, and the preview says which it was."""
+
+    def __init__(self, table: Table) -> None:
+        self._document = table.document
+        titles = Label()
+        for cells in table.titles:
+            if len(filled := list(filter(None, cells))) <= 2:
+                coded = (label for label in map(describe, filled) if label.vendor)
+                titles = titles.over(next(coded, None) or _title(" ".join(filled)))
+        self.places = {
+            "the sheet's name": describe(table.sheet.name),
+            "the title": titles,
+            "the file's name": describe(PurePosixPath(table.document.name).stem),
+        }
+
+    def peek(self, fact: str) -> Any:
+        return next(filter(None, (getattr(label, fact) for label in self.places.values())), None)
+
+    def take(self, fact: str) -> Any:
+        """As `peek`, for a fact that is going to be used."""
+        for place, label in self.places.items():
+            if value := getattr(label, fact):
+                self._document.settled[fact.replace("_", " ")] = f"{value}, from {place}"
+                return value
+        return None
+
+
+def _title(text: str) -> Label:
+    """Titles hold all kinds of words, so a tenor or a name counts only in one about the quotes."""
+    label = describe(text)
+    is_about_quotes = label.topic in ("cds", "rates") or not label.name
+    return replace(label, name=None, tenor=label.tenor if is_about_quotes else None)
