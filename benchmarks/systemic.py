@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from bankrisk.fitting.catalogue import systemic
+from bankrisk.fitting.systemic import catalogue as systemic
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations.importing import import_file

@@ -1,7 +1,7 @@
 import pytest
 
-from bankrisk.fitting import registry
-from bankrisk.fitting.runner import run_fit
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.runner import run_fit
 from tests.support.made_up import cds_history, curve
 
 SPREADS = {"measure": "cds_spread", "horizon": 5}

@@ -14,7 +14,7 @@ import zipfile
 from pathlib import Path
 
 from bankrisk.config import Config
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.operations.templates import TEMPLATES
 from bankrisk.store.postgres import backups
 from bankrisk.store.postgres.database import open_database

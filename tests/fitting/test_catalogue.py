@@ -3,7 +3,7 @@ import importlib
 import pytest
 
 from bankrisk.bundled import bundled_folder
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.store.changes import MEMBERSHIP
 from bankrisk.store.inputs.imports import input_tables
 

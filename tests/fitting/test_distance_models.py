@@ -8,8 +8,8 @@ import pytest
 
 from bankrisk.demo import market
 from bankrisk.demo.parts import cds
-from bankrisk.fitting import quoted_rates
-from bankrisk.fitting.contract import Window
+from bankrisk.fitting.distance import quoted_rates
+from bankrisk.fitting.engine.contract import Window
 from tests.support.made_up import cds_history, curve, flat_rates
 
 DAY = "2020-06-17"

@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 import sqlalchemy as sa
 
-from bankrisk.fitting import hazard, registry
-from bankrisk.fitting.runner import run_fit, run_fits
+from bankrisk.fitting.cds import hazard
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.runner import run_fit, run_fits
 from tests.support.made_up import cds_history, curve, flat_rates
 from tests.support.service import Service
 

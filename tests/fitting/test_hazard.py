@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from bankrisk.fitting import hazard
+from bankrisk.fitting.cds import hazard
 from tests.support.made_up import cds_history, curve, flat_rates
 
 DAY = "2023-03-15"

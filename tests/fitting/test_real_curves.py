@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk.fitting.discounting import discounting
+from bankrisk.fitting.inputs.discounting import discounting
 from bankrisk.quant.cds import Contracts, HazardCurves
 from tests.quant.cds import quantlib_oracle
 

@@ -6,7 +6,8 @@ from itertools import count
 import pytest
 
 from bankrisk.config import Config
-from bankrisk.fitting import hazard, registry
+from bankrisk.fitting.cds import hazard
+from bankrisk.fitting.engine import registry
 from bankrisk.jobs import schedule, tasks
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.worker import MAX_ATTEMPTS, running_worker

@@ -6,10 +6,10 @@ import pytest
 import sqlalchemy as sa
 from numpy.testing import assert_array_equal
 
-from bankrisk.fitting import cached_panels
-from bankrisk.fitting.cached_panels import Series, history
-from bankrisk.fitting.contract import WHOLE_HISTORY, Window
-from bankrisk.fitting.panels import members_panel
+from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
+from bankrisk.fitting.inputs import cached_histories as cached_panels
+from bankrisk.fitting.inputs.cached_histories import Series, history
+from bankrisk.fitting.inputs.estimate_grids import members_panel
 from bankrisk.quant.systemic import as_known
 from bankrisk.quant.systemic.panel import months
 from bankrisk.store.directory import institutions

@@ -12,7 +12,7 @@ from bankrisk import __version__
 from bankrisk.demo.calendar import simulated_events
 from bankrisk.demo.market import simulate
 from bankrisk.discovery import modules_of
-from bankrisk.fitting import registry, settings
+from bankrisk.fitting.engine import registry, settings
 from bankrisk.ingest.cells.dates import today
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing import import_file

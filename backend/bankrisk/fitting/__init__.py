@@ -1,1 +1,1 @@
-"""One module per fit: it reads inputs, calls `quant` and hands back estimates."""
+"""A folder per subject: `catalogue` declares its models, and each fit is a module beside it."""

@@ -10,9 +10,9 @@ from concurrent.futures import wait
 
 import sqlalchemy as sa
 
-from bankrisk.fitting import planning, registry
-from bankrisk.fitting.skipping import skip_those_without_data
-from bankrisk.fitting.specs import Model
+from bankrisk.fitting.engine import planning, registry
+from bankrisk.fitting.engine.skipping import skip_those_without_data
+from bankrisk.fitting.engine.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
 from bankrisk.store.jobs import fit_tasks, jobs
 from bankrisk.store.postgres import bulk

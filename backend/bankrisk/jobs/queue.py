@@ -7,7 +7,7 @@ import procrastinate
 import sqlalchemy as sa
 
 from bankrisk.errors import ConflictError
-from bankrisk.fitting import planning, registry
+from bankrisk.fitting.engine import planning, registry
 from bankrisk.store.directory import institutions
 from bankrisk.store.inputs import imports
 from bankrisk.store.jobs import fit_tasks, jobs, pending

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import sqlalchemy as sa
 
-from bankrisk.fitting import registry
-from bankrisk.fitting.runner import run_fits
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.runner import run_fits
 from bankrisk.store.jobs import fit_tasks
 
 # Long enough for quick fits to share a transaction's statements, and short enough that progress,

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from procrastinate.jobs import Status
 
 from bankrisk.config import Config
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.jobs import schedule
 from bankrisk.jobs.fit_job import FitJob, JobInterruptedError
 from bankrisk.jobs.queue import FIT_TASK

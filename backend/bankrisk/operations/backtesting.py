@@ -9,10 +9,10 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting import settings
-from bankrisk.fitting.alert_signals import SIGNALS
-from bankrisk.fitting.catalogue.systemic import ALERTS, AS_KNOWN, SOURCES, SystemicSettings
-from bankrisk.fitting.systemic.scores import Scorer, Scores, trigger_of
+from bankrisk.fitting.engine import settings
+from bankrisk.fitting.warning.catalogue import ALERTS, AS_KNOWN, SOURCES, SystemicSettings
+from bankrisk.fitting.warning.scores import Scorer, Scores, trigger_of
+from bankrisk.fitting.warning.signals import SIGNALS
 from bankrisk.operations.early_warning import calendar
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.backtest import Backtest, DistressEvent, Outcome, Verdict, backtest

@@ -10,10 +10,10 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting import settings
-from bankrisk.fitting.catalogue.contagion import JOINT_DISTRESS, SRISK, SriskSettings
-from bankrisk.fitting.srisk import capital
-from bankrisk.fitting.systemic.joint_distress import read_pods, stored_prior
+from bankrisk.fitting.contagion.catalogue import JOINT_DISTRESS, SRISK, SriskSettings
+from bankrisk.fitting.contagion.joint_distress import read_pods, stored_prior
+from bankrisk.fitting.contagion.srisk import capital
+from bankrisk.fitting.engine import settings
 from bankrisk.quant.systemic import distress_prior, srisk
 from bankrisk.quant.systemic.joint_distress import joint_distress
 from bankrisk.store.directory import institutions

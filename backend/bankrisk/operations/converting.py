@@ -8,9 +8,9 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import settings
-from bankrisk.fitting.catalogue.hazard import HAZARD
-from bankrisk.fitting.discounting import discounting
+from bankrisk.fitting.cds.catalogue import HAZARD
+from bankrisk.fitting.engine import settings
+from bankrisk.fitting.inputs.discounting import discounting
 
 
 class ConversionQuery(BaseModel):

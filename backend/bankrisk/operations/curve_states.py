@@ -8,9 +8,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.errors import InvalidRequestError, NotFoundError
-from bankrisk.fitting import distance, quoted_rates
-from bankrisk.fitting.catalogue.distance import DISTANCE
-from bankrisk.fitting.contract import Calibration, Window
+from bankrisk.fitting.distance import bank_distance, quoted_rates
+from bankrisk.fitting.distance.catalogue import DISTANCE
+from bankrisk.fitting.engine.contract import Calibration, Window
 from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.curve_models.first_passage_kernels import MIN_DISTANCE
@@ -33,7 +33,7 @@ class Calibrated:
         """[states, horizons]"""
         if model in ("df", "black_cox") and min(states) < MIN_DISTANCE:
             raise InvalidRequestError(f"A distance to default must be {MIN_DISTANCE} or more.")
-        parameters = distance.parameters_of(model, self.calibration)
+        parameters = bank_distance.parameters_of(model, self.calibration)
         return curve_models.model_rates(model, parameters, states, horizons)
 
 
@@ -57,7 +57,7 @@ def history(
     senior = quoted_rates.read(connection, found.institution, "senior", window, found.as_of)
     frames = []
     for model in dict.fromkeys(models):
-        states, flags = distance.track(model, found.calibration, senior)
+        states, flags = bank_distance.track(model, found.calibration, senior)
         labels = np.full(len(senior.dates), "", dtype=object)
         for flag in sorted(flags):
             labels[flags[flag]] += f";{flag}"

@@ -8,10 +8,10 @@ from typing import Annotated, Literal, Self
 import sqlalchemy as sa
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from bankrisk.fitting import planning
-from bankrisk.fitting.alert_signals import SIGNALS
-from bankrisk.fitting.catalogue import systemic
-from bankrisk.fitting.specs import Model
+from bankrisk.fitting.engine import planning
+from bankrisk.fitting.engine.specs import Model
+from bankrisk.fitting.systemic import catalogue as systemic
+from bankrisk.fitting.warning.signals import SIGNALS
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import name_problem
 from bankrisk.store.directory import institutions

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import sqlalchemy as sa
 
-from bankrisk.fitting.catalogue.systemic import AS_KNOWN
+from bankrisk.fitting.systemic.catalogue import AS_KNOWN
 from bankrisk.quant.systemic import relative
 from bankrisk.quant.systemic.panel import add_weekdays
 from bankrisk.store.directory.groups import Group

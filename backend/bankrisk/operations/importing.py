@@ -5,7 +5,7 @@ from typing import IO, Any
 
 import sqlalchemy as sa
 
-from bankrisk.fitting import planning
+from bankrisk.fitting.engine import planning
 from bankrisk.ingest import reading
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.options import ImportOptions

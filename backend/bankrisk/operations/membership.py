@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import planning, registry
+from bankrisk.fitting.engine import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
 from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change

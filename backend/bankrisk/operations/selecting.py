@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_validator
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.postgres import pruning
 from bankrisk.store.results import fits

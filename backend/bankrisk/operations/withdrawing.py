@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
 from bankrisk.errors import ConflictError
-from bankrisk.fitting import planning
+from bankrisk.fitting.engine import planning
 from bankrisk.ingest.parsed import some
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.store import properties

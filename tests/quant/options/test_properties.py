@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.quant.options import RawChain, estimate_day, flat_discount
 from tests.quant.options.chains import DISCOUNT, noisy_chain, select, split
 

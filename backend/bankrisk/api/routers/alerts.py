@@ -8,8 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.api.routers.catalogue import Display
-from bankrisk.fitting.alert_signals import SIGNALS
-from bankrisk.fitting.catalogue.systemic import SOURCES
+from bankrisk.fitting.systemic.catalogue import SOURCES
+from bankrisk.fitting.warning.signals import SIGNALS
 from bankrisk.operations import early_warning
 from bankrisk.operations.backtesting import BacktestReport, run_backtest
 from bankrisk.operations.early_warning import RuleDefinition

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 from bankrisk.api.context import Context, Reply, RequestContext
 from bankrisk.bundled import bundled_folder
 from bankrisk.errors import NotFoundError
-from bankrisk.fitting import registry, settings
-from bankrisk.fitting.specs import Flag, Model
+from bankrisk.fitting.engine import registry, settings
+from bankrisk.fitting.engine.specs import Flag, Model
 from bankrisk.jobs.queue import queue_fit
 
 router = APIRouter(tags=["catalogue"])

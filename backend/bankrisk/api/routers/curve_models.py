@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting import registry
-from bankrisk.fitting.contract import Window
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.contract import Window
 from bankrisk.operations import curve_states
 from bankrisk.operations.selecting import AsOf
 from bankrisk.quant.curve_models import HORIZONS

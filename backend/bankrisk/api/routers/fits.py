@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
-from bankrisk.fitting import registry
+from bankrisk.fitting.engine import registry
 from bankrisk.operations.selecting import AsOf, UpdatedAfter, resolve_subjects
 from bankrisk.store.postgres import pruning
 from bankrisk.store.results import day_notes, fits

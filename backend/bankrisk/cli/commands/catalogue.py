@@ -15,7 +15,7 @@ commands = typer.Typer()
 @commands.command()
 def measures() -> None:
     """List the measures that can be exported, and the models that estimate them."""
-    from bankrisk.fitting import registry
+    from bankrisk.fitting.engine import registry
 
     print_table(
         ("measure", "model", "name", "unit"),
@@ -36,7 +36,7 @@ def show_or_change_settings(
     ] = None,
 ) -> None:
     """Show models' settings, or change one model's and queue its refit."""
-    from bankrisk.fitting import registry, settings
+    from bankrisk.fitting.engine import registry, settings
     from bankrisk.jobs.queue import queue_fit
 
     models = [registry.model(model)] if model else list(registry.models().values())

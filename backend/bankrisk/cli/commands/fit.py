@@ -47,7 +47,7 @@ def fit(
 
 def _summarise(outcomes: Sequence[Any], *, explain_all: bool) -> None:
     """Most installations lack the data for some models: those share one line."""
-    from bankrisk.fitting import registry
+    from bankrisk.fitting.engine import registry
     from bankrisk.ingest.parsed import some
 
     idle = []

@@ -1,1 +1,1 @@
-"""Fits of a whole peer group: the index in two views, alerts, and contagion."""
+"""A peer group's index, crisis level and relative risk, in hindsight and as known."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.catalogue.systemic import AS_KNOWN, Source, SystemicSettings
-from bankrisk.fitting.contract import FitRequest, FitResult, Window
+from bankrisk.fitting.engine.contract import FitRequest, FitResult, Window
 from bankrisk.fitting.systemic import estimates
+from bankrisk.fitting.systemic.catalogue import AS_KNOWN, Source, SystemicSettings
 from bankrisk.fitting.systemic.levels import (
     GroupLevels,
     as_known,

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bankrisk.fitting.catalogue.systemic import CDS
 from bankrisk.fitting.systemic import hindsight
+from bankrisk.fitting.systemic.catalogue import CDS
 
 fit = partial(hindsight.fit, CDS)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bankrisk.fitting.catalogue.systemic import CDS
 from bankrisk.fitting.systemic import as_known
+from bankrisk.fitting.systemic.catalogue import CDS
 
 fit = partial(as_known.fit, CDS)

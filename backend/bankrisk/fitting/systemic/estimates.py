@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bankrisk.fitting.contract import WHOLE_HISTORY, Window
+from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.systemic.levels import GroupLevels
 from bankrisk.quant.arrays import Bools, Floats
 from bankrisk.quant.systemic.panel import day_numbers, latest_row

@@ -3,8 +3,7 @@
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.catalogue.systemic import Source, SystemicSettings
-from bankrisk.fitting.contract import (
+from bankrisk.fitting.engine.contract import (
     WHOLE_HISTORY,
     Calibration,
     FitRequest,
@@ -12,6 +11,7 @@ from bankrisk.fitting.contract import (
     Window,
     has_outgrown,
 )
+from bankrisk.fitting.systemic.catalogue import Source, SystemicSettings
 from bankrisk.fitting.systemic.estimates import by_bank, view_estimates
 from bankrisk.fitting.systemic.levels import Choices, GroupLevels, read_choices, read_levels
 from bankrisk.quant.systemic import bands, index, relative, views

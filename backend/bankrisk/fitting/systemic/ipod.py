@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bankrisk.fitting.catalogue.systemic import OPTIONS
 from bankrisk.fitting.systemic import hindsight
+from bankrisk.fitting.systemic.catalogue import OPTIONS
 
 fit = partial(hindsight.fit, OPTIONS)

@@ -7,9 +7,9 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.cached_panels import Series, history
-from bankrisk.fitting.catalogue.systemic import OPTIONS, Source, SystemicSettings
-from bankrisk.fitting.panels import Panel
+from bankrisk.fitting.inputs.cached_histories import Series, history
+from bankrisk.fitting.inputs.estimate_grids import Panel
+from bankrisk.fitting.systemic.catalogue import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.options import MaturityCorrection

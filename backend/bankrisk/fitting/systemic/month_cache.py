@@ -4,8 +4,8 @@ import hashlib
 
 import numpy as np
 
-from bankrisk.fitting import registry
-from bankrisk.fitting.catalogue.systemic import AS_KNOWN, Source
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.systemic.catalogue import AS_KNOWN, Source
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.systemic.as_known import SettledMonths
 from bankrisk.quant.systemic.bands import BandRule

@@ -1,0 +1,1 @@
+"""Spread curves from bond trades, and the riskless model beneath them."""

@@ -1,0 +1,1 @@
+"""Distance to default from CDS curves."""

@@ -1,0 +1,49 @@
+"""The default rates that the curve models are shown: those at tenors which are quoted."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import sqlalchemy as sa
+
+from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
+from bankrisk.fitting.inputs.estimate_grids import aligned, curve_panel
+from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.quant.curve_models import HORIZONS
+
+_INHERITED_FLAGS = ("stale_quote", "repaired_curve", "assumed_rate", "source_changed")
+
+
+@dataclass(frozen=True)
+class QuotedRates:
+    """`rates` is [dates, HORIZONS]; `flags` are the hazard curve's, by day."""
+
+    dates: Dates
+    rates: Floats
+    flags: dict[str, Bools]
+
+    @property
+    def tenors(self) -> Ints:
+        """How many are quoted each day."""
+        return np.isfinite(self.rates).sum(axis=1)
+
+    def on(self, dates: Dates) -> Floats:
+        return aligned(self.rates, self.dates, dates)
+
+
+def read(
+    connection: sa.Connection,
+    institution: str,
+    tier: str,
+    window: Window = WHOLE_HISTORY,
+    as_of: datetime | None = None,
+) -> QuotedRates:
+    """A rate between or beyond the quoted tenors is an assumption, and is left out."""
+    which = (institution, tier, HORIZONS.tolist(), window)
+    curves = curve_panel(connection, "default_rate", *which, as_of=as_of)
+    if not len(curves.dates):
+        return QuotedRates(curves.dates, curves.values, {})
+    nodes = curve_panel(connection, "cds_hazard", *which, as_of=as_of)
+    quoted = np.isfinite(aligned(nodes.values, nodes.dates, curves.dates))
+    rates = np.where(quoted, curves.values, np.nan)
+    return QuotedRates(curves.dates, rates, curves.day_flags(_INHERITED_FLAGS))

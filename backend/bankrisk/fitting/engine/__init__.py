@@ -1,0 +1,1 @@
+"""Declaring, planning, running and recording fits. It knows no one model."""

@@ -1,0 +1,61 @@
+"""The catalogue: every model, measure and flag, gathered from each subject's `catalogue`."""
+
+from collections.abc import Iterable
+from functools import cache
+from graphlib import TopologicalSorter
+
+from bankrisk.discovery import modules_of
+from bankrisk.errors import NotFoundError
+from bankrisk.fitting.engine.specs import Flag, Measure, Model
+
+SIMULATED = Flag("simulated", "Simulated", "From the demo's made-up market; not a real bank.")
+
+
+@cache
+def models() -> dict[str, Model]:
+    """In an order in which each comes after the models that it reads."""
+    catalogues = modules_of("bankrisk.fitting", named="catalogue")
+    declared = {m.id: m for catalogue in catalogues for m in catalogue.MODELS}
+    graph = {m.id: [name for name in m.inputs if name in declared] for m in declared.values()}
+    return {name: declared[name] for name in TopologicalSorter(graph).static_order()}
+
+
+@cache
+def measures() -> dict[str, Measure]:
+    return {measure.id: measure for model in models().values() for measure in model.measures}
+
+
+@cache
+def flags() -> dict[str, Flag]:
+    declared = {flag.id: flag for model in models().values() for flag in model.flags}
+    return declared | {SIMULATED.id: SIMULATED}
+
+
+def model(name: str) -> Model:
+    """By its own id, or by that of a measure which it estimates."""
+    wanted = name.lower()
+    if wanted in models():
+        return models()[wanted]
+    if wanted in measures():
+        return estimator(wanted)
+    raise NotFoundError(f"There is no model {name!r}. The models are: {', '.join(models())}.")
+
+
+def estimator(measure_id: str) -> Model:
+    """The model that estimates a measure, even where another model has the measure's id."""
+    return next(m for m in models().values() if any(measure_id == each.id for each in m.measures))
+
+
+def measure(name: str) -> Measure:
+    if found := measures().get(name.lower()):
+        return found
+    raise NotFoundError(f"There is no measure {name!r}. The measures are: {', '.join(measures())}.")
+
+
+def with_upstream(model_ids: Iterable[str]) -> list[Model]:
+    """These models and all that they read from, in running order."""
+    needed = set(model_ids)
+    for candidate in reversed(models().values()):
+        if candidate.id in needed:
+            needed.update(candidate.inputs)
+    return [candidate for candidate in models().values() if candidate.id in needed]

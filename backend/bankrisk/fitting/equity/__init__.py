@@ -1,0 +1,1 @@
+"""What share prices and balance sheets say of default."""

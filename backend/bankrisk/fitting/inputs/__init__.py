@@ -1,0 +1,1 @@
+"""Stored data in the shapes that several subjects' fits start from."""

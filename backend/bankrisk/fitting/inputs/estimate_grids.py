@@ -1,0 +1,128 @@
+"""Stored estimates as the grids that later models start from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import sqlalchemy as sa
+
+from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
+from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results import estimate_reads
+from bankrisk.store.results.estimate_reads import Selection
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Values [dates, columns], NaN in the gaps, and which of the few sets of flags each has."""
+
+    dates: Dates
+    columns: list[str] | list[float]
+    values: Floats
+    flag_sets: list[list[str]]
+    flag_set_at: Ints
+
+    @classmethod
+    def empty(cls, dates: Dates, columns: list[str] | list[float]) -> Self:
+        shape = (len(dates), len(columns))
+        return cls(dates, columns, np.full(shape, np.nan), [], np.full(shape, -1))
+
+    def flagged(self, flag: str) -> Bools:
+        """Where a value carries the flag, [dates, columns]."""
+        # A gap's index is −1, which finds the last entry.
+        return np.array([*(flag in each for each in self.flag_sets), False])[self.flag_set_at]
+
+    def day_flags(self, flags: Iterable[str]) -> dict[str, Bools]:
+        """The days on which any column carries each flag, to pass on to a result."""
+        return {flag: np.asarray(self.flagged(flag).any(axis=1)) for flag in flags}
+
+    def before_exits(self, members: Sequence[institutions.Institution]) -> "Panel":
+        """Without each column's values from its member's exit on, and the days left with none."""
+        exits = np.array([member.exited_on for member in members], "datetime64[D]")
+        gone = self.dates[:, None] >= exits
+        values, flags = np.where(gone, np.nan, self.values), np.where(gone, -1, self.flag_set_at)
+        days = np.isfinite(values).any(axis=1)
+        return Panel(self.dates[days], self.columns, values[days], self.flag_sets, flags[days])
+
+
+def aligned(values: Floats, dates: Dates, wanted: Dates) -> Floats:
+    """The rows of `values` [dates, columns] on the `wanted` dates, NaN where there is none."""
+    moved = np.full((len(wanted), values.shape[1]), np.nan)
+    _, to_rows, from_rows = np.intersect1d(wanted, dates, return_indices=True)
+    moved[to_rows] = values[from_rows]
+    return moved
+
+
+def curve_panel(
+    connection: sa.Connection,
+    measure: str,
+    institution: str,
+    tier: str,
+    horizons: Sequence[float],
+    window: Window = WHOLE_HISTORY,
+    *,
+    as_of: datetime | None = None,
+) -> Panel:
+    """One institution's curves, a column per horizon."""
+    selection = Selection(
+        [measure], [institution], tier, horizons, window.first, window.last, as_of
+    )
+    return _panel(connection, selection, "horizon", list(horizons))
+
+
+def group_panel(
+    connection: sa.Connection,
+    measure: str,
+    group: str,
+    tier: str,
+    horizon: float | None,
+    window: Window = WHOLE_HISTORY,
+) -> Panel:
+    """A column per member of the group. Values from a member's exit date on are left out."""
+    members = institutions.listing(connection, groups.get(connection, group).members)
+    return members_panel(connection, measure, members, tier, horizon, window)
+
+
+def members_panel(
+    connection: sa.Connection,
+    measure: str,
+    members: Sequence[institutions.Institution],
+    tier: str,
+    horizon: float | None,
+    window: Window = WHOLE_HISTORY,
+) -> Panel:
+    """As `group_panel`, for institutions that need not make up a group."""
+    ids = [member.id for member in members]
+    return subjects_panel(connection, measure, ids, tier, horizon, window).before_exits(members)
+
+
+def subjects_panel(
+    connection: sa.Connection,
+    measure: str,
+    ids: list[str],
+    tier: str,
+    horizon: float | None,
+    window: Window,
+) -> Panel:
+    """All that is stored, exits notwithstanding."""
+    horizons = [] if horizon is None else [horizon]
+    selection = Selection([measure], ids, tier, horizons, window.first, window.last)
+    return _panel(connection, selection, "subject", ids)
+
+
+def _panel(
+    connection: sa.Connection, selection: Selection, across: str, columns: list[str] | list[float]
+) -> Panel:
+    points = estimate_reads.own_points(connection, selection, across)
+    dates, rows = np.unique(points["date"].to_numpy(), return_inverse=True)
+    places = pc.index_in(points[across], pa.array(columns, points[across].type)).to_numpy()
+    flags = points["flags"].combine_chunks().dictionary_encode()
+    panel = Panel.empty(dates, columns)
+    panel.values[rows, places] = points["value"].to_numpy()
+    panel.flag_set_at[rows, places] = flags.indices.to_numpy()
+    return replace(panel, flag_sets=[text.split(";") for text in flags.dictionary.to_pylist()])

@@ -1,0 +1,1 @@
+"""Default probabilities and losses implied by share options."""

@@ -1,0 +1,103 @@
+"""The premium decomposition of a group's banks and every non-bank."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import TypeAdapter
+
+from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.engine.contract import (
+    WHOLE_HISTORY,
+    Calibration,
+    FitRequest,
+    FitResult,
+    Window,
+    has_outgrown,
+)
+from bankrisk.fitting.premium.catalogue import PremiumSettings
+from bankrisk.fitting.premium.monthly_panel import ROW_FLAGS, monthly_panel, read_spreads
+from bankrisk.quant.premium.components import Component, components
+from bankrisk.quant.premium.design import MIN_FIRMS, MIN_FIRMS_OF_A_KIND, check_size
+from bankrisk.quant.premium.forms import REGRESSORS
+from bankrisk.quant.premium.periods import decompose, period_numbers
+from bankrisk.quant.premium.results import Decomposition
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results.estimate_writes import Estimates
+
+_ADVICE = (
+    "Each firm needs five-year senior CDS quotes, and either EDFs or its market capitalisation "
+    "and liabilities. For non-banks, import a Datastream workbook and Bloomberg fundamentals, or "
+    "the plain CDS and equity layouts."
+)
+_STORED = TypeAdapter(Decomposition)
+
+
+def fit(request: FitRequest[PremiumSettings]) -> FitResult:
+    connection, breaks = request.connection, request.settings.breaks
+    members = groups.get(connection, request.subject).members
+    firms = [f for f in institutions.listing(connection) if f.kind != "bank" or f.id in members]
+    kinds = {firm.id: firm.kind for firm in firms}
+    _check_count(list(kinds.values()), "")
+    spreads = read_spreads(request.cache, firms)
+    _check_count([kinds[firm] for firm in spreads.columns], " with five-year spreads")
+    panel = monthly_panel(connection, spreads, kinds, request.settings.currency)
+    try:
+        check_size(panel.rows)
+    except NotEnoughDataError as missing:
+        raise NotEnoughDataError(f"{missing} {_ADVICE}") from None
+
+    # A month's row is dated at its last quote, so a new day replaces the month's earlier row.
+    first = request.changed.first
+    calibration, window = request.standing, Window(first and first.replace(day=1))
+    extent = _extent(panel.rows, request.settings)
+    if calibration is None or not _still_describes(calibration, extent):
+        found = asdict(decompose(panel.rows, breaks))
+        calibration = Calibration(found, panel.rows["date"].max().date(), {"extent": extent})
+        window = WHOLE_HISTORY
+    parts = components(panel.rows, _STORED.validate_python(calibration.parameters), breaks)
+    estimates = list(_estimates(panel.rows, parts))
+    return FitResult(window, estimates, calibration=calibration, diagnostics=panel.sample)
+
+
+def _check_count(kinds: list[str], having: str) -> None:
+    """Most installations hold no non-banks, and learn so before any history is read."""
+    banks, others = kinds.count("bank"), kinds.count("nonbank")
+    if min(banks, others) < MIN_FIRMS_OF_A_KIND or banks + others < MIN_FIRMS:
+        raise NotEnoughDataError(
+            f"Needs {MIN_FIRMS} firms{having}, at least {MIN_FIRMS_OF_A_KIND} of each kind. "
+            f"Banks: {banks}; non-banks: {others}. {_ADVICE}"
+        )
+
+
+def _extent(rows: pd.DataFrame, settings: PremiumSettings) -> dict[str, Any]:
+    """Who is in the panel, and how many values of each input every sub-period holds."""
+    numbers = period_numbers(rows["month"], settings.breaks)
+    counts = rows[["spread", "edf", *REGRESSORS]].groupby([numbers, rows["kind"]]).count().stack()
+    return {
+        "firms": dict(zip(rows["firm"], rows["kind"], strict=True)),
+        "values": {" ".join(map(str, key)): int(count) for key, count in counts.items() if count},
+    }
+
+
+def _still_describes(calibration: Calibration, extent: dict[str, Any]) -> bool:
+    before = calibration.diagnostics["extent"]
+    return before["firms"] == extent["firms"] and not any(
+        has_outgrown(before["values"].get(key, 0), count) for key, count in extent["values"].items()
+    )
+
+
+def _estimates(rows: pd.DataFrame, parts: dict[str, Component]) -> Iterator[Estimates]:
+    dates = np.asarray(rows["date"], "datetime64[D]")
+    inherited = {flag: rows[flag].to_numpy(bool) for flag in ROW_FLAGS}
+    for firm, own in rows.groupby("firm").indices.items():
+        for measure, part in parts.items():
+            masks = inherited | {
+                "whole_sample": part.whole_sample,
+                "imprecise_lgd": part.imprecise,
+                "linear_lgd": part.borrowed,
+            }
+            flags = {flag: mask[own] for flag, mask in masks.items()}
+            yield Estimates(measure, dates[own], part.values[own], flags=flags, institution=firm)

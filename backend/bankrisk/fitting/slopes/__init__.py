@@ -1,0 +1,1 @@
+"""What the slopes of spread curves foretell."""

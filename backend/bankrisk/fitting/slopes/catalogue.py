@@ -1,0 +1,47 @@
+"""What the slopes of bond and CDS curves foretell."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bankrisk.fitting.bonds.catalogue import BOND_CURVES
+from bankrisk.fitting.cds.catalogue import HAZARD
+from bankrisk.fitting.engine.specs import Model, Settings
+
+
+class CdsSlopeSettings(Settings):
+    tier: Literal["senior", "subordinated"] = Field("senior", description="Whose curves are used.")
+    currency: str = Field(
+        "USD", pattern="^[A-Z]{3}$", description="Of the riskless level and slope in eq. 13."
+    )
+
+
+class BondSlopeSettings(CdsSlopeSettings):
+    tier: Literal["senior", "subordinated"] = Field(
+        "subordinated", description="Whose curves are used."
+    )
+
+
+SLOPES_CDS = Model(
+    id="slopes_cds",
+    name="What CDS slopes foretell",
+    module="bankrisk.fitting.slopes.from_cds_curves",
+    method="spread-slopes",
+    subject="group",
+    inputs=(HAZARD.id, "observations", "rates"),
+    measures=(),
+    settings=CdsSlopeSettings,
+)
+
+SLOPES_BONDS = Model(
+    id="slopes_bonds",
+    name="What bond slopes foretell",
+    module="bankrisk.fitting.slopes.from_bond_curves",
+    method="spread-slopes",
+    subject="group",
+    inputs=(BOND_CURVES.id, "observations", "rates"),
+    measures=(),
+    settings=BondSlopeSettings,
+)
+
+MODELS = (SLOPES_CDS, SLOPES_BONDS)

@@ -1,0 +1,1 @@
+"""Alerts: the signals that rules watch, replayed as they were known."""
