@@ -22,7 +22,7 @@ import pyarrow.csv
 import sqlalchemy as sa
 
 from bankrisk.config import Config
-from bankrisk.operations.importing import import_file
+from bankrisk.operations.importing.files import import_file
 from bankrisk.store.postgres.database import open_database
 from benchmarks.timing import seconds
 

@@ -23,7 +23,7 @@ import sqlalchemy as sa
 
 from bankrisk.config import Config
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.operations.importing import import_file
+from bankrisk.operations.importing.files import import_file
 from bankrisk.store.jobs import jobs
 from bankrisk.store.postgres import vital_signs
 from bankrisk.store.postgres.database import open_database

@@ -19,7 +19,7 @@ import sqlalchemy as sa
 from bankrisk.fitting.systemic import catalogue as systemic
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.operations.importing import import_file
+from bankrisk.operations.importing.files import import_file
 from bankrisk.quant.systemic import views
 from bankrisk.store.jobs import jobs
 from bankrisk.store.postgres.database import connect

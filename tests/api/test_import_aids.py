@@ -4,8 +4,8 @@ import zipfile
 import pytest
 
 from bankrisk.ingest import document
-from bankrisk.operations import import_rows
-from bankrisk.operations.inbox import Inbox
+from bankrisk.operations.importing import rows as import_rows
+from bankrisk.operations.importing.inbox import Inbox
 from tests.support.made_up import cds_history, curve
 
 FEED = "Stichtag;Kontrahent;Frist;Satz;Notiz\n{};Alpha;5Y;1,25;x\n"

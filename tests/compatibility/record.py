@@ -15,7 +15,7 @@ from pathlib import Path
 
 from bankrisk.config import Config
 from bankrisk.fitting.engine import registry
-from bankrisk.operations.templates import TEMPLATES
+from bankrisk.operations.importing.templates import TEMPLATES
 from bankrisk.store.postgres import backups
 from bankrisk.store.postgres.database import open_database
 from tests.support.made_up import cds_history, curve

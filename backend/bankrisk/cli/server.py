@@ -19,7 +19,7 @@ from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
 from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
-from bankrisk.operations.inbox import watching
+from bankrisk.operations.importing.inbox import watching
 from bankrisk.store import properties
 from bankrisk.store.access import accounts
 from bankrisk_dashboard.app import create_dashboard

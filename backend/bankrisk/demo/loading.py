@@ -15,7 +15,7 @@ from bankrisk.discovery import modules_of
 from bankrisk.fitting.engine import registry, settings
 from bankrisk.ingest.cells.dates import today
 from bankrisk.ingest.options import ImportOptions
-from bankrisk.operations.importing import import_file
+from bankrisk.operations.importing.files import import_file
 from bankrisk.store import properties
 from bankrisk.store.postgres import migrate
 from bankrisk.store.warning import events

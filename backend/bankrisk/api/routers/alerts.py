@@ -10,10 +10,10 @@ from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.api.routers.catalogue import Display
 from bankrisk.fitting.systemic.catalogue import SOURCES
 from bankrisk.fitting.warning.signals import SIGNALS
-from bankrisk.operations import early_warning
-from bankrisk.operations.backtesting import BacktestReport, run_backtest
-from bankrisk.operations.early_warning import RuleDefinition
-from bankrisk.operations.selecting import resolve_subjects
+from bankrisk.operations.estimates.selecting import resolve_subjects
+from bankrisk.operations.warning import editing
+from bankrisk.operations.warning.backtesting import BacktestReport, run_backtest
+from bankrisk.operations.warning.editing import RuleDefinition
 from bankrisk.store.directory import groups
 from bankrisk.store.warning import alert_rules, alerts
 from bankrisk.store.warning.alert_rules import Rule
@@ -111,12 +111,12 @@ def list_rules(context: Context) -> Any:
 @router.put("/alert-rules/{rule_id}", response_model=Reply[Rule])
 def save_rule(context: Context, rule_id: _RuleId, rule: RuleDefinition) -> Any:
     """Create or replace a rule, and queue its replay over every group's history."""
-    return context.reply(early_warning.save_rule(context.connection, rule_id, rule))
+    return context.reply(editing.save_rule(context.connection, rule_id, rule))
 
 
 @router.delete("/alert-rules/{rule_id}", status_code=204)
 def remove_rule(context: Context, rule_id: _RuleId) -> None:
-    early_warning.remove_rule(context.connection, rule_id)
+    editing.remove_rule(context.connection, rule_id)
 
 
 @router.get("/backtest", response_model=Reply[BacktestReport])

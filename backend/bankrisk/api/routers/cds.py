@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
-from bankrisk.operations.converting import Conversion, ConversionQuery, convert
-from bankrisk.operations.selecting import AsOf
+from bankrisk.operations.cds.converting import Conversion, ConversionQuery, convert
+from bankrisk.operations.estimates.selecting import AsOf
 from bankrisk.store.directory import institutions
 from bankrisk.store.inputs import cds_quotes
 

@@ -7,7 +7,12 @@ from fastapi import APIRouter, Query
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.operations.contagion import DistressMatrix, StressTest, distress_matrix, stress_test
+from bankrisk.operations.contagion.one_day import (
+    DistressMatrix,
+    StressTest,
+    distress_matrix,
+    stress_test,
+)
 from bankrisk.store.directory import groups
 
 router = APIRouter(tags=["contagion"])

@@ -15,8 +15,8 @@ from pydantic import BaseModel, Field, StringConstraints, TypeAdapter
 from bankrisk.api.context import Context, Reply, RequestContext
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.engine import registry
-from bankrisk.operations import exporting, selecting
-from bankrisk.operations.selecting import EstimateQuery, UpdatedAfter
+from bankrisk.operations.estimates import exporting, selecting
+from bankrisk.operations.estimates.selecting import EstimateQuery, UpdatedAfter
 from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
 

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from bankrisk.api.context import Context, RecordId, Reply
-from bankrisk.operations import early_warning
-from bankrisk.operations.early_warning import EventDate, EventDefinition
-from bankrisk.operations.event_tables import EventTable, event_tables
+from bankrisk.operations.systemic.event_tables import EventTable, event_tables
+from bankrisk.operations.warning import editing
+from bankrisk.operations.warning.editing import EventDate, EventDefinition
 from bankrisk.store.directory import groups, institutions
 
 router = APIRouter(tags=["events"])
@@ -22,7 +22,7 @@ class Event(EventDefinition):
 @router.get("/events", response_model=Reply[list[Event]])
 def list_events(context: Context) -> Any:
     """Oldest first."""
-    calendar = early_warning.calendar(context.connection)
+    calendar = editing.calendar(context.connection)
     return context.reply([vars(event) | {"institution_id": bank} for event, bank in calendar])
 
 
@@ -39,7 +39,7 @@ def replace_event(context: Context, event_id: RecordId, event: EventDefinition) 
 
 @router.delete("/events/{event_id}", status_code=204)
 def remove_event(context: Context, event_id: RecordId) -> None:
-    early_warning.remove_event(context.connection, event_id)
+    editing.remove_event(context.connection, event_id)
 
 
 @router.get("/event-tables", response_model=Reply[list[EventTable]])
@@ -56,7 +56,7 @@ def get_event_tables(
 
 
 def _save(context: Context, event: EventDefinition, event_id: int | None) -> Any:
-    saved = early_warning.save_event(context.connection, event, event_id)
+    saved = editing.save_event(context.connection, event, event_id)
     name = saved.institution
     bank = institutions.find(context.connection, name) if name else None
     warnings = [f"No institution is called {name!r} yet."] if name and not bank else []

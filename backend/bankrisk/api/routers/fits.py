@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.fitting.engine import registry
-from bankrisk.operations.selecting import AsOf, UpdatedAfter, resolve_subjects
+from bankrisk.operations.estimates.selecting import AsOf, UpdatedAfter, resolve_subjects
 from bankrisk.store.postgres import pruning
 from bankrisk.store.results import day_notes, fits
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 
 from bankrisk.api.context import Context, Reply
-from bankrisk.operations import membership
+from bankrisk.operations.directory import membership
 from bankrisk.store.directory import groups
 from bankrisk.store.directory.groups import Group
 

@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field
 from bankrisk.api.context import Context, Reply
 from bankrisk.config import Config
 from bankrisk.ingest.saved_mappings import SavedMapping
-from bankrisk.operations import import_mappings, templates
-from bankrisk.operations.importing import printable
-from bankrisk.operations.inbox import Inbox, Refusal
+from bankrisk.operations.importing import mappings, templates
+from bankrisk.operations.importing.files import printable
+from bankrisk.operations.importing.inbox import Inbox, Refusal
 from bankrisk.store.inputs import coverage
 
 router = APIRouter(tags=["imports"])
@@ -48,12 +48,12 @@ def download_template(template_id: str) -> Response:
 @router.get("/mappings", response_model=Reply[list[SavedMapping]])
 def list_mappings(context: Context) -> Any:
     """A mapping is saved by an import with `save_mapping`."""
-    return context.reply(import_mappings.listing(context.connection))
+    return context.reply(mappings.listing(context.connection))
 
 
 @router.delete("/mappings/{name}", status_code=204)
 def remove_mapping(context: Context, name: str) -> None:
-    import_mappings.remove(context.connection, name)
+    mappings.remove(context.connection, name)
 
 
 @router.get("/inbox", response_model=Reply[InboxState])

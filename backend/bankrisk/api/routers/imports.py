@@ -11,9 +11,9 @@ from bankrisk.errors import ConflictError, InvalidRequestError
 from bankrisk.ingest import unrecognised
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.options import ImportOptions
-from bankrisk.operations.import_report import ImportReport
-from bankrisk.operations.importing import import_file, printable
-from bankrisk.operations.withdrawing import Withdrawal, withdraw
+from bankrisk.operations.importing.files import import_file, printable
+from bankrisk.operations.importing.report import ImportReport
+from bankrisk.operations.importing.withdrawing import Withdrawal, withdraw
 from bankrisk.store.inputs import imports
 
 router = APIRouter(prefix="/imports", tags=["imports"])

@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
-from bankrisk.operations import membership
+from bankrisk.operations.directory import membership
 from bankrisk.store.directory import institutions
 from bankrisk.store.directory.institutions import Institution
 

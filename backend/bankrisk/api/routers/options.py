@@ -8,7 +8,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
-from bankrisk.operations.selecting import AsOf
+from bankrisk.operations.estimates.selecting import AsOf
 from bankrisk.store.directory import institutions
 from bankrisk.store.inputs import option_quotes
 

@@ -42,7 +42,7 @@ def export(
     demo: Demo = False,
 ) -> None:
     """Write a measure's estimates, as decimals, in the API's columns."""
-    from bankrisk.operations import exporting, selecting
+    from bankrisk.operations.estimates import exporting, selecting
     from bankrisk.store.jobs import pending
     from bankrisk.store.results import estimate_reads
 

@@ -29,7 +29,7 @@ def save(
     name: Annotated[str | None, typer.Option(help="Shown on pages; the id by default.")] = None,
 ) -> None:
     """Create or replace a group, and queue its fits."""
-    from bankrisk.operations import membership
+    from bankrisk.operations.directory import membership
 
     with transaction() as connection:
         saved = membership.save_group(connection, group, name or group, members)
@@ -39,7 +39,7 @@ def save(
 @commands.command()
 def remove(group: str) -> None:
     """Remove a group. Its estimates stay as earlier vintages."""
-    from bankrisk.operations import membership
+    from bankrisk.operations.directory import membership
 
     with transaction() as connection:
         membership.remove_group(connection, group)

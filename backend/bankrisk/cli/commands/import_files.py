@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import sqlalchemy as sa
 
     from bankrisk.ingest.options import ImportOptions
-    from bankrisk.operations.import_report import ImportReport
+    from bankrisk.operations.importing.report import ImportReport
 
 commands = typer.Typer()
 
@@ -72,7 +72,7 @@ def import_files(
 ) -> None:
     """Import files, folders or patterns: each file whole or not at all, known by its content."""
     from bankrisk.ingest.options import ImportOptions
-    from bankrisk.operations.importing import import_file
+    from bankrisk.operations.importing.files import import_file
 
     options = ImportOptions(
         kind=kind,
@@ -118,7 +118,7 @@ def import_files(
 
 def _preview_good_rows(engine: "sa.Engine", path: Path, options: "ImportOptions") -> None:
     """A dry run shows what a file with bad rows holds, before saying that it would be refused."""
-    from bankrisk.operations.importing import import_file
+    from bankrisk.operations.importing.files import import_file
 
     lenient = options.model_copy(update={"skip_bad_rows": True})
     with suppress(BankriskError, OSError), path.open("rb") as file:

@@ -36,7 +36,7 @@ def list_imports(context: typer.Context) -> None:
 @commands.command()
 def withdraw(import_id: Annotated[int, typer.Argument(metavar="ID", min=1, max=2**31 - 1)]) -> None:
     """Take an import's rows out of force, restore what it corrected, and queue the refits."""
-    from bankrisk.operations import withdrawing
+    from bankrisk.operations.importing import withdrawing
 
     with transaction() as connection:
         result = withdrawing.withdraw(connection, import_id)
@@ -55,7 +55,7 @@ def mappings(
     remove: Annotated[str | None, typer.Option(metavar="NAME", help="Forget this one.")] = None,
 ) -> None:
     """List the mappings saved with `import --save-mapping`."""
-    from bankrisk.operations import import_mappings
+    from bankrisk.operations.importing import mappings as import_mappings
 
     with transaction() as connection:
         if remove:

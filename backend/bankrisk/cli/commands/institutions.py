@@ -34,7 +34,7 @@ def edit(
     alias: Annotated[list[str] | None, typer.Option(help="Add an alias; may be repeated.")] = None,
 ) -> None:
     """Change what is known of an institution."""
-    from bankrisk.operations import membership
+    from bankrisk.operations.directory import membership
 
     given = {"name": name, "kind": kind, "country": country and country.upper()}
     given |= {"exited_on": exited_on}
@@ -48,7 +48,7 @@ def edit(
 @commands.command()
 def merge(duplicate: str, into: str) -> None:
     """Move DUPLICATE's data and aliases to INTO, whose own data stand where they overlap."""
-    from bankrisk.operations import membership
+    from bankrisk.operations.directory import membership
 
     with transaction() as connection:
         merged = membership.merge_institutions(connection, duplicate, into)

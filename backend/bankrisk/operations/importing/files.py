@@ -11,8 +11,11 @@ from bankrisk.ingest.document import Document
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.operations import import_checks, import_mappings, import_names, import_rows
-from bankrisk.operations.import_report import ImportReport, RejectedRow
+from bankrisk.operations.importing import checks as import_checks
+from bankrisk.operations.importing import mappings
+from bankrisk.operations.importing import names as import_names
+from bankrisk.operations.importing import rows as import_rows
+from bankrisk.operations.importing.report import ImportReport, RejectedRow
 from bankrisk.store.changes import Change
 from bankrisk.store.inputs import imports
 
@@ -40,12 +43,12 @@ def import_file(
         "options": document.options.model_dump(mode="json", exclude_defaults=True),
     }
     with engine.connect() as connection:
-        saved = import_mappings.listing(connection)
+        saved = mappings.listing(connection)
     layout, parsed = reading.read(document, saved)
     with engine.connect() as connection:
         imports.take_turn(connection)
         if save_mapping:
-            import_mappings.save(connection, save_mapping, document)
+            mappings.save(connection, save_mapping, document)
         if not again and (earlier := imports.find_same(connection, **identity)):
             if save_mapping and not dry_run:
                 connection.commit()

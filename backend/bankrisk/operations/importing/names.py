@@ -6,8 +6,8 @@ from bankrisk.errors import BankriskError
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
 from bankrisk.names import name_problem
-from bankrisk.operations import membership
-from bankrisk.operations.import_report import ImportReport, NameReport
+from bankrisk.operations.directory import membership
+from bankrisk.operations.importing.report import ImportReport, NameReport
 from bankrisk.store.changes import MEMBERSHIP, Change
 from bankrisk.store.directory import built_in, institutions
 

@@ -13,7 +13,7 @@ from bankrisk.fitting.engine import settings
 from bankrisk.fitting.warning.catalogue import ALERTS, AS_KNOWN, SOURCES, SystemicSettings
 from bankrisk.fitting.warning.scores import Scorer, Scores, trigger_of
 from bankrisk.fitting.warning.signals import SIGNALS
-from bankrisk.operations.early_warning import calendar
+from bankrisk.operations.warning.editing import calendar
 from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.backtest import Backtest, DistressEvent, Outcome, Verdict, backtest
 from bankrisk.store.directory.groups import Group

@@ -9,8 +9,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.ingest.document import Document
-from bankrisk.operations import import_checks
-from bankrisk.operations.import_report import TableReport
+from bankrisk.operations.importing import checks as import_checks
+from bankrisk.operations.importing.report import TableReport
 from bankrisk.store.changes import Change
 from bankrisk.store.inputs import imports
 

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from bankrisk.errors import BankriskError
 from bankrisk.ingest.formats.archives import is_data_file
-from bankrisk.operations.importing import import_file, printable
+from bankrisk.operations.importing.files import import_file, printable
 from bankrisk.store import properties
 from bankrisk.store.access import audit
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 import sqlalchemy as sa
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.operations.selecting import COLUMNS, public_rows
+from bankrisk.operations.estimates.selecting import COLUMNS, public_rows
 from bankrisk.store import properties
 from bankrisk.store.results import estimate_reads
 from bankrisk.store.results.estimate_reads import Selection

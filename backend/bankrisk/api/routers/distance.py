@@ -10,8 +10,8 @@ from bankrisk.api.context import Context, Reply
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.contract import Window
-from bankrisk.operations import curve_states
-from bankrisk.operations.selecting import AsOf
+from bankrisk.operations.distance import curve_states
+from bankrisk.operations.estimates.selecting import AsOf
 from bankrisk.quant.curve_models import HORIZONS
 
 router = APIRouter(prefix="/curve-models", tags=["curve models"])

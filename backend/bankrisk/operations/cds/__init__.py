@@ -1,0 +1,1 @@
+"""CDS arithmetic on request."""

@@ -1,0 +1,1 @@
+"""Contagion on request."""

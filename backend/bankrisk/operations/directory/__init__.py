@@ -1,0 +1,1 @@
+"""Editing institutions and peer groups."""

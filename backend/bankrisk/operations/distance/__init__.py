@@ -1,0 +1,1 @@
+"""The curve models' states on request."""

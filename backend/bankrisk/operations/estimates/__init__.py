@@ -1,0 +1,1 @@
+"""Selecting estimates, and writing them out."""

@@ -1,0 +1,1 @@
+"""Editing the calendar and the alert rules, and testing those against the past."""
