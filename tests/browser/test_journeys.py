@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from bankrisk_dashboard import formatting
+from bankrisk_dashboard.common import formatting
 from tests.support.pages import api, choose, download, visit, wait_for_charts
 
 

@@ -29,7 +29,7 @@ def sign_in(page, name):
 
 
 def test_nothing_of_the_dashboard_but_its_login_page_is_open(site):
-    from bankrisk_dashboard.app import create_dashboard
+    from bankrisk_dashboard.shell.app import create_dashboard
 
     with httpx.Client(base_url=site.url, trust_env=False) as anonymous:
         for rule in create_dashboard(site.url).server.url_map.iter_rules():
@@ -74,8 +74,8 @@ def test_a_briefing_by_command_needs_no_login(site):
 
 
 def test_a_callback_has_only_the_rights_of_whoever_is_browsing(site):
-    from bankrisk_dashboard.app import create_dashboard
-    from bankrisk_dashboard.client import ApiError
+    from bankrisk_dashboard.common.client import ApiError
+    from bankrisk_dashboard.shell.app import create_dashboard
 
     server = create_dashboard(f"{site.url}/api/v1").server
     api = server.extensions["api"]

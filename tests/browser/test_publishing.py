@@ -7,11 +7,11 @@ import re
 import pandas as pd
 import pytest
 
-from bankrisk_dashboard.client import ApiClient, ApiError
+from bankrisk_dashboard.common.client import ApiClient, ApiError
+from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.publishing import images
 from bankrisk_dashboard.publishing.exhibits import exhibits
 from bankrisk_dashboard.publishing.formats import as_file
-from bankrisk_dashboard.view import View
 from tests.browser.test_every_page import EVERYWHERE
 from tests.support.pages import api, download, fetch, visit
 

@@ -3,12 +3,12 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bankrisk_dashboard import formatting
 from bankrisk_dashboard.charts import style
-from bankrisk_dashboard.charts.comparison import comparison_figure, peer_quantiles
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.charts.thinning import MOST_POINTS, thinned
-from bankrisk_dashboard.drawing import Drawing
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.drawing import Drawing
+from bankrisk_dashboard.compare.charts import comparison_figure, peer_quantiles
 
 PERCENT = {"id": "cds_pd", "unit": "probability"}
 PERCENT |= {"display": {"symbol": "%", "scale": 100, "decimals": 2}}

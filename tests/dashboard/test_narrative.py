@@ -1,7 +1,7 @@
 import pytest
 
-from bankrisk_dashboard.narrative import Facts, paragraphs
-from bankrisk_dashboard.readings import SHARES, SHORT_SPREAD, SPREAD, Reading
+from bankrisk_dashboard.institution.narrative import Facts, paragraphs
+from bankrisk_dashboard.institution.readings import SHARES, SHORT_SPREAD, SPREAD, Reading
 
 BP = {"worse": "higher", "display": {"symbol": "bp", "scale": 1e4, "decimals": 0}}
 SIGMA = {"worse": "lower", "display": {"symbol": "σ", "scale": 1, "decimals": 1}}

@@ -5,10 +5,10 @@ import shutil
 
 import httpx
 
-from bankrisk_dashboard.view import declared_in
+from bankrisk_dashboard.common.view import declared
 
-MENU = [p.path for p in declared_in("bankrisk_dashboard.pages", "PAGE") if p.menu_order is not None]
-TABS = [tab.path for tab in declared_in("bankrisk_dashboard.tabs", "TAB")]
+MENU = [p.path for p in declared("page") if p.menu_order is not None]
+TABS = [tab.path for tab in declared("tab")]
 # Every chart and grid of the page that the address bar names is on the screen.
 IS_DRAWN = """() => document.body.dataset.drawn === location.href
     && document.querySelector('main h1, main h2')

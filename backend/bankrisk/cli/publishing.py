@@ -13,7 +13,7 @@ from bankrisk.api.app import create_routes
 from bankrisk.cli.session import database
 from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
-from bankrisk_dashboard.client import ApiClient, ApiError
+from bankrisk_dashboard.common.client import ApiClient, ApiError
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.importing.inbox import watching
 from bankrisk.store import properties
 from bankrisk.store.access import accounts
-from bankrisk_dashboard.app import create_dashboard
+from bankrisk_dashboard.shell.app import create_dashboard
 
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 

@@ -1,8 +1,8 @@
 """A measure across horizons, on one day."""
 
-from bankrisk_dashboard import formatting
 from bankrisk_dashboard.charts import numbers, style
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
 
 # Points that are not on a fitted curve, or lie beyond its quotes, are drawn hollow.
 _HOLLOW = {"extrapolated", "needs_negative_hazard", "unreachable_quote"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bankrisk_dashboard.charts import numbers, style
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common.client import Json
 
 _LONG_GAP = np.timedelta64(45, "D")
 

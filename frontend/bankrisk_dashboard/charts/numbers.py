@@ -5,7 +5,7 @@ A trace lists its tables under the key `numbers`. One without it is decoration, 
 
 from dataclasses import dataclass
 
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common.client import Json
 
 
 @dataclass(frozen=True)

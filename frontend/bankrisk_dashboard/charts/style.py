@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 from zlib import crc32
 
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common.client import Json
 
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B7280", "#7A4E9E")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common.client import Json
 
 # More than a chart has pixels across.
 MOST_POINTS = 1600

@@ -1,1 +1,1 @@
-"""Pieces that pages share."""
+"""Pieces that several subjects share."""

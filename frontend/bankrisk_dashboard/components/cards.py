@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import dcc, html
 
-from bankrisk_dashboard import formatting
-from bankrisk_dashboard.client import Json
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.view import View
 
 
 def heading(title: str, subtitle: Any = None, controls: list[Any] | None = None) -> html.Div:

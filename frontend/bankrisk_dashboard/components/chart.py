@@ -7,9 +7,9 @@ from dash import dcc, html
 
 from bankrisk_dashboard.charts.style import darkened
 from bankrisk_dashboard.charts.thinning import thinned
-from bankrisk_dashboard.client import Json
-from bankrisk_dashboard.drawing import Drawing, Origin
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.drawing import Drawing, Origin
+from bankrisk_dashboard.common.view import View
 
 # Without Plotly's toolbar, one of whose buttons would upload the chart's data to its cloud.
 CONFIG: Json = {"displayModeBar": False, "showSendToCloud": False}

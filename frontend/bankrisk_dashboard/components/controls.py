@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from bankrisk_dashboard.view import EVERY_BANK, View
+from bankrisk_dashboard.common.view import EVERY_BANK, View
 
 _MOST_WITHOUT_SEARCH = 15
 
@@ -81,3 +81,13 @@ def group_control(view: View) -> Any:
     """Nothing while there is only the group of all banks."""
     names = {group["id"]: group["name"] for group in view.groups.values()}
     return select("group", "Peer group", names, view.group["id"], 180) if len(names) > 1 else None
+
+
+def institution_labels(view: View) -> dict[str, str]:
+    """By id, in order of name, with the ticker so that it can be searched for."""
+    listed = sorted(view.institutions.values(), key=lambda each: each["name"].casefold())
+    return {each["id"]: _label(each["name"], each["id"]) for each in listed}
+
+
+def _label(name: str, ticker: str) -> str:
+    return name if name.upper().replace(" ", "-") == ticker else f"{name} ({ticker})"

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from dash import html
 
-from bankrisk_dashboard.client import Json
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.view import View
 
 
 def flag_notes(view: View, rows: Iterable[Json]) -> list[Json]:

@@ -11,7 +11,7 @@ import flask
 from dash import ALL, State, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
-from bankrisk_dashboard.client import ApiClient, ApiError, Json
+from bankrisk_dashboard.common.client import ApiClient, ApiError, Json
 
 
 def api() -> ApiClient:

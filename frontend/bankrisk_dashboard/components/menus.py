@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import dcc, html
 
-from bankrisk_dashboard.client import Json
-from bankrisk_dashboard.view import Page, Tab
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.view import Page, Tab
 
 Place = Page | Tab
 

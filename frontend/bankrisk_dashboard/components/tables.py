@@ -6,7 +6,7 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import html
 
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common.client import Json
 
 _ROW_HEIGHT, _HEADER_HEIGHT, _MOST_ROWS_SHOWN = 36, 52, 20
 _THEME = (

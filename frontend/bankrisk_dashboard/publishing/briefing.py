@@ -7,11 +7,12 @@ from urllib.parse import quote
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from bankrisk_dashboard import formatting, routing
-from bankrisk_dashboard.client import ApiClient
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import ApiClient
+from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.publishing.exhibits import SIMULATED, source
 from bankrisk_dashboard.publishing.markup import markup
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.shell import routing
 
 _FOLDER = Path(__file__).parent
 _STYLES = ("style.css", "systemic.css")

@@ -8,11 +8,12 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from bankrisk_dashboard import formatting, routing
 from bankrisk_dashboard.charts import style
-from bankrisk_dashboard.client import ApiError, Json
-from bankrisk_dashboard.drawing import Drawing
-from bankrisk_dashboard.view import View
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import ApiError, Json
+from bankrisk_dashboard.common.drawing import Drawing
+from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.shell import routing
 
 SIMULATED = "Simulated data: every bank and every number is made up."
 _WIDTH, _LEAST_PLOT_HEIGHT = 960, 360

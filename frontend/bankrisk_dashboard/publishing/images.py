@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 from importlib.util import find_spec
 
-from bankrisk_dashboard.client import ApiError, Json
+from bankrisk_dashboard.common.client import ApiError, Json
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "msedge")
 # Left alone, the browser calls its maker.

@@ -5,7 +5,7 @@ import io
 from datetime import date
 from typing import Any
 
-from bankrisk_dashboard.client import ApiError, Json
+from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.publishing.exhibits import SIMULATED, Exhibit
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -5,11 +5,11 @@ from urllib.parse import quote
 import flask
 from werkzeug.utils import secure_filename
 
-from bankrisk_dashboard.client import ApiClient, ApiError
+from bankrisk_dashboard.common.client import ApiClient, ApiError
+from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.publishing.briefing import briefing
 from bankrisk_dashboard.publishing.exhibits import exhibit
 from bankrisk_dashboard.publishing.formats import MEDIA_TYPES, as_file
-from bankrisk_dashboard.view import View
 
 
 def add_to(server: flask.Flask, api: ApiClient) -> None:

@@ -1,1 +1,1 @@
-"""The sections of the page on spread slopes."""
+"""Spread slopes, and what they have foretold."""

@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import dcc
 
-from bankrisk_dashboard import formatting
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.components.flags import flag_badges
 from bankrisk_dashboard.slopes import words
-from bankrisk_dashboard.view import View
 
 _ALL_BANKS = "all"
 _HORIZONS = (1, 3, 5, 10)

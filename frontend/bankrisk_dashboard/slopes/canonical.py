@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from bankrisk_dashboard import formatting
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.slopes import words
 

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from bankrisk_dashboard import formatting
-from bankrisk_dashboard.charts.slopes import beta_figure
-from bankrisk_dashboard.client import Json
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.drawing import Origin
+from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.components.chart import chart
-from bankrisk_dashboard.drawing import Origin
 from bankrisk_dashboard.slopes import words
+from bankrisk_dashboard.slopes.charts import beta_figure
 from bankrisk_dashboard.slopes.forecasts import at
-from bankrisk_dashboard.view import View
 
 
 def beta_card(view: View, study: Json, years: float, origin: Origin) -> Any:

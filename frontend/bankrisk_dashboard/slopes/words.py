@@ -2,7 +2,7 @@
 
 import re
 
-from bankrisk_dashboard import formatting
+from bankrisk_dashboard.common import formatting
 
 SIGNIFICANT = 0.05
 SLOPES = ("3-1", "7-3", "10-5", "10-3")

@@ -39,9 +39,9 @@ def chart(
 ) -> None:
     """Write one of the dashboard's charts, or its numbers. Without --output, list the charts."""
     from bankrisk.cli.publishing import own_api
+    from bankrisk_dashboard.common.view import View
     from bankrisk_dashboard.publishing.exhibits import exhibit, exhibits
     from bankrisk_dashboard.publishing.formats import MEDIA_TYPES, as_file
-    from bankrisk_dashboard.view import View
 
     ending = output.suffix.lower().lstrip(".") if output else ""
     if output and ending not in MEDIA_TYPES:

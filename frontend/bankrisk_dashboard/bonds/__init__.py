@@ -1,0 +1,1 @@
+"""Spread curves from bonds."""

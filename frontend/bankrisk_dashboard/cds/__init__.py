@@ -1,0 +1,1 @@
+"""CDS curves and their histories."""

@@ -1,0 +1,1 @@
+"""What every page works with: its view, the API, and numbers as text."""

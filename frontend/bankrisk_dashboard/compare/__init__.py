@@ -1,0 +1,1 @@
+"""Banks side by side on any measure."""

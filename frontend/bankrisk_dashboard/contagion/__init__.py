@@ -1,0 +1,1 @@
+"""How troubles come together."""

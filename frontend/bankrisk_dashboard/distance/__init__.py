@@ -1,0 +1,1 @@
+"""Distance to default, the rival curve models, and how distances move together."""

@@ -1,0 +1,1 @@
+"""The Data page: bringing files in, and what has been brought."""

@@ -1,0 +1,17 @@
+"""Everything on the page that an import changes."""
+
+from typing import Any
+
+from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.importing import coverage, feeds, history, names
+
+
+def sections(view: View) -> list[Any]:
+    return [
+        *coverage.sections(view),
+        history.card(view),
+        names.card(view),
+        cards.columns(feeds.templates_card(view), feeds.inbox_card(view)),
+        feeds.mappings_card(view),
+    ]

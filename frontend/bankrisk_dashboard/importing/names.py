@@ -1,0 +1,80 @@
+"""Joining two spellings of one institution, and teaching it another name."""
+
+import difflib
+import re
+from itertools import pairwise
+from typing import Any
+from urllib.parse import quote
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, callback, ctx, html
+
+from bankrisk_dashboard.common.client import ApiError, Json
+from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components import cards, forms
+from bankrisk_dashboard.importing.history import confirmed
+from bankrisk_dashboard.importing.words import some
+
+_FORM = "names"
+_ALIKE = 0.85
+
+
+def card(view: View) -> Any:
+    if not view.institutions or not view.may("analyst"):
+        return None
+    names = {key: f"{each['name']} ({key})" for key, each in view.institutions.items()}
+
+    def choice(field: str, label: str) -> Any:
+        return forms.choice(_FORM, field, label, names, None, searchable=True, w=280)
+
+    question = "Its data and aliases move to the one that remains. This cannot be undone."
+    merge = [
+        choice("duplicate", "Merge"),
+        choice("keeper", "Into"),
+        confirmed("Merge", question, {"names": "merge"}, size="sm"),
+    ]
+    alias = [
+        dmc.TextInput(id=forms.field_id(_FORM, "alias"), label="Add the alias", w=280, maw="100%"),
+        choice("owner", "For"),
+        forms.button("Add", {"names": "alias"}, variant="default"),
+    ]
+    alike = _lookalikes(list(view.institutions.values()))
+    return cards.card(
+        "Names",
+        cards.notice(f"These may be one institution each: {some(alike, 6)}.") if alike else None,
+        html.Div(merge, className="controls") if view.may("admin") else None,
+        html.Div(alias, className="controls"),
+        forms.problem_line(_FORM),
+        explanation="Vendors spell one bank in many ways. A name that is not known becomes a new "
+        "institution: merge it, or add the alias before importing.",
+    )
+
+
+def _lookalikes(institutions: list[Json]) -> list[str]:
+    """Neighbours in alphabetical order of which one begins the other, or that hardly differ."""
+
+    def plain(each: Json) -> str:
+        return " ".join(re.findall(r"\w+", each["name"].lower()))
+
+    return [
+        f"{one['name']} and {other['name']}"
+        for one, other in pairwise(sorted(institutions, key=plain))
+        if plain(other).startswith(f"{plain(one)} ")
+        or difflib.SequenceMatcher(None, plain(one), plain(other)).ratio() >= _ALIKE
+    ]
+
+
+@callback(Input({"names": ALL}, "n_clicks"), forms.all_fields(_FORM), prevent_initial_call=True)
+def _write(*_: Any) -> None:
+    with forms.writing(_FORM) as api:
+        given, merging = forms.values(), ctx.triggered_id["names"] == "merge"
+        subject, other = (
+            given[n] for n in (("duplicate", "keeper") if merging else ("owner", "alias"))
+        )
+        if not subject or not other:
+            raise ApiError(422, "fill in both boxes of the row.")
+        path = f"/institutions/{quote(subject, safe='')}"
+        if merging:
+            api.send("POST", f"{path}/merge", json={"into": other})
+        else:
+            api.send("PATCH", path, json={"add_aliases": [other]})

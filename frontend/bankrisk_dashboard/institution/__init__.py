@@ -1,0 +1,1 @@
+"""One institution's page, and the tabs that draw on every subject."""

@@ -1,0 +1,47 @@
+"""One institution: its name and date control, above the chosen tab."""
+
+from urllib.parse import quote
+
+from dash import dcc
+
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import ApiError
+from bankrisk_dashboard.common.view import Content, Page, Tab, View, declared
+from bankrisk_dashboard.components import cards, controls, menus
+
+_TABS: list[Tab] = sorted(declared("tab"), key=lambda tab: tab.order)
+
+
+def _render(view: View) -> Content:
+    if len(view.segments) < 2 or not view.segments[1].strip("."):
+        raise ApiError(404, "Choose an institution from the overview or the search box.")
+    name, *rest = view.segments[1:]
+    institution = view.api.get(f"/institutions/{quote(name, safe='')}").data
+    current = next((tab for tab in _TABS if [tab.path] == rest), _TABS[0])
+    facts = [
+        institution["id"],
+        institution["country"],
+        institution["kind"] != "bank" and "not a bank",
+    ]
+    sections, within = menus.two_levels(
+        _TABS, current, lambda path: view.link("institutions", institution["id"], path)
+    )
+    choosers = [
+        current is _TABS[0] and controls.group_control(view),
+        controls.date_control(view),
+        dcc.Link("Compare", view.link("compare", banks=institution["id"]), className="button"),
+        controls.briefing_link(view, institution["id"]),
+    ]
+    exited_on = institution["exited_on"]
+    if view.medium == "paper" and view.date and (exited_on or "") > view.date:
+        exited_on = None
+    return [
+        cards.heading(institution["name"], " · ".join(filter(None, facts)), choosers),
+        exited_on and cards.notice(f"Failed or taken over on {formatting.day(exited_on)}."),
+        menus.nav(sections, "Views of this institution", "tabs"),
+        menus.nav(within, "In this view", "pills"),
+        *current.render(view, institution),
+    ]
+
+
+PAGE = Page("institutions", "Institution", _render, live=True)

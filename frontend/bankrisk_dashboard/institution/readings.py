@@ -1,0 +1,130 @@
+"""What each market says of one institution: the level, its moves, and its place among peers."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from statistics import median
+
+from bankrisk_dashboard.common import histories
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.histories import RECENT_DAYS, WEEK, days_before
+from bankrisk_dashboard.common.view import View
+
+_LEAST_PEERS = 2
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """One series. It is not `comparable` where each bank has a scale of its own."""
+
+    label: str
+    measure: str
+    tab: str
+    horizon: float | None = None
+    tier: str | None = None
+    comparable: bool = True
+
+    def matches(self, row: Json) -> bool:
+        own = (self.measure, self.horizon, self.tier)
+        return (row["measure"], row["horizon"], row["tier"]) == own
+
+
+SPREAD = Gauge("5Y CDS spread", "cds_spread", "curves", 5, "senior")
+SHORT_SPREAD = Gauge("1Y CDS spread", "cds_spread", "curves", 1, "senior")
+CDS_PD = Gauge("Default in a year, from CDS", "cds_pd", "curves", 1, "senior")
+SHARES = Gauge("Distance to default, from shares", "merton_distance", "distance")
+OPTION_PD = Gauge("Default in a year, from options", "option_pd", "options")
+LGD = Gauge("Implied loss given default", "implied_lgd", "options")
+_GAUGES = (
+    SPREAD,
+    SHORT_SPREAD,
+    Gauge("5Y subordinated CDS spread", "cds_spread", "curves", 5, "subordinated"),
+    CDS_PD,
+    Gauge("Distance to default, from CDS", "distance_to_default", "distance", comparable=False),
+    SHARES,
+    OPTION_PD,
+    Gauge("Option-implied PoD, 220 days", "ipod_corrected", "options"),
+    LGD,
+    Gauge("5Y senior bond spread", "bond_spread", "bonds", 5, "senior"),
+    Gauge("5Y subordinated bond spread", "bond_spread", "bonds", 5, "subordinated"),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`peers` are the other banks' values on about the same day."""
+
+    gauge: Gauge
+    measure: Json
+    row: Json
+    last_year: Json
+    peers: dict[str, float]
+
+    @property
+    def date(self) -> str:
+        return str(self.row["date"])
+
+    @property
+    def value(self) -> float:
+        return float(self.row["value"])
+
+    def change(self, days: int) -> float | None:
+        return histories.change(self.last_year, self.date, days)
+
+    @property
+    def peer_median(self) -> float | None:
+        return median(self.peers.values()) if self.peers else None
+
+    @property
+    def safer_peers(self) -> int:
+        sign = 1 if self.measure["worse"] == "higher" else -1
+        return sum(sign * peer < sign * self.value for peer in self.peers.values())
+
+
+def readings(view: View, institution: str) -> list[Reading]:
+    """Each gauge that has a value by the chosen day, on its own last day."""
+    by_day: dict[str, dict[Gauge, Json]] = defaultdict(dict)
+    for row in view.latest(sorted({gauge.measure for gauge in _GAUGES}), institution):
+        if gauge := next((each for each in _GAUGES if each.matches(row)), None):
+            by_day[row["date"]][gauge] = row
+    found = []
+    for day, rows in by_day.items():
+        measures = sorted({gauge.measure for gauge in rows})
+        history = view.series(measures, institution, start=days_before(day, 365), end=day)
+        others = _peer_rows(view, institution, list(rows), day)
+        for gauge, row in rows.items():
+            peers = {r["institution"]: r["value"] for r in others if gauge.matches(r)}
+            peers = peers if gauge.comparable and len(peers) >= _LEAST_PEERS else {}
+            last_year = next(filter(gauge.matches, history))
+            found.append(Reading(gauge, view.measures[gauge.measure], row, last_year, peers))
+    return sorted(found, key=lambda reading: _GAUGES.index(reading.gauge))
+
+
+def peers_week_change(view: View, reading: Reading) -> float | None:
+    """The median of their moves."""
+    then = days_before(reading.date, WEEK)
+    before = _peer_rows(view, reading.row["institution"], [reading.gauge], then)
+    moves = [
+        reading.peers[row["institution"]] - row["value"]
+        for row in before
+        if reading.gauge.matches(row)
+        and row["institution"] in reading.peers
+        and row["date"] > days_before(then, WEEK)
+    ]
+    return median(moves) if len(moves) >= _LEAST_PEERS else None
+
+
+def _peer_rows(view: View, institution: str, gauges: list[Gauge], day: str) -> list[Json]:
+    window = {"start": days_before(day, RECENT_DAYS), "end": day}
+    rows = []
+    # Asked for apart, since naming horizons leaves out the measures that have none.
+    for has_horizon in (True, False):
+        if wanted := [gauge for gauge in gauges if bool(gauge.horizon) == has_horizon]:
+            horizons = sorted({gauge.horizon for gauge in wanted if gauge.horizon})
+            measures = sorted({gauge.measure for gauge in wanted})
+            rows += view.latest(measures, view.group["id"], horizon=horizons, **window)
+    return [
+        row
+        for row in rows
+        if row["institution"] != institution
+        and (view.institutions[row["institution"]]["exited_on"] or "9") > day
+    ]

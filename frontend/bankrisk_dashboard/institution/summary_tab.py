@@ -1,0 +1,171 @@
+"""An institution in one screen: where it stands, what moved, and how far to trust it."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts.curves import curve_figure
+from bankrisk_dashboard.charts.history import history_figure
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.histories import MONTH, RECENT_DAYS, WEEK, days_before, share_below
+from bankrisk_dashboard.common.view import Content, Tab, View
+from bankrisk_dashboard.components import cards, tables
+from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.flags import flag_badges, flag_explanations, flag_notes
+from bankrisk_dashboard.institution.narrative import Facts, paragraphs
+from bankrisk_dashboard.institution.readings import (
+    CDS_PD,
+    OPTION_PD,
+    SHARES,
+    SPREAD,
+    Reading,
+    peers_week_change,
+    readings,
+)
+from bankrisk_dashboard.warning.alert_table import alert_table
+
+_HEADLINES = (SPREAD, CDS_PD, OPTION_PD, SHARES)
+_LEAST_DAYS_FOR_A_PAST = 60
+
+
+def _render(view: View, institution: Json) -> Content:
+    bank = institution["id"]
+    found = {reading.gauge: reading for reading in readings(view, bank)}
+    if not found:
+        return [cards.card("Summary", _why_empty(view, bank))]
+    facts, charts = Facts(found), None
+    if spread := found.get(SPREAD):
+        (history,) = view.series(SPREAD.measure, bank, horizon=5, tier="senior")
+        has_past = sum(day <= spread.date for day in history["dates"]) >= _LEAST_DAYS_FOR_A_PAST
+        calmer = share_below(history, spread.date) if has_past else None
+        facts = Facts(found, peers_week_change(view, spread), calmer, history["dates"][0])
+        charts = cards.columns(_history_card(view, history), _curve_card(view, spread))
+    lead = spread or next(iter(found.values()))
+    headlines = [found[gauge] for gauge in _HEADLINES if gauge in found] or [lead]
+    return [
+        _words_card(view, facts, lead),
+        cards.figures(*(_tile(view, reading, lead.date) for reading in headlines)),
+        _alerts_card(view, bank),
+        charts,
+        _markets_card(view, bank, list(found.values())),
+    ]
+
+
+def _why_empty(view: View, bank: str) -> Any:
+    if view.latest(SPREAD.measure, bank):
+        link = dcc.Link("See its curves", href=view.link("institutions", bank, "curves"))
+        return cards.empty_state("No summary", "It needs a one-year or five-year CDS quote.", link)
+    return cards.why_empty(view.last_fit("hazard", bank))
+
+
+def _words_card(view: View, facts: Facts, lead: Reading) -> Any:
+    texts = [*paragraphs(facts), ("Trust", _trust(view, facts, lead))]
+    lines = [html.P([html.Strong(f"{title}. "), text]) for title, text in texts]
+    return cards.card("In short", html.Div(lines, className="lead"))
+
+
+def _trust(view: View, facts: Facts, lead: Reading) -> str:
+    every = facts.readings.values()
+    names = [note["name"] for note in flag_notes(view, [reading.row for reading in every])]
+    text = "None of these figures carries a flag."
+    if names:
+        text = f"Some figures are flagged, as the last table explains: {'; '.join(names)}."
+    newest = view.date or max(
+        (
+            row["date"]
+            for row in view.latest(lead.gauge.measure, view.group["id"], horizon=lead.gauge.horizon)
+        ),
+        default=lead.date,
+    )
+    if lead.date < days_before(newest, RECENT_DAYS):
+        return f"This is old: there is no value from then to {formatting.day(newest)}. {text}"
+    return text
+
+
+def _tile(view: View, reading: Reading, day: str) -> Any:
+    return cards.figure_tile(
+        reading.gauge.label,
+        formatting.quantity(reading.value, reading.measure),
+        reading.date != day and f"on {formatting.day(reading.date)}",
+        cards.movement(reading.change(WEEK), reading.measure, "in a week"),
+        bool(reading.peers) and f"Riskier than {_percentile(reading)}",
+        flag_badges(view, [reading.row]),
+    )
+
+
+def _percentile(reading: Reading) -> str:
+    return f"{reading.safer_peers / len(reading.peers):.0%} of {len(reading.peers)}\u00a0peers"
+
+
+def _alerts_card(view: View, bank: str) -> Any:
+    query = {"group": view.group["id"], "institution": bank, "end": view.date, "open": True}
+    alerts = view.api.get("/alerts", **query).data
+    return cards.card("Open alerts", alert_table(view, alerts)) if alerts else None
+
+
+def _history_card(view: View, history: Json) -> Any:
+    measure, bank = view.measures[SPREAD.measure], history["institution"]
+    figure = history_figure({view.institutions[bank]["name"]: history}, measure, view.date)
+    figure["data"][0]["line"]["color"] = view.colours[bank]
+    explanation = [
+        "The yearly cost of insuring senior debt for five years.",
+        cards.on_screen(" Click a day to see it."),
+    ]
+    body = chart(view, "spread-history", figure, 240)
+    return cards.card("5Y CDS spread over time", body, explanation=explanation)
+
+
+def _curve_card(view: View, spread: Reading) -> Any:
+    bank, lines = spread.row["institution"], {}
+    for end in (spread.date, days_before(spread.date, MONTH)):
+        if rows := view.latest(SPREAD.measure, bank, tier="senior", end=end):
+            lines[formatting.day(rows[0]["date"])] = rows
+    if all(len(rows) == 1 for rows in lines.values()):
+        return None
+    figure = curve_figure(lines, spread.measure)
+    figure["layout"]["showlegend"] = True
+    now, *before = figure["data"]
+    now["line"]["color"] = view.colours[bank]
+    for trace in before:
+        trace["line"] |= {"color": style.MUTED, "dash": "dot", "width": 1.5}
+    return cards.card(
+        "The CDS curve, and a month before",
+        chart(view, "spread-curve", figure, 240),
+        explanation="It rises with the horizon in calm times, and inverts in distress.",
+    )
+
+
+def _markets_card(view: View, bank: str, found: list[Reading]) -> Any:
+    def row(reading: Reading) -> Content:
+        gauge, measure = reading.gauge, reading.measure
+        tier = gauge.tier if gauge.tab == "bonds" else None
+        link = view.link("institutions", bank, gauge.tab, rank=tier)
+        name = html.Span(dcc.Link(gauge.label, href=link), title=measure["description"])
+        return [
+            [name, " ", flag_badges(view, [reading.row])],
+            formatting.quantity(reading.value, measure),
+            *(
+                cards.movement(reading.change(days), measure, "") or formatting.ABSENT
+                for days in (WEEK, MONTH)
+            ),
+            formatting.quantity(reading.peer_median, measure),
+            _percentile(reading) if reading.peers else formatting.ABSENT,
+            formatting.day(reading.date),
+        ]
+
+    headers = ["Measure", "Value", "Week", "Month", "Peer median", "Riskier than", "Date"]
+    return cards.card(
+        "What each market says",
+        tables.table(headers, map(row, found), numbers=range(1, len(headers))),
+        flag_explanations(view, [reading.row for reading in found]),
+        explanation=[
+            f"Peers are the others in “{view.group['name']}” with a value at that date; pp is "
+            "percentage points. The distance from CDS has each bank's own scale, so no rank.",
+            cards.on_screen(" Each name leads to its detail and method."),
+        ],
+    )
+
+
+TAB = Tab("summary", "Summary", _render, order=0)

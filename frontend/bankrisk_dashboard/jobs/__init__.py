@@ -1,0 +1,1 @@
+"""Fitting jobs, and the settings that they run with."""

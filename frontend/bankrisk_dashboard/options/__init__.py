@@ -1,0 +1,1 @@
+"""What share options say of default."""

@@ -1,1 +1,0 @@
-"""One module per page. Each defines `PAGE`, and is found without being listed."""

@@ -1,0 +1,1 @@
+"""Spreads split into expected loss and risk premium."""

@@ -1,0 +1,161 @@
+"""Banks against non-banks: what their spreads are made of, and the regressions that say so."""
+
+from collections import defaultdict
+from statistics import fmean
+from typing import Any
+
+from dash import dcc, html
+
+from bankrisk_dashboard.charts.history import history_figure
+from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.view import Content, Page, View
+from bankrisk_dashboard.components import cards, controls
+from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.premium import regressions
+
+_TITLE = "Banks against non-banks"
+_WHOLE = "Whole sample"
+_COUNTS = {
+    "frozen_months": "only repeat the previous month's spread",
+    "months_without_pd": "have neither an EDF nor the shares and debt for a Merton probability",
+    "firm_months": "are used",
+    "merton_months": "of those rest on Merton's probability",
+    "clipped_months": "have it at its floor or cap",
+}
+
+
+def _render(view: View) -> Content:
+    fit = view.last_fit("premium", view.group["id"])
+    subtitle = [
+        "How much of a five-year CDS spread pays for expected losses, and how much for bearing "
+        "the risk. ",
+        dcc.Link("Method", href=view.link("methods", "premium-decomposition")),
+    ]
+    heading = cards.heading(_TITLE, subtitle, [controls.group_control(view)])
+    if not fit or fit["status"] != "fitted":
+        return [heading, html.Div(cards.why_empty(fit), className="card")]
+    found, sample = fit["parameters"], fit["diagnostics"]
+    periods = {regressions.period_name(period): period for period in found["periods"]}
+    periods[_WHOLE] = found["whole"]
+    averages = [_average_card(view, fit, measure) for measure in regressions.FORM_OF]
+    return [
+        heading,
+        regressions.merton_notice(sample["merton_months"] / sample["firm_months"]),
+        cards.columns(*averages[:2]),
+        cards.columns(*averages[2:]),
+        cards.footnote(
+            "Each sub-period has its own loss given default, so a step where one starts is the "
+            "model's and not news."
+        ),
+        _loss_card(periods),
+        _coefficient_card(view, periods),
+        _sample_card(view, fit),
+    ]
+
+
+def _average_card(view: View, fit: Json, name: str) -> Any:
+    measure = view.measures[name]
+    kinds = fit["calibration_diagnostics"]["extent"]["firms"]
+    found = view.api.get("/estimates/series", measure=name, group=view.group["id"]).data
+    lines = {
+        label: _monthly_mean([s for s in found if kinds.get(s["institution"]) == kind])
+        for kind, label in regressions.KINDS.items()
+    }
+    notes = [
+        cards.footnote(regressions.why_missing(fit, name, kind))
+        for kind, label in regressions.KINDS.items()
+        if not lines[label]["dates"]
+    ]
+    figure = history_figure(lines, measure, view.date)
+    figure["layout"]["showlegend"] = True
+    drawn = chart(view, f"average-{name}", figure, 250) if found else None
+    return cards.card(
+        f"{measure['name']}, average", drawn, *notes, explanation=measure["description"]
+    )
+
+
+def _monthly_mean(firms: list[Json]) -> Json:
+    """Firms are quoted on different days; each month's mean is dated at the last of them."""
+    months: dict[str, list[tuple[str, float]]] = defaultdict(list)
+    for series in firms:
+        for day, value in zip(series["dates"], series["values"], strict=True):
+            months[day[:7]].append((day, value))
+    points = [months[month] for month in sorted(months)]
+    return {
+        "dates": [max(month)[0] for month in points],
+        "values": [fmean(value for _, value in month) for month in points],
+    }
+
+
+def _loss_card(periods: dict[str, Json]) -> Any:
+    reasons = dict.fromkeys(
+        f"{label}: {reason}"
+        for label, period in periods.items()
+        for reason in period["reasons"].values()
+    )
+    origin = (
+        f"† {regressions.ORIGIN_WARNING} It is undetermined, and not used, when its interval spans "
+        "more than a factor of 20."
+    )
+    return cards.card(
+        "Loss given default",
+        regressions.loss_table(periods),
+        *map(cards.footnote, (origin, *reasons)),
+        explanation="The share of a debt that spreads say is lost in a default (LGD), above its "
+        "95% interval. The difference between banks and non-banks is tested at the 5% level.",
+    )
+
+
+def _coefficient_card(view: View, periods: dict[str, Json]) -> Any:
+    labels = {"all" if name == _WHOLE else p["first"][:7]: name for name, p in periods.items()}
+    chosen = view.choice("period", ["all", *labels])
+    form = view.choice("model", list(regressions.FORMS))
+    choosers = [
+        controls.select("model", "Model", regressions.FORMS, form, 170),
+        controls.select("period", "Period", labels, chosen),
+    ]
+    period = periods[labels[chosen]]
+    if found := period["regressions"].get(form):
+        note = (
+            f"{found['firms']['bank']} banks, {found['firms']['nonbank']} non-banks and "
+            f"{found['firm_months']:,} firm-months. R² without firm effects: "
+            f"{formatting.number(found['r_squared'])}. Standard errors in brackets are clustered "
+            "by firm; *, ** and *** mark significance at 10%, 5% and 1%."
+        )
+        body = [regressions.coefficient_table(found), cards.footnote(note)]
+    else:
+        body = [cards.empty_state("No regression", period["reasons"][form])]
+    explained = "the spread in bp" if form == "linear" else "the log of the spread in bp"
+    return cards.card(
+        "Coefficients",
+        html.Div(choosers, className="controls"),
+        *body,
+        explanation=f"The effect of one unit of each regressor on {explained}.",
+    )
+
+
+def _sample_card(view: View, fit: Json) -> Any:
+    sample = fit["diagnostics"]
+    kinds = fit["calibration_diagnostics"]["extent"]["firms"]
+    counts = [f"{sample[key]:,} {fact}" for key, fact in _COUNTS.items() if sample[key]]
+    lines: list[Any] = [
+        f"Of {sample['quoted_months']:,} quoted firm-months, {'; '.join(counts)}. "
+        f"{cards.calibration_note(fit)}",
+        [
+            "To choose the sub-periods, give the months in which they start: ",
+            html.Code("bankrisk settings premium period_starts=2020-03,2021-01"),
+        ],
+    ]
+    for kind, label in regressions.KINDS.items():
+        links = [
+            dcc.Link(firm["name"], href=view.link("institutions", firm["id"], "premium"))
+            for firm in view.institutions.values()
+            if kinds.get(firm["id"]) == kind
+        ]
+        spaced = [part for link in links for part in (" · ", link)][1:]
+        lines.append([html.Strong(f"{label} ({len(links)}): "), *spaced])
+    return cards.card("The sample", *map(cards.footnote, lines))
+
+
+PAGE = Page("premium", "Premium", _render, menu_order=40, section="Studies", needs_data=True)

@@ -1,0 +1,1 @@
+"""The application around the pages: frame, routing and signing in."""

@@ -1,0 +1,26 @@
+"""From a URL to its page."""
+
+from functools import cache
+
+from dash import html
+
+from bankrisk_dashboard.common.client import ApiError
+from bankrisk_dashboard.common.view import Content, Page, View, declared
+from bankrisk_dashboard.components import cards
+
+
+@cache
+def pages() -> dict[str, Page]:
+    return {page.path: page for page in declared("page")}
+
+
+def page_of(view: View) -> Page | None:
+    return pages().get(view.segments[0] if view.segments else "")
+
+
+def render(view: View) -> Content:
+    if (page := page_of(view)) is None:
+        raise ApiError(404, "There is no such page.")
+    if page.needs_data and not view.institutions:
+        return [cards.heading(page.title), html.Div(cards.no_data(), className="card")]
+    return page.render(view)

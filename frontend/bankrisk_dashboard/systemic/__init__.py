@@ -1,0 +1,1 @@
+"""The systemic index, its crisis bands, and each bank against it."""

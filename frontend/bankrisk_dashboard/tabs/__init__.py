@@ -1,1 +1,0 @@
-"""One module per tab of an institution's page. Each defines `TAB`."""

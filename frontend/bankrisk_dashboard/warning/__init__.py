@@ -1,0 +1,1 @@
+"""Alerts, their rules, the calendar and the backtest."""
