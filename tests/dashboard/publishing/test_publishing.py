@@ -12,7 +12,7 @@ from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.publishing import images
 from bankrisk_dashboard.publishing.exhibits import exhibits
 from bankrisk_dashboard.publishing.formats import as_file
-from tests.browser.test_every_page import EVERYWHERE
+from tests.dashboard.test_every_page import EVERYWHERE
 from tests.support.pages import api, download, fetch, visit
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_every_page import faults
+from tests.dashboard.test_every_page import faults
 from tests.support.made_up import cds_history
 from tests.support.pages import MENU, api, download, fetch, ranked_names, visit
 from tests.support.processes import Installation, wait_for_fits
