@@ -5,7 +5,8 @@ from datetime import date
 from pydantic import Field
 
 from bankrisk.fitting.cds.catalogue import HAZARD
-from bankrisk.fitting.engine.specs import SPREAD, Flag, Measure, Model, Settings
+from bankrisk.fitting.engine.specs import SPREAD, Flag, Measure, Model, Reach, Settings
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 from bankrisk.store.inputs import issuers
 
 RISKLESS_YEARS = 8
@@ -39,6 +40,7 @@ RISKLESS = Model(
     method="bond-curves",
     subject="group",
     inputs=("rates",),
+    reach=(RATES_REACH,),
     measures=(),
     settings=BondSettings,
     settings_name="bonds",
@@ -51,6 +53,7 @@ BOND_POOL = Model(
     method="bond-curves",
     subject="group",
     inputs=("bond_terms", "bond_trades", "rates", "observations", RISKLESS.id),
+    reach=(RATES_REACH,),
     measures=(),
     settings=BondSettings,
     settings_name="bonds",
@@ -64,6 +67,8 @@ BOND_CURVES = Model(
     method="bond-curves",
     subject="institution",
     inputs=("bond_terms", "bond_trades", "rates", "observations", BOND_POOL.id),
+    # A bond that changes issuer takes all its trades along, whatever the date of its new terms.
+    reach=(RATES_REACH, Reach("bond_terms", reassigns=True)),
     needs="bond_terms",
     also_affected=issuers.rivals,
     settings=BondSettings,

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from bankrisk.fitting.engine.specs import PROBABILITY, RATE, SPREAD, Flag, Measure, Model, Settings
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 
 STALE_AFTER_QUOTES = 5
 # No flag looks back further, which is what lets a few days be refitted alone.
@@ -28,6 +29,7 @@ HAZARD = Model(
     method="hazard-curves",
     subject="institution",
     inputs=("cds_quotes", "rates"),
+    reach=(RATES_REACH,),
     needs="cds_quotes",
     settings=HazardSettings,
     measures=(

@@ -1,13 +1,11 @@
 """Which fits are owed, and for which dates."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.specs import Model
-from bankrisk.fitting.inputs.discounting import RATES_LAST
 from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.jobs import pending
@@ -69,16 +67,11 @@ def _reads(model: Model, topic: str) -> bool:
 
 
 def _marks(model: Model, change: Change, subjects: list[str]) -> list[Owed]:
-    # A bond that changes issuer takes all its trades along, whatever the date of its new terms.
-    if change.topic == model.needs == "bond_terms" and change.subject and len(subjects) > 1:
+    reach = model.reach_of(change.topic)
+    if reach.reassigns and change.subject and len(subjects) > 1:
         return [Owed(model.id, subject) for subject in subjects]
-    return [Owed(model.id, s, change.first_date, _last_affected(change)) for s in subjects]
-
-
-def _last_affected(change: Change) -> date | None:
-    if change.topic == "rates" and change.last_date:
-        return change.last_date + RATES_LAST
-    return change.last_date
+    last_date = change.last_date + reach.lasts if change.last_date else None
+    return [Owed(model.id, subject, change.first_date, last_date) for subject in subjects]
 
 
 def _affected(

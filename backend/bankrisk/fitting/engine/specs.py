@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -51,6 +52,19 @@ class Settings(BaseModel):
 
 
 @dataclass(frozen=True)
+class Reach:
+    """How far beyond its own dates a change to one of a model's inputs goes.
+
+    A value stays in use for `lasts` after its date. An input that `reassigns` data moves whole
+    histories, so a change that concerns several institutions reaches all their dates.
+    """
+
+    topic: str
+    lasts: timedelta = timedelta(0)
+    reassigns: bool = False
+
+
+@dataclass(frozen=True)
 class Model:
     """A fit, declared without importing its mathematics, so that commands start fast.
 
@@ -82,3 +96,7 @@ class Model:
     settings_name: str | None = None
     also_affected: Callable[[Any, str], list[str]] | None = None
     reads_sovereign: bool = False
+    reach: tuple[Reach, ...] = ()
+
+    def reach_of(self, topic: str) -> Reach:
+        return next((each for each in self.reach if each.topic == topic), Reach(topic))

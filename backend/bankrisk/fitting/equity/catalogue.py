@@ -12,6 +12,7 @@ from bankrisk.fitting.engine.specs import (
     Model,
     Settings,
 )
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 
 # Market capitalisation over liabilities.
 THINNEST_EQUITY, THICKEST_EQUITY = 0.002, 200
@@ -42,6 +43,7 @@ MERTON = Model(
     method="merton",
     subject="institution",
     inputs=("observations", "rates"),
+    reach=(RATES_REACH,),
     needs="observations",
     settings=MertonModelSettings,
     measures=(

@@ -7,12 +7,14 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine.contract import Window
+from bankrisk.fitting.engine.specs import Reach
 from bankrisk.quant.arrays import Bools, Dates
 from bankrisk.quant.discount import DiscountCurves
 from bankrisk.store.inputs import rates
 
 # Long enough for month-end rates to serve the whole of the next month.
 RATES_LAST = timedelta(days=35)
+RATES_REACH = Reach("rates", lasts=RATES_LAST)
 _FRESH_DAYS = 7
 _BUILDERS = {"par": DiscountCurves.from_par_yields, "zero": DiscountCurves.from_zero_rates}
 

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import PROBABILITY, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 from bankrisk.fitting.options import sovereigns
 
 # A calm bank's six-month PoD is a few hundredths of a percent.
@@ -113,6 +114,7 @@ ENTROPY = Model(
     method="entropy-pod",
     subject="institution",
     inputs=("option_quotes", "rates"),
+    reach=(RATES_REACH,),
     needs="option_quotes",
     settings=EntropySettings,
     measures=(
@@ -162,6 +164,7 @@ OPTION_PD = Model(
     method="jump-to-default",
     subject="institution",
     inputs=("option_quotes", "rates", "observations"),
+    reach=(RATES_REACH,),
     needs="option_quotes",
     settings=JumpSettings,
     measures=(
@@ -201,6 +204,7 @@ IMPLIED_LGD = Model(
     method="jump-to-default",
     subject="institution",
     inputs=("option_pd", "hazard", "rates", "observations"),
+    reach=(RATES_REACH,),
     needs="option_pd",
     settings=OptionSettings,
     also_affected=sovereigns.residents,

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import PROBABILITY, SPREAD, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 
 _Month = Annotated[str, Field(pattern=r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$")]
 
@@ -44,6 +45,7 @@ PREMIUM = Model(
     method="premium-decomposition",
     subject="group",
     inputs=("hazard", "merton", "observations", "rates"),
+    reach=(RATES_REACH,),
     reads_nonbanks=True,
     settings=PremiumSettings,
     measures=(

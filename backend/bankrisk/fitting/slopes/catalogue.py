@@ -7,6 +7,7 @@ from pydantic import Field
 from bankrisk.fitting.bonds.catalogue import BOND_CURVES
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import Model, Settings
+from bankrisk.fitting.inputs.discounting import RATES_REACH
 
 
 class CdsSlopeSettings(Settings):
@@ -29,6 +30,7 @@ SLOPES_CDS = Model(
     method="spread-slopes",
     subject="group",
     inputs=(HAZARD.id, "observations", "rates"),
+    reach=(RATES_REACH,),
     measures=(),
     settings=CdsSlopeSettings,
 )
@@ -40,6 +42,7 @@ SLOPES_BONDS = Model(
     method="spread-slopes",
     subject="group",
     inputs=(BOND_CURVES.id, "observations", "rates"),
+    reach=(RATES_REACH,),
     measures=(),
     settings=BondSlopeSettings,
 )
