@@ -1,18 +1,31 @@
 """Settling, once for a file, how its dates and numbers are written."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import pandas as pd
 
 from bankrisk.ingest.cells import dates, numbers
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.problems import AmbiguousFileError
 
-if TYPE_CHECKING:
-    from bankrisk.ingest.tables.table import Column, Table
+Column = str | int
 
 
-def date_order(table: "Table", column: "Column", texts: list[str], usual: str | None) -> str:
+class Cells(Protocol):
+    """As much of a table as shows how it is written."""
+
+    document: Document
+    sheet: Sheet
+    header_row: int
+    body: pd.DataFrame
+
+    def text(self, column: Column) -> pd.Series: ...
+
+    def place(self, row: int, column: Column | None) -> str: ...
+
+
+def date_order(table: Cells, column: Column, texts: list[str], usual: str | None) -> str:
     """A column that does not settle the order follows the file's other columns of dates."""
     document = table.document
     if dates.half_converted(texts):
@@ -41,8 +54,8 @@ def date_order(table: "Table", column: "Column", texts: list[str], usual: str | 
     return order or "dmy"
 
 
-def decimal_mark(table: "Table") -> str:
-    document: Document = table.document
+def decimal_mark(table: Cells) -> str:
+    document = table.document
     if stated := document.options.decimal:
         return document.settled.setdefault("decimal mark", stated)
     if document.is_part and "decimal mark" in document.settled:
@@ -63,7 +76,7 @@ def decimal_mark(table: "Table") -> str:
     return mark or "point"
 
 
-def _may_be_continental(table: "Table") -> bool:
+def _may_be_continental(table: Cells) -> bool:
     """Semicolons suggest it. Tabs suggest nothing, but 1.266 in a column with 980 does."""
     if table.sheet.separator in ("", ",", ";"):
         return table.sheet.separator == ";"
@@ -73,7 +86,7 @@ def _may_be_continental(table: "Table") -> bool:
     )
 
 
-def _order_of_other_columns(table: "Table") -> str | None:
+def _order_of_other_columns(table: Cells) -> str | None:
     """One day's option quotes have a single date, but their expiries show the order."""
     dated = (cells for _, cells in table.body.items() if cells.head(1).str.match(r"\d+[-/]").any())
     try:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 # By column, its other headers as keys with spaces between. Of several, the first listed is used.
@@ -25,6 +25,10 @@ def header_key(text: str) -> str:
 
 def has_columns(*names: str) -> Callable[[list[str]], bool]:
     return lambda cells: set(map(header_key, names)) <= set(map(header_key, cells))
+
+
+def has_date_and_any(names: Iterable[str]) -> Callable[[list[str]], bool]:
+    return lambda cells: any(has_columns("date", name)(cells) for name in names)
 
 
 def translated(cells: list[str], mapped: Mapping[str, str], synonyms: Synonyms) -> list[str]:

@@ -16,13 +16,13 @@ from bankrisk.ingest.document import Document
 from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.problems import PROBLEMS_LISTED, Problem, place
 from bankrisk.ingest.tables import conventions
+from bankrisk.ingest.tables.conventions import Column
 from bankrisk.ingest.tables.headers import Synonyms, has_columns, header_key, translated
 from bankrisk.names import name_problem
 from bankrisk.quant.arrays import Bools, Floats
 
 __all__ = ["Column", "Table", "find_tables", "has_columns", "header_key", "header_rows"]
 
-Column = str | int
 _FOOTER = re.compile(
     r"(?i)(grand )?totals?:?|sum|average|(data )?(sources?|notes?|disclaimer|copyright)\b.*|[*©`].*"
 )

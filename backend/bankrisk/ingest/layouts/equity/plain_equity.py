@@ -5,8 +5,8 @@ import numpy as np
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.series_cells import plain_observations, plain_values
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.tables.headers import COMMON
-from bankrisk.ingest.tables.table import Table, find_tables, has_columns
+from bankrisk.ingest.tables.headers import COMMON, has_date_and_any
+from bankrisk.ingest.tables.table import Table, find_tables
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy
 
@@ -20,12 +20,8 @@ _COLUMNS = {
 }
 
 
-def _is_header(cells: list[str]) -> bool:
-    return any(has_columns("date", header)(cells) for header in _COLUMNS)
-
-
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header, COMMON)
+    tables = find_tables(document, has_date_and_any(_COLUMNS), COMMON)
     if not tables:
         return None
     parsed = Parsed()
