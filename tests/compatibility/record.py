@@ -1,6 +1,7 @@
 """Record what later releases have to keep working.
 
 python -m tests.compatibility.record openapi     rewrites openapi.json
+python -m tests.compatibility.record quant       rewrites quant.json
 python -m tests.compatibility.record database    writes databases/SCHEMA, of made-up data
 """
 
@@ -18,10 +19,12 @@ from bankrisk.fitting.engine import registry
 from bankrisk.operations.importing.templates import TEMPLATES
 from bankrisk.store.postgres import backups
 from bankrisk.store.postgres.database import open_database
+from tests.compatibility.quant_names import offered
 from tests.support.made_up import cds_history, curve
 from tests.support.service import Service
 
 SNAPSHOT = Path(__file__).parent / "openapi.json"
+QUANT = Path(__file__).parent / "quant.json"
 DATABASES = Path(__file__).parent / "databases"
 ACCOUNT = {"name": "keeper", "password": "a made-up password"}
 
@@ -77,8 +80,13 @@ def record_openapi(service):
     SNAPSHOT.write_text(json.dumps(service.api.openapi(), indent=1, sort_keys=True) + "\n")
 
 
+def record_quant(_service):
+    rows = [f" {json.dumps(name)}: {json.dumps(call)}" for name, call in offered().items()]
+    QUANT.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
 def main():
-    recorders = {"openapi": record_openapi, "database": record_database}
+    recorders = {"openapi": record_openapi, "quant": record_quant, "database": record_database}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", nargs="+", choices=recorders)
     wanted = parser.parse_args().what

@@ -108,8 +108,9 @@ def _loss_note(fit: Json, kind: str, row: Json) -> str:
     form = "linear" if "linear_lgd" in row["flags"] else regressions.FORM_OF[row["measure"]]
     lgd = period["regressions"][form]["lgd"][kind]
     return (
-        f"On {formatting.day(row['date'])} it uses the {regressions.FORMS[form].lower()} model's loss "
-        f"given default for {regressions.KINDS[kind].lower()} over {regressions.period_name(period)}: "
+        f"On {formatting.day(row['date'])} it uses the {regressions.FORMS[form].lower()} "
+        f"model's loss given default for {regressions.KINDS[kind].lower()} over "
+        f"{regressions.period_name(period)}: "
         f"{regressions.loss_value(lgd)} (95% interval {regressions.loss_interval(lgd)}%). "
         f"{'' if form == 'linear' else regressions.ORIGIN_WARNING}"
     )

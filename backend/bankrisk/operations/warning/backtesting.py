@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.engine import settings
-from bankrisk.fitting.warning.catalogue import ALERTS, AS_KNOWN, SOURCES, SystemicSettings
+from bankrisk.fitting.systemic.catalogue import AS_KNOWN, SOURCES
+from bankrisk.fitting.warning.catalogue import ALERTS, SystemicSettings
 from bankrisk.fitting.warning.scores import Scorer, Scores, trigger_of
 from bankrisk.fitting.warning.signals import SIGNALS
 from bankrisk.operations.warning.editing import calendar

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from bankrisk.fitting.engine import planning
 from bankrisk.fitting.engine.specs import Model
 from bankrisk.fitting.systemic import catalogue as systemic
+from bankrisk.fitting.warning.catalogue import ALERTS
 from bankrisk.fitting.warning.signals import SIGNALS
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import name_problem
@@ -103,13 +104,13 @@ def remove_event(connection: sa.Connection, event_id: int) -> None:
 def save_rule(connection: sa.Connection, rule_id: str, definition: RuleDefinition) -> Rule:
     rule = Rule(id=rule_id, **definition.model_dump())
     alert_rules.save(connection, rule)
-    _refit(connection, [systemic.ALERTS])
+    _refit(connection, [ALERTS])
     return rule
 
 
 def remove_rule(connection: sa.Connection, rule_id: str) -> None:
     alert_rules.remove(connection, rule_id)
-    _refit(connection, [systemic.ALERTS])
+    _refit(connection, [ALERTS])
 
 
 @contextmanager
