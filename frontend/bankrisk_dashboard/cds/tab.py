@@ -29,10 +29,10 @@ def _render(view: View, institution: Json) -> Content:
             cards.card("CDS curves", cards.why_empty(view.last_fit("hazard", institution["id"])))
         ]
     # Every number under one heading is of one day, even if a tier has stopped being quoted.
-    senior = [row for row in latest if row["tier"] == "senior"]
-    day = max(row["date"] for row in senior or latest)
+    quoted = {row["tier"] for row in latest}
+    tier = next((tier for tier in formatting.TIERS if tier in quoted), "senior")
+    day = max(row["date"] for row in [row for row in latest if row["tier"] == tier] or latest)
     rows = [row for row in latest if row["date"] == day]
-    tier = "senior" if senior else "subordinated"
     histories = view.series(["cds_spread", "cds_pd"], institution["id"], horizon=[1, 5, 10])
     histories += view.series(_DISTANCE, institution["id"])
     return [
@@ -72,7 +72,7 @@ def _headline(
     if row is None:
         return cards.figure_tile(label, formatting.ABSENT, "No estimate for this day")
     return cards.figure_tile(
-        label if row["tier"] != "subordinated" else f"{label}, subordinated",
+        label if row["tier"] in (None, "senior") else f"{label}, {formatting.tier(tier)}",
         formatting.quantity(row["value"], measure),
         cards.movement(change(pick(histories), row["date"], WEEK), measure, "in a week"),
         flag_badges(view, [row]),
@@ -81,8 +81,10 @@ def _headline(
 
 def _curve_card(view: View, measure: Json, day: str, rows: list[Json]) -> Any:
     lines = {
-        tier.capitalize(): [r for r in rows if (r["measure"], r["tier"]) == (measure["id"], tier)]
-        for tier in ("senior", "subordinated")
+        formatting.tier(tier, capital=True): [
+            r for r in rows if (r["measure"], r["tier"]) == (measure["id"], tier)
+        ]
+        for tier in formatting.TIERS
     }
     title = {"cds_pd": "Default probability"}.get(measure["id"], measure["name"])
     body: Any = cards.empty_state("No curve", "No hazard rate reprices this day's quotes.")
@@ -95,7 +97,7 @@ def _curve_card(view: View, measure: Json, day: str, rows: list[Json]) -> Any:
 def _history_card(view: View, name: str, tier: str, histories: list[Json]) -> Any:
     measure = view.measures[name]
     lines = {
-        f"{formatting.tenor(series['horizon'])} {series['tier']}": series
+        f"{formatting.tenor(series['horizon'])} {formatting.tier(series['tier'])}": series
         for series in sorted(
             histories, key=lambda series: (series["tier"] != tier, series["horizon"] != 5)
         )

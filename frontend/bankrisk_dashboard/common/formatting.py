@@ -5,6 +5,12 @@ from datetime import date
 from bankrisk_dashboard.common.client import Json
 
 ABSENT = "–"
+# The API's tiers, from the last to take a loss to the first.
+TIERS = {
+    "senior": "senior",
+    "senior_non_preferred": "senior non-preferred",
+    "subordinated": "subordinated",
+}
 
 
 def scaled(value: float | None, measure: Json) -> float | None:
@@ -47,6 +53,10 @@ def moment(iso: str | None) -> str:
 
 def tenor(years: float) -> str:
     return f"{years:g}Y" if float(years).is_integer() else f"{years * 12:.0f}M"
+
+
+def tier(name: str, *, capital: bool = False) -> str:
+    return TIERS[name].capitalize() if capital else TIERS[name]
 
 
 def p_value(value: float | None) -> str:

@@ -50,7 +50,10 @@ class _Choice:
     @property
     def title(self) -> str:
         horizon = self.series.get("horizon")
-        which = [horizon and formatting.tenor(horizon), self.series.get("tier")]
+        which = [
+            horizon and formatting.tenor(horizon),
+            formatting.TIERS.get(self.series.get("tier", "")),
+        ]
         return ", ".join(filter(None, [self.measure["name"], " ".join(filter(None, which))]))
 
 
@@ -105,8 +108,8 @@ def _choose_series(view: View, rows: list[Json]) -> tuple[Json, Content]:
         chosen["tier"] = tier = view.choice("tier", tiers)
         rows = [row for row in rows if row["tier"] == tier]
         if len(tiers) > 1:
-            options = {each: each.capitalize() for each in tiers}
-            choosers.append(controls.select("tier", "Tier", options, tier, 150))
+            options = {each: formatting.tier(each, capital=True) for each in tiers}
+            choosers.append(controls.select("tier", "Tier", options, tier, 200))
     if years := {f"{h:g}": h for h in sorted({row["horizon"] for row in rows if row["horizon"]})}:
         key = view.choice("horizon", sorted(years, key=lambda each: each != "5"))
         chosen["horizon"] = years[key]

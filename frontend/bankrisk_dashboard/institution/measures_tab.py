@@ -28,10 +28,10 @@ def _render(view: View, institution: Json) -> Content:
         )
         body: Content = [cards.why_empty(view.last_fit(measure["model"], subject))]
     else:
-        tiers = {series["tier"]: series["tier"].capitalize() for series in found if series["tier"]}
+        tiers = {s["tier"]: formatting.tier(s["tier"], capital=True) for s in found if s["tier"]}
         if len(tiers) > 1:
             tier = view.choice("tier", list(tiers))
-            chooser.append(controls.select("tier", "Tier", tiers, tier, 160))
+            chooser.append(controls.select("tier", "Tier", tiers, tier, 200))
             found = [series for series in found if series["tier"] == tier]
         figure = history_figure(_lines(found, measure), measure, view.date)
         body = [chart(view, measure["id"], figure, 420)]

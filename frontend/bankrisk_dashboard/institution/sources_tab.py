@@ -50,7 +50,7 @@ def _quotes_card(view: View, institution: Json) -> Any:
     spread, share = view.measures["cds_spread"], view.measures["cds_pd"]
     rows = [
         (
-            f"{formatting.tenor(quote['tenor_months'] / 12)} {quote['tier']}",
+            f"{formatting.tenor(quote['tenor_months'] / 12)} {formatting.tier(quote['tier'])}",
             formatting.quantity(quote["spread"], spread)
             if quote["upfront"] is None
             else f"{formatting.quantity(quote['upfront'], share)} upfront",

@@ -10,6 +10,7 @@ from bankrisk.cli.output import target
 from bankrisk.cli.session import Demo, transaction
 from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
+from bankrisk.tiers import Tier
 
 commands = typer.Typer()
 _AS_OF_HINT = " --as-of is when they were stored; for market dates use --start and --end."
@@ -25,7 +26,7 @@ def export(
     horizon: Annotated[
         list[float] | None, typer.Option(metavar="YEARS", help="May be repeated.")
     ] = None,
-    tier: Annotated[Literal["senior", "subordinated"] | None, typer.Option()] = None,
+    tier: Annotated[Tier | None, typer.Option()] = None,
     group: Annotated[str, typer.Option(help="For measures that compare with peers.")] = "all",
     start: Day = None,
     end: Day = None,

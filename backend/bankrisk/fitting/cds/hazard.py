@@ -76,7 +76,7 @@ def _history(tier: str, quotes: dict[str, np.ndarray], settings: HazardSettings)
         grid[rows, columns] = quotes[name]
     spreads, coupons, upfronts, stated_recoveries = grids
 
-    assumed = settings.senior_recovery if tier == "senior" else settings.subordinated_recovery
+    assumed = settings.subordinated_recovery if tier == "subordinated" else settings.senior_recovery
     stated_recoveries[np.isnan(stated_recoveries).all(axis=1)] = assumed
     sources, currencies = (quotes[n][first_quotes] for n in ("source", "currency"))
     feeds, prices = sources + currencies, np.nan_to_num(grids[:3], nan=np.inf)

@@ -1,26 +1,23 @@
 """What the slopes of bond and CDS curves foretell."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from bankrisk.fitting.bonds.catalogue import BOND_CURVES
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import Model, Settings
 from bankrisk.fitting.inputs.discounting import RATES_REACH
+from bankrisk.tiers import Tier
 
 
 class CdsSlopeSettings(Settings):
-    tier: Literal["senior", "subordinated"] = Field("senior", description="Whose curves are used.")
+    tier: Tier = Field("senior", description="Whose curves are used.")
     currency: str = Field(
         "USD", pattern="^[A-Z]{3}$", description="Of the riskless level and slope in eq. 13."
     )
 
 
 class BondSlopeSettings(CdsSlopeSettings):
-    tier: Literal["senior", "subordinated"] = Field(
-        "subordinated", description="Whose curves are used."
-    )
+    tier: Tier = Field("subordinated", description="Whose curves are used.")
 
 
 SLOPES_CDS = Model(

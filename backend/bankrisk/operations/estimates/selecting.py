@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_validator
@@ -13,6 +13,7 @@ from bankrisk.store.directory import groups, institutions
 from bankrisk.store.postgres import pruning
 from bankrisk.store.results import fits
 from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.tiers import Tier
 
 COLUMNS = ("date", "institution", "measure", "tier", "horizon", "value", "flags", "fit_id")
 _REASONS_SHOWN = 20
@@ -53,7 +54,7 @@ class EstimateQuery(BaseModel):
         [], description="Ids or aliases. A group's id selects the group and its members."
     )
     horizon: list[FiniteFloat] = Field([], description="In years.")
-    tier: Literal["senior", "subordinated"] | None = None
+    tier: Tier | None = None
     group: str = Field("all", description="The peer group of measures that compare with one.")
     start: date | None = None
     end: date | None = None

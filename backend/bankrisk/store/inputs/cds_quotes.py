@@ -12,6 +12,7 @@ from bankrisk.store.inputs.curve_choice import in_fullest_curves
 from bankrisk.store.postgres.bulk import as_frame, read_frame, read_table
 from bankrisk.store.tables.inputs import cds_quotes
 from bankrisk.store.vintages import in_span, known, span, within
+from bankrisk.tiers import TIERS
 
 _FEEDS = (
     sa.select(*cds_quotes.c["source", "currency"], sa.func.left(cds_quotes.c.doc_clause, 2))
@@ -94,4 +95,4 @@ def _days_beyond(steps: int) -> sa.CompoundSelect[Any]:
     beyond, order = (day > origin, day.asc()) if steps > 0 else (day < origin, day.desc())
     quoted = sa.select(day).filter_by(institution=sa.bindparam("institution"))
     nearest = quoted.where(beyond, known(cds_quotes)).distinct().order_by(order).limit(abs(steps))
-    return sa.union_all(*(nearest.filter_by(tier=tier) for tier in ("senior", "subordinated")))
+    return sa.union_all(*(nearest.filter_by(tier=tier) for tier in TIERS))

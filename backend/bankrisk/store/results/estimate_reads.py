@@ -17,8 +17,8 @@ from bankrisk.store.results.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.tables.reference import groups, institutions
 from bankrisk.store.tables.results import estimates, fits
 from bankrisk.store.vintages import Condition, known, within
+from bankrisk.tiers import TIERS
 
-TIERS = ("", "senior", "subordinated")
 _KEY = ("measure", "subject", "tier", "peer_group", "date")
 _ROWS_PER_FETCH = 20_000
 _SUBJECTS = sa.bindparam("subjects", type_=sa.ARRAY(sa.Text))
@@ -79,7 +79,7 @@ def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[A
 @lru_cache(maxsize=64)
 def _latest(selection: Selection) -> sa.Select[Any]:
     measure, subject = each_text(selection.measures, "measure"), each_text(_SUBJECTS, "subject")
-    tier = each_text(TIERS if selection.tier is None else [selection.tier], "tier")
+    tier = each_text(["", *TIERS] if selection.tier is None else [selection.tier], "tier")
     # Not VALUES, which would have the statement compiled anew for every request.
     in_group = sa.union_all(
         *(sa.select(truth.label("applies")) for truth in (sa.false(), sa.true()))
