@@ -29,6 +29,7 @@ def test_an_unchanged_answer_is_not_sent_again_compressed_or_not(fitted):
     held = {"if-none-match": first.headers["etag"], "accept-encoding": "identity"}
     again = latest(**held)
     assert (again.status_code, again.content) == (304, b"")
+    assert again.headers["vary"] == first.headers["vary"] == "Accept, Accept-Encoding"
     fitted.load(curve("2020-01-08", "ALPHA", {"5Y": 80}))
     fitted.fit("hazard")
     assert latest(**held).status_code == 200

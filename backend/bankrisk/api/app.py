@@ -32,7 +32,7 @@ def create_api(engine: sa.Engine) -> FastAPI:
     api.add_middleware(ETags)
     api.add_middleware(GZipMiddleware, compresslevel=1)
     api.add_middleware(BodyLimit)
-    api.add_middleware(Gate, engine=engine)
+    api.add_middleware(Gate, engine=engine, routes=api.routes)
     api.add_middleware(Observed, metrics=api.state.metrics)
     return api
 

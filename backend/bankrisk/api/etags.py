@@ -35,9 +35,13 @@ class ETags:
 def _tag(start: Message, body: Message, already_held: str) -> None:
     tag = f'"{hashlib.sha256(body["body"]).hexdigest()[:32]}"'
     headers = MutableHeaders(scope=start)
+    # Some routes answer in JSON or CSV as the client prefers.
+    headers.add_vary_header("Accept")
     # Weak, because it stands for the body whether that is compressed or not.
     headers["ETag"] = f"W/{tag}"
     if {tag, "*"} & {each.strip().removeprefix("W/") for each in already_held.split(",")}:
         start["status"], body["body"] = 304, b""
         del headers["Content-Length"]
         del headers["Content-Type"]
+        # The compressor adds this to a body, and a 304 has to repeat what its 200 says.
+        headers.add_vary_header("Accept-Encoding")

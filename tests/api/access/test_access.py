@@ -3,7 +3,6 @@ import re
 import pytest
 
 from bankrisk.api import PREFIX
-from bankrisk.api.access.policy import required_role
 from bankrisk.operations import access
 from tests.support.made_up import curve
 
@@ -12,6 +11,8 @@ PASSWORD = "a made-up password"
 PUBLIC = {("GET", "/health"), ("POST", "/session")}
 OWN = {("DELETE", "/session"), ("PUT", "/session/password")}
 UNDOING = {("DELETE", "/alerts/999/acknowledgement")}
+ADMINS_AREAS = ("accounts", "tokens", "audit")
+ADMINS_EDITS = {("PATCH", "/models/999/settings"), ("POST", "/institutions/999/merge")}
 
 
 @pytest.fixture
@@ -48,12 +49,12 @@ def every_route(api):
 
 def least_role(method, path):
     """The table of docs/access.md, written out apart from the code that enforces it."""
-    if path.split("/")[1] in ("accounts", "tokens", "audit"):
+    if path.split("/")[1] in ADMINS_AREAS or (method, path) in ADMINS_EDITS:
         return "admin"
     if method == "GET" or (method, path) in OWN:
         return "viewer"
     destroys = method == "DELETE" and (method, path) not in UNDOING
-    return "admin" if destroys or path.endswith(("/settings", "/merge")) else "analyst"
+    return "admin" if destroys else "analyst"
 
 
 def test_every_route_refuses_the_anonymous_and_the_under_privileged(service, users):
@@ -71,11 +72,21 @@ def test_every_route_refuses_the_anonymous_and_the_under_privileged(service, use
         assert allowed.status_code not in (401, 403), (method, path)
 
 
-@pytest.mark.parametrize("ending", ["/", "\n", "/."])
-def test_another_spelling_of_a_path_needs_no_less(ending):
-    assert required_role("GET", f"{PREFIX}/accounts{ending}") == "admin"
-    assert required_role("PATCH", f"{PREFIX}/models/hazard/settings{ending}") == "admin"
-    assert required_role("GET", f"{PREFIX}/health{ending}") == "viewer"
+def test_another_spelling_of_a_path_needs_no_less(users):
+    for ending in ("/", "%0A", "/%2E", "//"):
+        for method, path in (("GET", "/accounts"), ("PATCH", "/models/hazard/settings")):
+            reply = users["analyst"].request(method, path + ending, json={})
+            assert reply.status_code in (403, 404, 405), (path, ending)
+    assert users["analyst"].head("/accounts").status_code == 405
+
+
+def test_a_name_in_a_path_does_not_change_the_role_that_it_needs(service, users):
+    quotes = curve("2024-01-31", "Alpha", {"5Y": 100}).to_csv(index=False)
+    users["analyst"].post("/imports", files={"file": ("q.csv", quotes)})
+    for name in ("merge-candidates", "settings"):
+        saved = users["analyst"].put(f"/groups/{name}", json={"name": name, "members": ["Alpha"]})
+        assert saved.status_code == 200, saved.text
+    assert service.http.head("/health").status_code == 200
 
 
 def test_the_first_account_closes_the_service_and_the_last_admin_stays(service):

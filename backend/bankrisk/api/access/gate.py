@@ -1,5 +1,6 @@
 """The gate: it finds who is calling, and refuses what their role does not allow."""
 
+from collections.abc import Sequence
 from urllib.parse import quote, urlencode
 
 import sqlalchemy as sa
@@ -7,12 +8,13 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import RedirectResponse, Response
+from starlette.routing import BaseRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bankrisk.api import problems
 from bankrisk.api.access import origins, policy
 from bankrisk.api.access.auditing import Audited
-from bankrisk.api.access.policy import Caller
+from bankrisk.api.access.policy import Caller, Policy
 from bankrisk.store.access import accounts, tokens
 
 SESSION_COOKIE = "bankrisk_session"
@@ -28,7 +30,8 @@ _SAFETY_HEADERS = {
 class Gate:
     """Nothing is remembered between requests, so a revocation takes effect at once everywhere."""
 
-    def __init__(self, app: ASGIApp, engine: sa.Engine) -> None:
+    def __init__(self, app: ASGIApp, engine: sa.Engine, routes: Sequence[BaseRoute] = ()) -> None:
+        self._policy = Policy(routes)
         self._app = app
         self._engine = engine
 
@@ -57,7 +60,7 @@ class Gate:
         if reason := origins.refusal(request, loopback_only=caller is _LOCAL_USER):
             return problems.problem(403, reason)
         request.state.caller = caller
-        needed = policy.required_role(method, path)
+        needed = self._policy.required_role(method, path)
         if needed is None:
             return self._app
         if caller is None:

@@ -1,28 +1,33 @@
-"""The role that a request needs, from its method and path alone, so a new route is covered."""
+"""The role that a request needs: what its route declares, or else what its method implies."""
 
-import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
-from bankrisk.api import PREFIX
+from fastapi.routing import iter_route_contexts
+from starlette.routing import BaseRoute
+
 from bankrisk.store.access.accounts import ROLES, Role
+
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
 LOGIN_PAGE = "/login"
 DASH_CALLBACKS = "/_dash-update-component"
 READS = ("GET", "HEAD")
-
-# Methods, path and role; the first that matches decides, and None lets anyone in.
-_RULES: tuple[tuple[str, str, Role | None], ...] = (
-    ("GET|HEAD", f"{LOGIN_PAGE}|{PREFIX}/health", None),
-    ("POST", f"{PREFIX}/session", None),
-    (".*", f"{PREFIX}/(accounts|tokens|audit).*", "admin"),
-    ("GET|HEAD", ".*", "viewer"),
-    ("DELETE|PUT", f"{PREFIX}/session(/password)?", "viewer"),
+# Any other method, DELETE among them, is an admin's.
+_BY_METHOD: dict[str, Role] = {
+    "GET": "viewer",
+    "HEAD": "viewer",
+    "POST": "analyst",
+    "PUT": "analyst",
+    "PATCH": "analyst",
+}
+_OF_THE_DASHBOARD: dict[tuple[str, str], Role | None] = {
+    ("GET", LOGIN_PAGE): None,
+    ("HEAD", LOGIN_PAGE): None,
     # A callback changes nothing itself: it calls the API with its user's own credentials.
-    ("POST", DASH_CALLBACKS, "viewer"),
-    (".*", r".*/(settings|merge)\b.*", "admin"),
-    ("DELETE", rf"{PREFIX}/alerts/\d+/acknowledgement", "analyst"),
-    ("POST|PUT|PATCH", ".*", "analyst"),
-)
+    ("POST", DASH_CALLBACKS): "viewer",
+}
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,24 @@ class Caller:
         return ROLES.index(self.role) >= ROLES.index(role)
 
 
-def required_role(method: str, path: str) -> Role | None:
-    for methods, paths, role in _RULES:
-        if re.fullmatch(methods, method) and re.fullmatch(paths, path, re.DOTALL):
-            return role
-    return "admin"
+def needs(role: Role | None) -> Callable[[Endpoint], Endpoint]:
+    """Declares a route's role, where its method's is not the right one. None lets anyone in."""
+
+    def declare(endpoint: Endpoint) -> Endpoint:
+        vars(endpoint)["required_role"] = role
+        return endpoint
+
+    return declare
+
+
+class Policy:
+    def __init__(self, routes: Sequence[BaseRoute]) -> None:
+        self._routes = [route for route in iter_route_contexts(routes) if route.methods]
+
+    def required_role(self, method: str, path: str) -> Role | None:
+        """Routes are tried by the router's own patterns and in its order, so both pick the same."""
+        implied = _BY_METHOD.get(method, "admin")
+        for route in self._routes:
+            if method in (route.methods or ()) and route.path_regex.match(path):
+                return getattr(route.endpoint, "required_role", implied)
+        return _OF_THE_DASHBOARD.get((method, path), implied)

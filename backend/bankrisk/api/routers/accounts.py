@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.operations import access
 from bankrisk.store.access import accounts, audit, tokens
@@ -43,43 +44,51 @@ class AuditEntry(BaseModel):
 
 
 @router.get("/accounts", response_model=Reply[list[Account]])
+@needs("admin")
 def list_accounts(context: Context) -> Any:
     return context.reply(accounts.listing(context.connection))
 
 
 @router.post("/accounts", status_code=201, response_model=Reply[Account])
+@needs("admin")
 def add_account(context: Context, account: access.NewAccount) -> Any:
     """The first must be an admin. From then on every caller has to sign in or send a token."""
     return context.reply(access.add_account(context.connection, account))
 
 
 @router.patch("/accounts/{name}", response_model=Reply[Account])
+@needs("admin")
 def edit_account(context: Context, name: str, edit: access.AccountEdit) -> Any:
     return context.reply(access.edit_account(context.connection, name, edit))
 
 
 @router.delete("/accounts/{name}", status_code=204)
+@needs("admin")
 def remove_account(context: Context, name: str) -> None:
     """With its tokens and sessions. The last admin cannot be removed."""
     access.remove_account(context.connection, name)
 
 
 @router.get("/tokens", response_model=Reply[list[Token]])
+@needs("admin")
 def list_tokens(context: Context) -> Any:
     return context.reply(tokens.listing(context.connection))
 
 
 @router.post("/tokens", status_code=201, response_model=Reply[IssuedToken])
+@needs("admin")
 def issue_token(context: Context, token: access.NewToken) -> Any:
     return context.reply(access.issue_token(context.connection, token))
 
 
 @router.delete("/tokens/{token_id}", status_code=204)
+@needs("admin")
 def revoke_token(context: Context, token_id: RecordId) -> None:
     tokens.revoke(context.connection, token_id)
 
 
 @router.get("/audit", response_model=Reply[list[AuditEntry]])
+@needs("admin")
 def list_audit_entries(context: Context, limit: PageSize = 100, cursor: IdCursor = None) -> Any:
     """Newest first."""
     return context.page_reply(audit.listing(context.connection, cursor, limit + 1), limit)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, ConfigDict, Field
 
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.api.routers.catalogue import Display
 from bankrisk.fitting.systemic.catalogue import SOURCES
@@ -88,6 +89,7 @@ def acknowledge(context: Context, alert_id: RecordId, body: Acknowledgement | No
 
 
 @router.delete("/alerts/{alert_id}/acknowledgement", status_code=204)
+@needs("analyst")
 def unacknowledge(context: Context, alert_id: RecordId) -> None:
     alerts.unacknowledge(context.connection, alert_id)
 

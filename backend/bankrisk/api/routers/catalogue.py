@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply, RequestContext
 from bankrisk.bundled import bundled_folder
 from bankrisk.errors import NotFoundError
@@ -76,6 +77,7 @@ def list_models(context: Context) -> Any:
 
 
 @router.patch("/models/{model_id}/settings", response_model=Reply[ModelEntry])
+@needs("admin")
 def change_settings(context: Context, model_id: str, values: dict[str, Any]) -> Any:
     """Set the settings that are given (null restores a default), and queue the refit."""
     model = registry.model(model_id)

@@ -7,6 +7,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel, Field
 
 from bankrisk import __version__
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply
 from bankrisk.api.problems import problem
 from bankrisk.store.jobs import pending, workers
@@ -23,7 +24,9 @@ class Health(BaseModel):
     workers: int = Field(description="Those with a recent heartbeat, on any machine.")
 
 
+@router.head("/health", response_model=Reply[Health], include_in_schema=False)
 @router.get("/health", response_model=Reply[Health])
+@needs(None)
 def get_health(
     context: Context,
     request: Request,

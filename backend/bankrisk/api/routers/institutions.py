@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations.directory import membership
 from bankrisk.store.directory import institutions
@@ -35,6 +36,7 @@ def edit_institution(context: Context, name: str, edit: membership.InstitutionEd
 
 
 @router.post("/{name}/merge", response_model=Reply[Institution])
+@needs("admin")
 def merge_institution(context: Context, name: str, merge: Merge) -> Any:
     """Move its data and aliases to another institution, whose data stand where they overlap."""
     return context.reply(membership.merge_institutions(context.connection, name, merge.into))

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, Field, SecretStr
 
 from bankrisk.api.access.gate import SESSION_COOKIE
+from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply, envelope
 from bankrisk.errors import ConflictError
 from bankrisk.operations import access
@@ -37,6 +38,7 @@ def get_session(context: Context, request: Request) -> Any:
 
 
 @router.post("", response_model=Reply[Session])
+@needs(None)
 def sign_in(request: Request, response: Response, credentials: Credentials) -> Any:
     """Sets the session cookie. Programs use a token instead."""
     state = request.app.state
@@ -56,12 +58,14 @@ def sign_in(request: Request, response: Response, credentials: Credentials) -> A
 
 
 @router.delete("", status_code=204)
+@needs("viewer")
 def sign_out(context: Context, request: Request, response: Response) -> None:
     tokens.end_session(context.connection, request.cookies.get(SESSION_COOKIE, ""))
     response.delete_cookie(SESSION_COOKIE)
 
 
 @router.put("/password", status_code=204)
+@needs("viewer")
 def change_password(request: Request, change: PasswordChange) -> None:
     """The caller's own. It ends all of their sessions, this one included."""
     engine, name = request.app.state.engine, request.state.caller.name
