@@ -2,9 +2,33 @@
 
 import re
 import unicodedata
+from datetime import date
+from typing import NamedTuple
 
 MAX_NAME_LENGTH = 200
 _MAX_ID_LENGTH = 40
+
+
+class Firm(NamedTuple):
+    """A US bank, with the group that it leads, under the spellings that official registers use.
+
+    `holder` is the group's RSSD number. `issuer` is the number behind the ticker, which a link
+    file gives without saying whether it is a bank's or a group's.
+    """
+
+    ticker: str | None = None
+    certificate: str | None = None
+    rssd: str | None = None
+    holder: str | None = None
+    issuer: str | None = None
+    name: str | None = None
+    exited_on: date | None = None
+
+    @property
+    def spellings(self) -> list[str]:
+        """The one that makes the best id first."""
+        ours = (self.ticker, self.certificate, self.rssd, self.holder, self.issuer)
+        return list(dict.fromkeys(filter(None, ours)))
 
 
 def name_key(name: str) -> str:

@@ -25,7 +25,7 @@ Assignments = list[Annotated[str, AfterValidator(_assignment)]]
 
 
 class ImportOptions(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
 
     kind: str | None = Field(None, description="Read the file only as this kind or layout.")
     institution: str | None = Field(None, description="Whose data a one-institution file holds.")
@@ -43,6 +43,12 @@ class ImportOptions(BaseModel):
     )
     unit: Literal["bp", "percent", "decimal"] | None = Field(
         None, description="The unit of spreads or rates in a file that does not state it."
+    )
+    money: Literal["units", "thousands", "millions", "billions"] | None = Field(
+        None, description="The unit of amounts of money in a file that does not state it."
+    )
+    treat_as: Literal["bank", "nonbank"] | None = Field(
+        None, alias="as", description="What its firms are, where no directory or sector says."
     )
     encoding: Annotated[str, AfterValidator(_text_encoding)] | None = Field(
         None, description="The code page of text that is neither Unicode nor Western European."

@@ -8,22 +8,26 @@ from typing import Any
 import pandas as pd
 
 from bankrisk.ingest.document import Document
+from bankrisk.names import Firm
 
 
 @dataclass(frozen=True)
 class InstitutionFacts:
     """What a file says of an institution.
 
-    `name` and `kind` describe one that turns out to be new. `stated` (name, kind, country,
-    exited_on) and `aliases` are applied to a known one too. `apparent_exit` is what the data
-    suggest, and yields to a known exit date. One that is `only_if_known` is not added unless the
-    directory has its label or `name`; its rows then belong to no institution.
-    `security` is another vendor's name for it: an institution known only by that name is merged
-    into this one.
+    `name` describes one that turns out to be new, and so does `kind` when neither the directory,
+    its `sector` nor the user says what it is. `stated` (name, kind, country, exited_on) and
+    `aliases` are applied to a known one too. `numbers` join its names in official registers, and
+    are kept for when it has data. `apparent_exit` is what the data suggest, and yields to a known
+    exit date. One that is `only_if_known` is not added unless the directory has its label or
+    `name`; its rows then belong to no institution. `security` is another vendor's name for it: an
+    institution known only by that name is merged into this one.
     """
 
     name: str | None = None
     kind: str = "bank"
+    sector: str | None = None
+    numbers: Firm | None = None
     stated: dict[str, Any] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     apparent_exit: date | None = None

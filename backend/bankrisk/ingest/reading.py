@@ -6,6 +6,7 @@ from functools import cache
 from bankrisk.discovery import modules_of
 from bankrisk.ingest import joining, limits, unrecognised
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.directory import sectors
 from bankrisk.ingest.parsed import Layout, Parsed, some
 from bankrisk.ingest.problems import AmbiguousFileError, Problem
 from bankrisk.ingest.saved_mappings import SavedMapping, apply_saved
@@ -89,6 +90,7 @@ def _recognise(document: Document, among: list[Layout], saved: Sequence[SavedMap
         if (parsed := layout.read(document)) is not None:
             if mapping:
                 parsed.warnings.append(f"Read with the saved mapping {mapping.name!r}.")
+            sectors.describe_firms(document, parsed)
             _apply_options(document, parsed)
             _note_what_was_passed_over(document, parsed)
             return layout, parsed

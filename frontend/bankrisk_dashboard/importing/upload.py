@@ -21,6 +21,8 @@ _UNIT_VARIANTS = ("spread", "spread_pct", "rate", "tenor_years", "tenor_months",
 _CHOICES = {
     "kind": ("Kind", {"cds": "CDS", "rates": "Interest rates", "options": "Options"}),
     "unit": ("Unit", {"bp": "Basis points", "percent": "Percent", "decimal": "Decimal"}),
+    "money": ("Money in", {u: u.title() for u in ("units", "thousands", "millions", "billions")}),
+    "as": ("New names are", {"bank": "Banks", "nonbank": "Non-banks"}),
     "date_order": ("Date order", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
     "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
 }

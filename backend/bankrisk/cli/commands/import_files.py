@@ -46,6 +46,14 @@ def import_files(
         Literal["bp", "percent", "decimal"] | None,
         typer.Option(help="The unit of spreads or rates, where a file does not state it."),
     ] = None,
+    money: Annotated[
+        Literal["units", "thousands", "millions", "billions"] | None,
+        typer.Option(help="The unit of amounts of money, where a file does not state it."),
+    ] = None,
+    treat_as: Annotated[
+        Literal["bank", "nonbank"] | None,
+        typer.Option("--as", help="What its firms are, where no directory or sector says."),
+    ] = None,
     encoding: Annotated[
         str | None, typer.Option(help="The code page of a text file, such as cp1251.")
     ] = None,
@@ -82,6 +90,8 @@ def import_files(
         date_order=date_order,
         decimal=decimal,
         unit=unit,
+        money=money,
+        treat_as=treat_as,
         encoding=encoding,
         map=mapped or [],
         fill=fill or [],

@@ -26,6 +26,12 @@ __all__ = ["Column", "Table", "find_tables", "has_columns", "header_key", "heade
 _FOOTER = re.compile(
     r"(?i)(grand )?totals?:?|sum|average|(data )?(sources?|notes?|disclaimer|copyright)\b.*|[*©`].*"
 )
+# Read beside every layout, by `layouts.directory.sectors`. The finest comes first.
+SECTOR_HEADERS = (
+    *("industrygroup", "gicsindustry", "industry", "sic", "siccd", "siccode", "ggroup", "sector"),
+    *("gicssector", "gicssectorname", "industrysector", "gsector", "sektor", "branche", "secteur"),
+)
+FIRM_NAME_HEADERS = ("longname", "companyname", "name", "shortname", "conm", "comnam")
 _MOST_FOOTER_ROWS = 10
 _LONGEST_BOND_YEARS = 50
 
@@ -205,7 +211,12 @@ class Table:
         return rows[~self._bad_rows] if self._bad_rows.any() else rows
 
     def unread_headers(self) -> list[str]:
-        return [text for n, text in enumerate(self.headers) if text and n not in self.used]
+        unread = [text for n, text in enumerate(self.headers) if text and n not in self.used]
+        if not any(map(self.has, SECTOR_HEADERS)):
+            return unread
+        return [
+            text for text in unread if header_key(text) not in SECTOR_HEADERS + FIRM_NAME_HEADERS
+        ]
 
     def place(self, row: int, column: Column | None) -> str:
         position = None if column is None else self.position(column)

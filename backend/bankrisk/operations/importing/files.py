@@ -94,6 +94,7 @@ def _store(
         report.tables += [written] if written.rows else []
         changes += changed
     _refuse_if_bad(document, has_rows=bool(report.tables) or _describes_institutions(parsed))
+    changes += import_names.follow_up(connection, parsed, report)
     report.rejected = document.problems.count
     report.rejected_rows = [RejectedRow(**vars(problem)) for problem in document.problems.listed]
     known = {name.institution for name in report.institutions if not name.new}
@@ -111,7 +112,7 @@ def _digest(file: IO[bytes]) -> str:
 
 
 def _describes_institutions(parsed: Parsed) -> bool:
-    return any(facts.stated or facts.security for facts in parsed.institutions.values())
+    return any(f.stated or f.security or f.numbers for f in parsed.institutions.values())
 
 
 def _refuse_if_bad(document: Document, *, has_rows: bool) -> None:

@@ -35,8 +35,10 @@ def register(
         known = institutions.find(connection, spelling)
         if facts.guessed_from and not (known or document.options.institution):
             _require_directory_entry(document, label, facts)
-        institution = known or institutions.create(connection, spelling, facts.name, facts.kind)
-        if not known and facts.kind != "bank" and not built_in.look_up(label):
+        sector = "bank" if facts.sector == "financial" else facts.sector
+        kind = sector or document.options.treat_as or facts.kind
+        institution = known or institutions.create(connection, spelling, facts.name, kind)
+        if not known and kind != "bank" and not built_in.look_up(label):
             not_banks.append(institution)
         stated = facts.stated
         if facts.apparent_exit and not institutions.get(connection, institution).exited_on:
@@ -65,6 +67,11 @@ def register(
             f"bankrisk institutions set {not_banks[0]} --kind bank"
         )
     return changes
+
+
+def follow_up(connection: sa.Connection, parsed: Parsed, report: ImportReport) -> list[Change]:
+    """What follows for the directory once a file's rows are stored."""
+    return []
 
 
 def _possible_misspellings(connection: sa.Connection, labels: list[str]) -> list[str]:
