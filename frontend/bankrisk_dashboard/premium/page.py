@@ -109,11 +109,11 @@ def _loss_card(periods: dict[str, Json]) -> Any:
 
 def _coefficient_card(view: View, periods: dict[str, Json]) -> Any:
     labels = {"all" if name == _WHOLE else p["first"][:7]: name for name, p in periods.items()}
-    chosen = view.choice("period", ["all", *labels])
+    chosen = view.choice("sub_period", ["all", *labels])
     form = view.choice("model", list(regressions.FORMS))
     choosers = [
         controls.select("model", "Model", regressions.FORMS, form, 170),
-        controls.select("period", "Period", labels, chosen),
+        controls.select("sub_period", "Sub-period", labels, chosen),
     ]
     period = periods[labels[chosen]]
     if found := period["regressions"].get(form):

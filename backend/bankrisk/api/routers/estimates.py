@@ -17,6 +17,7 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.engine import registry
 from bankrisk.operations.estimates import exporting, selecting
 from bankrisk.operations.estimates.selecting import EstimateQuery, UpdatedAfter
+from bankrisk.operations.estimates.thinning import thinned
 from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
 
@@ -28,6 +29,10 @@ _Key = Annotated[str, StringConstraints(pattern=r"^[\w.-]*$")]
 _POSITION = TypeAdapter(
     tuple[_Key, _Key, _Key, _Key, datetime.date, Annotated[int, Field(ge=0, le=10_000)]]
 )
+Points = Annotated[
+    int | None,
+    Field(ge=10, le=100_000, description="Thin each series to about so many, keeping its peaks."),
+]
 
 
 class Estimate(BaseModel):
@@ -49,10 +54,17 @@ class Series(BaseModel):
     dates: list[datetime.date]
     values: list[float]
     flags: list[str] = Field(description="One entry per date, its flags joined by semicolons.")
+    bucket_days: int | None = Field(
+        None, description="Only if thinned: each run of so many days kept its highest and lowest."
+    )
 
 
 class PolledQuery(EstimateQuery):
     updated_after: UpdatedAfter = None
+
+
+class SeriesQuery(PolledQuery):
+    points: Points = None
 
 
 class LatestQuery(PolledQuery):
@@ -105,9 +117,15 @@ def latest_estimates(
 
 
 @router.get("/series", response_model=Reply[list[Series]])
-def estimate_series(context: Context, query: Annotated[PolledQuery, Query()]) -> Any:
+def estimate_series(context: Context, query: Annotated[SeriesQuery, Query()]) -> Any:
     """The same values as columns, one entry per series: smaller and faster for charts."""
     selection, meta = _select(context, query)
+    series = [thinned(entry, query.points) for entry in series_entries(context, selection)]
+    reasons = [] if series else selecting.reasons_for_gaps(context.connection, selection)
+    return context.large_reply(series, reasons, as_of=selection.as_of, **meta)
+
+
+def series_entries(context: RequestContext, selection: Selection) -> list[dict[str, Any]]:
     found = estimate_reads.series(context.connection, selection, _MAX_SERIES_POINTS + 1)
     if sum(len(row.dates) for row in found) > _MAX_SERIES_POINTS:
         raise InvalidRequestError(
@@ -117,8 +135,7 @@ def estimate_series(context: Context, query: Annotated[PolledQuery, Query()]) ->
     if context.simulated:
         for entry in series:
             entry["flags"] = [f"{f};{registry.SIMULATED.id}".lstrip(";") for f in entry["flags"]]
-    reasons = [] if series else selecting.reasons_for_gaps(context.connection, selection)
-    return context.large_reply(series, reasons, as_of=selection.as_of, **meta)
+    return series
 
 
 def _select(context: RequestContext, query: PolledQuery) -> tuple[Selection, dict[str, Any]]:

@@ -1,11 +1,13 @@
 """The calendar of events, and the event tables for any date."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query
 from pydantic import Field
 
 from bankrisk.api.context import Context, RecordId, Reply
+from bankrisk.operations.estimates.selecting import resolve_subjects
 from bankrisk.operations.systemic.event_tables import EventTable, event_tables
 from bankrisk.operations.warning import editing
 from bankrisk.operations.warning.editing import EventDate, EventDefinition
@@ -49,9 +51,12 @@ def get_event_tables(
     group: str = "all",
     source: Literal["cds", "ipod"] = "cds",
     as_known: bool = False,
+    institution: Annotated[list[str] | None, Query(description="Only these members.")] = None,
 ) -> Any:
     """Each bank's three relative spreads, averaged over windows of weekdays before a date."""
     peers = groups.get(context.connection, group)
+    if named := resolve_subjects(context.connection, institution or []):
+        peers = replace(peers, members=sorted(set(named) & set(peers.members)))
     return context.reply(event_tables(context.connection, peers, date, source, as_known=as_known))
 
 

@@ -1,0 +1,42 @@
+"""Answers that many requests share, kept in this process until the next fit or import."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+import sqlalchemy as sa
+
+from bankrisk.store.tables.inputs import imports
+from bankrisk.store.tables.results import fits
+
+_Answer = TypeVar("_Answer")
+_MOST_ANSWERS = 96
+_LAST_FIT = sa.select(sa.func.max(fits.c.known_at)).correlate(None).scalar_subquery()
+# A fit is stamped a moment before it commits, so one can appear behind the latest: those count too.
+_RECENT_FITS = sa.select(sa.func.count()).where(fits.c.known_at > _LAST_FIT - timedelta(minutes=1))
+_LAST_IMPORT = sa.select(imports.c.known_at).order_by(imports.c.id.desc()).limit(1)
+_STATE = sa.select(_LAST_FIT, _RECENT_FITS.scalar_subquery(), _LAST_IMPORT.scalar_subquery())
+
+_answers: WeakKeyDictionary[sa.Engine, OrderedDict[Any, Any]] = WeakKeyDictionary()
+_lock = threading.Lock()
+
+
+def remembered(connection: sa.Connection, question: object, work: Callable[[], _Answer]) -> _Answer:
+    """The text of `question` must hold all that the answer depends on, but for stored results and
+    inputs. The answer is shared, so nobody may change it."""
+    state = tuple(connection.execute(_STATE).one())
+    key = (repr(question), connection.get_execution_options().get("as_of"), state)
+    with _lock:
+        kept = _answers.setdefault(connection.engine, OrderedDict())
+        if key in kept:
+            kept.move_to_end(key)
+            return cast(_Answer, kept[key])
+    answer = work()
+    with _lock:
+        kept[key] = answer
+        if len(kept) > _MOST_ANSWERS:
+            kept.popitem(last=False)
+    return answer
