@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 import sqlalchemy as sa
 from fastapi import Depends, Path, Query, Request, Response
 from pydantic import BaseModel
 from pydantic_core import to_json
+
+from bankrisk.api.query_parameters import read_query
+from bankrisk.store import past
 
 DataT = TypeVar("DataT")
 _LARGEST_ID = 2**31 - 1
@@ -33,11 +37,17 @@ def envelope(data: Any, warnings: Sequence[str] = (), **meta: Any) -> dict[str, 
 
 @dataclass(frozen=True)
 class RequestContext:
+    """With `as_of`, every query on `connection` reads the database as it stood then."""
+
     connection: sa.Connection
     simulated: bool
+    as_of: datetime | None = None
+    warnings: Sequence[str] = ()
 
     def reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> dict[str, Any]:
-        return envelope(data, warnings, simulated=self.simulated, **meta)
+        if self.as_of:
+            meta["as_of"] = self.as_of
+        return envelope(data, [*self.warnings, *warnings], simulated=self.simulated, **meta)
 
     def large_reply(self, data: Any, warnings: Sequence[str] = (), **meta: Any) -> Response:
         """The same without checking each row against the schema, which would double the time."""
@@ -49,9 +59,12 @@ class RequestContext:
         return self.reply(rows[:limit], next_cursor=cursor)
 
 
-def _open_context(request: Request) -> Iterator[RequestContext]:
-    with request.app.state.engine.begin() as connection:
-        yield RequestContext(connection, request.app.state.simulated)
+def _open_context(
+    request: Request, as_of: Annotated[datetime | None, Depends(read_query)]
+) -> Iterator[RequestContext]:
+    service = request.app.state
+    with past.reading(service.engine, as_of) as connection:
+        yield RequestContext(connection, service.simulated, as_of, request.state.warnings)
 
 
 # With this scope the transaction commits before the reply is sent, not after.

@@ -13,8 +13,9 @@ SIMULATED = "simulated"
 _VALUE = sa.select(properties.c.value).where(properties.c.name == sa.bindparam("name"))
 
 
-def get(connection: sa.Connection, name: str) -> Any:
-    return connection.scalar(_VALUE, {"name": name})
+def get(connection: sa.Connection, name: str, *, present: bool = False) -> Any:
+    """With `present`, today's value even on a connection that is rewound."""
+    return connection.scalar(_VALUE, {"name": name}, execution_options={"present": present})
 
 
 def put(connection: sa.Connection, name: str, value: Any) -> None:
@@ -24,4 +25,4 @@ def put(connection: sa.Connection, name: str, value: Any) -> None:
 
 def is_simulated(connection: sa.Connection) -> bool:
     """Whether this is the demo's database."""
-    return bool(get(connection, SIMULATED))
+    return bool(get(connection, SIMULATED, present=True))

@@ -19,7 +19,7 @@ _BANKS = sa.select(sa.func.array_agg(institutions.c.id)).where(
 _GROUPS = (
     sa.select(groups, sa.func.array_remove(sa.func.array_agg(group_members.c.institution), None))
     .outerjoin(group_members)
-    .group_by(groups.c.id)
+    .group_by(*groups.c)
     .order_by(groups.c.id)
 )
 

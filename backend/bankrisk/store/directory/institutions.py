@@ -11,6 +11,7 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from bankrisk.errors import ConflictError, InvalidRequestError, NotFoundError
 from bankrisk.names import id_for, name_key, name_problem
+from bankrisk.store import past
 from bankrisk.store.directory import built_in
 from bankrisk.store.tables.reference import aliases, institutions
 
@@ -37,7 +38,7 @@ def listing(connection: sa.Connection, ids: list[str] | None = None) -> list[Ins
         sa.select(*institutions.c["id", "name", "kind", "country", "exited_on"], spellings)
         .join(aliases, aliases.c.institution == institutions.c.id)
         .where(sa.true() if ids is None else institutions.c.id.in_(ids))
-        .group_by(institutions.c.id)
+        .group_by(*institutions.c)
         .order_by(institutions.c.id)
     )
     return [Institution(**row) for row in connection.execute(query).mappings()]
@@ -48,7 +49,10 @@ def countries(connection: sa.Connection) -> list[str]:
 
 
 def get(connection: sa.Connection, name: str) -> Institution:
-    return listing(connection, [resolve(connection, name)])[0]
+    found = listing(connection, [resolve(connection, name)])
+    if not found:
+        raise NotFoundError(f"No institution was called {name!r} at that time.")
+    return found[0]
 
 
 def find(connection: sa.Connection, name: str) -> str | None:
@@ -63,12 +67,24 @@ def find(connection: sa.Connection, name: str) -> str | None:
 
 
 def resolve(connection: sa.Connection, name: str) -> str:
-    """As `find`, but an unknown name is an error that suggests a known one."""
-    if found := find(connection, name):
+    """As `find`, but an unknown name is an error that suggests a known one.
+
+    On a rewound connection, a name that meant nothing yet means what it does today.
+    """
+    if found := find(connection, name) or _named_later(connection, name):
         return found
     close = nearest_alias(connection, name, likeness=0.7)
     hint = f" Did you mean {close!r}?" if close else ""
     raise NotFoundError(f"No institution is called {name!r}.{hint}")
+
+
+def _named_later(connection: sa.Connection, name: str) -> str | None:
+    if not past.moment_of(connection) or name_problem(name):
+        return None
+    with past.suspended(connection):
+        # Its own id comes first, or one that was merged would show its keeper's numbers.
+        own = sa.select(institutions.c.id).where(institutions.c.id == id_for(name))
+        return connection.scalar(own) or find(connection, name)
 
 
 def nearest_alias(connection: sa.Connection, name: str, likeness: float) -> str | None:

@@ -17,6 +17,7 @@ from pydantic import BaseModel
 
 from bankrisk import __version__
 from bankrisk.errors import InvalidRequestError
+from bankrisk.store import past
 from bankrisk.store.jobs import jobs
 from bankrisk.store.postgres import migrate
 from bankrisk.store.postgres.bulk import driver_connection
@@ -66,6 +67,7 @@ def restore(connection: sa.Connection, backup: Traversable) -> Manifest:
         manifest = Manifest.model_validate_json((backup / MANIFEST).read_bytes())
         migrate.refuse_if_later(manifest.revision, "backup")
         migrate.drop_everything(connection)
+        past.keep_no_history(connection)
         migrate.apply(connection, manifest.revision)
         # Migrations put in the entries that a new database starts from.
         names = sql.SQL(", ").join(sql.Identifier(table.name) for table in manifest.tables)
@@ -79,6 +81,7 @@ def restore(connection: sa.Connection, backup: Traversable) -> Manifest:
         raise InvalidRequestError(
             f"This is not a whole bankrisk backup ({cause}). Nothing was changed."
         ) from error
+    past.keep_no_history(connection, off=False)
     migrate.apply(connection, "head")
     # The queue is not in a backup. What its jobs had left to do is, as marks.
     for job_id in jobs.unfinished_ids(connection):

@@ -43,5 +43,5 @@ def refuse_if_pruned(connection: sa.Connection, as_of: datetime | None) -> None:
 
 
 def _pruned_before(connection: sa.Connection) -> datetime | None:
-    noted = properties.get(connection, _PRUNED_BEFORE)
+    noted = properties.get(connection, _PRUNED_BEFORE, present=True)
     return datetime.fromisoformat(noted) if noted else None

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from bankrisk import __version__
+from bankrisk.store import past
 from bankrisk.store.directory.groups import ALL_BANKS
 from bankrisk.store.postgres import locks
 from bankrisk.store.postgres.bulk import driver_connection
@@ -29,7 +30,8 @@ class GroupCache:
     saves: bool = False
 
     def load(self, name: str) -> dict[str, np.ndarray] | None:
-        if not self.loads:
+        # An entry may reflect fits that a rewound connection does not know of.
+        if not self.loads or past.moment_of(self.connection):
             return None
         # In binary, since megabytes would otherwise travel as hexadecimal text.
         with driver_connection(self.connection).cursor(binary=True) as cursor:
