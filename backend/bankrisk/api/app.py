@@ -7,7 +7,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from bankrisk import __version__
-from bankrisk.api import PREFIX, problems
+from bankrisk.api import PREFIX, problems, query_parameters
 from bankrisk.api.access.gate import Gate
 from bankrisk.api.body_limit import BodyLimit
 from bankrisk.api.etags import ETags
@@ -57,6 +57,7 @@ def create_routes(engine: sa.Engine) -> FastAPI:
     with engine.connect() as connection:
         api.state.simulated = properties.is_simulated(connection)
     problems.install(api)
+    query_parameters.install(api)
     for module in modules_of("bankrisk.api.routers"):
         api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
     return api

@@ -67,6 +67,7 @@ def reading(engine: sa.Engine, moment: datetime | None) -> Iterator[sa.Connectio
 @contextmanager
 def rewound(connection: sa.Connection, moment: datetime) -> Iterator[None]:
     """A statement with the execution option `present` is left as it is."""
+    moment = _within_the_calendar(moment)
     stand_ins, pruned = _stand_ins(connection, moment), _refusal_if_pruned(connection, moment)
 
     def rewrite(
@@ -115,7 +116,7 @@ def _tables() -> dict[str, sa.Table]:
 
 
 def _stand_ins(connection: sa.Connection, moment: datetime) -> dict[str, str]:
-    literal = f"'{_within_the_calendar(moment).isoformat()}'::timestamptz"
+    literal = f"'{moment.isoformat()}'::timestamptz"
     known = {writer: _known_ids(connection, log, moment) for writer, log in _WRITERS.items()}
     found = {}
     for name, table in _tables().items():
