@@ -1,7 +1,6 @@
 """Checks that every layout of prices, balance sheets and market series shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,46 +9,14 @@ import pandas as pd
 from bankrisk.ingest.tables.table import Column, Table
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy
+from bankrisk.series import SERIES
 
 MARKET = ""
 
 
-@dataclass(frozen=True)
-class _Range:
-    """Open at both ends, in the stored unit."""
-
-    low: float
-    high: float
-    expected: str
-
-
-_POSITIVE = _Range(0, 1e15, "above zero")
-_SPREAD = _Range(-0.1, 0.5, "a spread between -10 and 50 percent")
-_RANGES = {
-    "share_price": _POSITIVE,
-    "market_cap": _POSITIVE,
-    "assets": _POSITIVE,
-    "liabilities": _POSITIVE,
-    "book_equity": _Range(-1e15, 1e15, "an amount in millions"),
-    "edf": _Range(0, 1, "a probability between 0 and 100 percent"),
-    "return_on_assets": _Range(-10, 10, "a return between -1,000 and 1,000 percent"),
-    "loans_to_assets": _Range(-1e-9, 1.5, "between 0 and 150 percent of assets"),
-    "nonperforming_loans": _Range(-1e-9, 10, "between 0 and 1,000 percent of loans"),
-    "net_charge_offs": _Range(-100, 100, "between -10,000 and 10,000 percent of loans"),
-    "assets_to_equity": _Range(0.99, 1e9, "a leverage of 1 or more"),
-    "reported_assets": _POSITIVE,
-    "market_index": _POSITIVE,
-    "riskless_rate": _Range(-0.1, 1, "a rate between -10 and 100 percent"),
-    "vix": _Range(0, 1000, "an index level between 0 and 1,000"),
-    "ted_spread": _SPREAD,
-    "swap_spread": _SPREAD,
-    "industrial_production": _POSITIVE,
-}
-
-
 def checked_series(table: Table, column: Column, series: str, values: Floats) -> Floats:
     """Values in the stored unit, without those that the series cannot take."""
-    allowed = _RANGES[series]
+    allowed = SERIES[series].allowed
     impossible = (values <= allowed.low) | (values >= allowed.high)
     table.reject(impossible, column, f"is not {allowed.expected}")
     return tidy(np.where(impossible, np.nan, values))
