@@ -9,7 +9,7 @@ from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import controls
 
 AS_KNOWN = "_as_known"
-SOURCES = {"cds": "CDS spreads", "ipod": "Option PoD"}
+SOURCES = {"cds": "CDS spreads", "option_pd": "Options", "ipod": "Entropy PoD"}
 SPREADS = {
     "vs_system": "Against the system",
     "vs_resilient": "Against the most resilient bank",

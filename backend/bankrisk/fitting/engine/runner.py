@@ -136,7 +136,7 @@ def _fit(
         changed = Window(owed.first_date, owed.last_date)
         request = replace(request, changed=changed, standing=_standing(last))
     try:
-        result = importlib.import_module(model.module).fit(request)
+        result = importlib.import_module(model.module).fit(request, *model.arguments)
     except (NotEnoughDataError, NotFoundError) as missing:
         withdrawal = FitResult(WHOLE_HISTORY, []) if has_estimates else None
         return Outcome(request.subject, withdrawal, reason=str(missing))

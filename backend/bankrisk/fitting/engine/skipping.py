@@ -74,7 +74,7 @@ def _shared_reason(model: Model, request: FitRequest) -> str | None:
     """The model's own words. Any other outcome is left for a fit of its own to record."""
     try:
         with request.connection.begin_nested() as trial:
-            importlib.import_module(model.module).fit(request)
+            importlib.import_module(model.module).fit(request, *model.arguments)
             trial.rollback()
     except NotEnoughDataError as missing:
         return str(missing)

@@ -72,7 +72,8 @@ class Model:
     models whose changes call for a refit. `method` names a page in docs/methods. Raising
     `version` makes every installation refit the model in full. A group's model that
     `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
-    Models with one `settings_name` share their settings.
+    Models with one `settings_name` share their settings. Models with one `module` differ in their
+    `arguments`, which `fit` is given after the request.
     `needs` is the input, a table or an institution's model, without which an institution has no
     answer. All who lack it are skipped together, with the reason that the fit gives for one of
     them, which therefore must not name it.
@@ -97,6 +98,7 @@ class Model:
     also_affected: Callable[[Any, str], list[str]] | None = None
     reads_sovereign: bool = False
     reach: tuple[Reach, ...] = ()
+    arguments: tuple[Any, ...] = ()
 
     def reach_of(self, topic: str) -> Reach:
         return next((each for each in self.reach if each.topic == topic), Reach(topic))

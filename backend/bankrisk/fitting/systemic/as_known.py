@@ -18,7 +18,7 @@ from bankrisk.quant.systemic.views import SystemicView
 from bankrisk.store.results.estimate_writes import DayNote
 
 
-def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
+def fit(request: FitRequest[SystemicSettings], source: Source) -> FitResult:
     levels = read_levels_as_known(request.cache, source)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     view = as_known(levels, choices, request.cache)

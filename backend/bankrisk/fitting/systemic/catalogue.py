@@ -77,7 +77,19 @@ OPTIONS = Source(
     when_absent="Import a history of option chains.",
     inherited_flags=("poor_fit", "above_bound"),
 )
-SOURCES = {source.id: source for source in (CDS, OPTIONS)}
+OPTION_PD = Source(
+    id="option_pd",
+    title="Option PD",
+    noun="option-implied one-year PD",
+    unit=OPTIONS.unit,
+    model="option_pd",
+    measure="option_pd",
+    tier="",
+    horizon=None,
+    when_absent="Import a history of option chains with expiries of 6 to 18 months.",
+    inherited_flags=("poor_fit", "weakly_identified"),
+)
+SOURCES = {source.id: source for source in (CDS, OPTIONS, OPTION_PD)}
 
 MEMBERSHIP_CHANGED = Flag(
     "membership_changed",
@@ -141,7 +153,8 @@ def _models(source: Source) -> tuple[Model, Model]:
     hindsight = Model(
         id=f"systemic_{source.id}",
         name=f"{source.title} systemic index",
-        module=f"bankrisk.fitting.systemic.{source.id}",
+        module="bankrisk.fitting.systemic.hindsight",
+        arguments=(source,),
         method="systemic-index",
         subject="group",
         inputs=(source.model,),
@@ -174,10 +187,10 @@ def _models(source: Source) -> tuple[Model, Model]:
         hindsight,
         id=hindsight.id + AS_KNOWN,
         name=f"{hindsight.name}, as known",
-        module=hindsight.module + AS_KNOWN,
+        module="bankrisk.fitting.systemic.as_known",
         measures=(*as_known, own_history),
         version=1,
     )
 
 
-MODELS = (*_models(CDS), *_models(OPTIONS))
+MODELS = tuple(model for source in SOURCES.values() for model in _models(source))

@@ -17,7 +17,7 @@ from bankrisk.fitting.systemic.levels import Choices, GroupLevels, read_choices,
 from bankrisk.quant.systemic import bands, index, relative, views
 
 
-def fit(source: Source, request: FitRequest[SystemicSettings]) -> FitResult:
+def fit(request: FitRequest[SystemicSettings], source: Source) -> FitResult:
     levels = read_levels(request.cache, source)
     choices = read_choices(request.connection, request.settings, request.subject, levels)
     calibration, window = request.standing, Window(request.changed.first)
