@@ -124,11 +124,11 @@ def test_new_bands_are_not_answered_from_months_settled_under_the_old(service):
         query = "SELECT array_agg(details -> 'thresholds' ORDER BY date) FROM day_notes"
         return service.scalar(f"{query} WHERE superseded_by IS NULL")
 
-    grid = spreads_bp()[:400]
+    grid = spreads_bp()[160:]
     service.load(as_quotes(grid[:-1]))
     service.fit("systemic_cds_as_known")
     before = thresholds()
-    event = {"date": day(100), "name": "Squeeze", "kind": "market", "band_after": 4}
+    event = {"date": day(260), "name": "Squeeze", "kind": "market", "band_after": 4}
     assert service.http.post("/events", json=event).is_success
     with service.engine.begin() as connection:
         connection.execute(sa.text("UPDATE pending_fits SET recalibrate = false"))

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk.fitting.systemic.levels import reference_episodes
+from bankrisk.fitting.systemic.catalogue import CDS
+from bankrisk.fitting.systemic.levels import read_levels, reference_episodes
 from bankrisk.quant.systemic.bands import PAPER_EPISODES
+from bankrisk.store.directory import groups
+from bankrisk.store.results.fit_caches import GroupCache
+from tests.support.option_files import plain_chain
 from tests.support.panels import DATES, as_quotes, day, flagged_days, spreads_bp, wide
 
 VIEWS = ("systemic_cds", "systemic_cds_as_known")
@@ -40,7 +44,10 @@ def test_the_stored_measures_are_the_formulas_worked_by_hand(fitted, group, bank
         stored = wide(fitted, measure, group=group)
         np.testing.assert_allclose(stored[values.columns], values, atol=1e-10)
     np.testing.assert_allclose(wide(fitted, "systemic_index_cds")[group], index, rtol=1e-9)
-    thresholds = np.percentile(index, [70, 85, 95, 99])
+    least = np.maximum(
+        index.quantile(0.25) * np.array([1.5, 2, 2.5, 3]), [0.01, 0.015, 0.02, 0.025]
+    )
+    thresholds = np.maximum(np.percentile(index, [70, 85, 95, 99]), least)
     reached = (index.to_numpy()[:, None] >= thresholds).sum(axis=1)
     assert wide(fitted, "crisis_level_cds")[group].tolist() == reached.tolist()
 
@@ -109,6 +116,25 @@ def test_the_calendar_sets_the_bands_and_a_setting_the_resilient_bank(service):
     assert calibration(service)["calibration_diagnostics"]["episodes"] == 0
     assert service.http.delete(f"/events/{added['id']}").status_code == 204
     assert service.fit(*VIEWS) == []
+
+
+def test_a_calm_system_is_never_in_crisis_and_banks_without_quotes_get_no_column(service):
+    calm = 1 + 0.1 * np.sin(np.arange(400) / 30)
+    service.load(
+        as_quotes(
+            spreads_bp()[:400] * 0 + np.outer(calm, 50.0 * np.arange(1, spreads_bp().shape[1] + 1))
+        )
+    )
+    service.load(plain_chain(day(0), 0.02, "ZETA"))
+    service.http.patch("/models/systemic_cds/settings", json={"resilient_banks": {"all": "ZETA"}})
+    service.fit(*VIEWS)
+    for measure in ("crisis_level_cds", "crisis_level_cds_as_known"):
+        assert set(wide(service, measure)["all"]) == {0}
+    with service.engine.connect() as connection:
+        assert "ZETA" in groups.get(connection, "all").members
+        assert "ZETA" not in read_levels(GroupCache(connection, "all"), CDS).banks
+    ignored = calibration(service)["calibration_diagnostics"]["resilient_ignored"]
+    assert ignored.startswith("ZETA has no five-year CDS spread")
 
 
 def test_bands_arrive_with_the_first_year_and_then_stand(service):

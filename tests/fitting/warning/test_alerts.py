@@ -53,7 +53,7 @@ def test_a_default_rule_fires_once_for_its_episode_and_says_why(watched, rule, b
 
 
 def test_a_band_is_crossed_and_an_exit_ends_a_banks_alerts(watched):
-    assert day(TROUBLE) in [alert["fired"] for alert in alerts(watched, "band-4")]
+    assert day(TROUBLE) in [alert["fired"] for alert in alerts(watched, "band-2")]
     assert alerts(watched, "above-peers")[0]["cleared"] == day(500)
     assert alerts(watched, "above-peers", open=True) == []
     assert len(alerts(watched, "above-peers", open=True, end=day(499))) == 1
@@ -99,7 +99,7 @@ def test_later_data_change_no_as_known_value_and_no_alert(service):
 
     said = ("id", "rule", "institution", "fired", "score", "message")
     assert set(snapshots[1][1]["measure"]) == set(AS_KNOWN)
-    assert {"band-4", "above-peers", "index-jump"} <= {a["rule"] for a in snapshots[1][2]}
+    assert {"band-2", "above-peers", "index-jump"} <= {a["rule"] for a in snapshots[1][2]}
     for end, values, raised in snapshots[:-1]:
         pd.testing.assert_frame_equal(service.estimates(AS_KNOWN, end=end), values)
         now = alerts(service, end=end)

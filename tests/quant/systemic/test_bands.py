@@ -73,6 +73,23 @@ def test_thresholds_always_increase(rows, plateaus):
     assert (np.diff(bands.thresholds) > 0).all()
 
 
+@pytest.mark.parametrize("level", [0.003, 0.03])
+@pytest.mark.parametrize("rule", [BandRule(), episodes_at(0, 100, 200, 300)])
+def test_a_calm_index_reaches_no_band_however_high_it_lies(level, rule):
+    index = level * (1 + 0.15 * np.sin(RAMP / 40))
+    bands = crisis_bands(DATES, index, rule)
+    assert_allclose(bands.thresholds, np.percentile(index, 25) * np.array([1.5, 2, 2.5, 3]))
+    assert bands.bases == (Basis.RAISED,) * 4
+    assert crisis_levels(index, bands.thresholds).max() == 0
+
+
+def test_a_tripling_from_very_low_spreads_stays_under_the_floors():
+    index = np.where(RAMP < 950, 10.0, 40.0)
+    bands = crisis_bands(DATES, index, BandRule(floors=(100, 150, 200, 250)))
+    assert bands.thresholds.tolist() == [100, 150, 200, 250]
+    assert "floor" in bands.descriptions[0]
+
+
 def test_a_few_months_give_no_percentiles():
     with pytest.raises(NotEnoughDataError, match="a year"):
         crisis_bands(DATES[:100], RAMP[:100])

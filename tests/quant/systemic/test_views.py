@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from bankrisk.errors import InvalidRequestError, NotEnoughDataError
+from bankrisk.quant.systemic.bands import BandRule
 from bankrisk.quant.systemic.relative import HISTORY_WINDOWS, event_table, resilient_bank
 from bankrisk.quant.systemic.views import as_known_view, hindsight_view
 from tests.quant.systemic.panels import one_factor_panel, ragged_panel, weekdays
@@ -20,6 +21,21 @@ def test_the_crisis_level_reaches_four_in_autumn_2008(us_financials, view_of):
     assert view.crisis_level[dates.astype("datetime64[Y]") == np.datetime64("2006")].max() == 0
     # Lehman's last quote, of 15 September, stands for a week.
     assert dates[view.index.membership_changed].tolist() == [date(2008, 9, 23)]
+
+
+@both_views
+@pytest.mark.parametrize(
+    ("first", "end", "worst"),
+    [("2004", "2007-06", [0]), ("2013-07", "2020", [0, 1]), ("2010", "2020", [2, 3, 4])],
+)
+def test_without_the_episodes_only_a_real_crisis_reads_as_one(
+    us_financials, view_of, first, end, worst
+):
+    """2011 lies in the last sample alone. The second has the sell-off of February 2016."""
+    dates = us_financials.dates
+    rows = (dates >= np.datetime64(first)) & (dates < np.datetime64(end))
+    view = view_of(dates[rows], us_financials.cds[rows], BandRule(floors=(100, 150, 200, 250)))
+    assert np.nanmax(view.crisis_level) in worst
 
 
 def test_lehman_matches_the_papers_event_tables(us_financials):

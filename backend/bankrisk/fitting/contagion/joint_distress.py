@@ -82,7 +82,8 @@ def stored_prior(parameters: Mapping[str, Any]) -> DistressPrior:
 
 def _changes(request: FitRequest[Settings], pods: GroupLevels, quoted: Bools) -> tuple[str, Floats]:
     """Share returns if every bank has a year of them. Stale CDS quotes understate correlation."""
-    prices = members_series(request.connection, "share_price", request.subject).loc[:, quoted]
+    prices = members_series(request.connection, "share_price", request.subject)
+    prices = prices[pods.banks].loc[:, quoted]
     if (prices.count() > _ENOUGH_RETURNS).all():
         dates = prices.index.to_numpy("datetime64[D]")
         return "share returns", log_returns(dates, prices.to_numpy(float))

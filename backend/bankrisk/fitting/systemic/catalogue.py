@@ -3,18 +3,29 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pydantic import Field, field_validator
+from pydantic import Field, NonNegativeFloat, field_validator
 
 from bankrisk.fitting.engine.specs import SPREAD, Flag, Measure, Model, Settings, Unit
 
 AS_KNOWN = "_as_known"
+_LGD = 0.6
 _CRISIS_LEVEL = Unit("level from 0 to 4", "of 4", 1, 0)
+_ByBand = tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
 
 
 class SystemicSettings(Settings):
     band_percentiles: tuple[float, float, float, float] = Field(
         (70, 85, 95, 99),
         description="Each crisis band's percentile, used where the data miss its episode.",
+    )
+    band_multiples: _ByBand = Field(
+        (1.5, 2, 2.5, 3),
+        description="The least multiple of the index's lower quartile that a percentile band is.",
+    )
+    band_floors: _ByBand = Field(
+        (0.01, 0.015, 0.02, 0.025),
+        description="The least that a percentile band is, as a CDS spread. For options it is the "
+        "PD that this spread implies at a 60% LGD.",
     )
     resilient_banks: dict[str, str] = Field(
         {},
@@ -39,7 +50,10 @@ class SystemicSettings(Settings):
 
 @dataclass(frozen=True)
 class Source:
-    """Where a bank's level comes from. `id` is the suffix of the measures built on it."""
+    """Where a bank's level comes from. `id` is the suffix of the measures built on it.
+
+    `per_spread` is the level that a CDS spread stands for, as a multiple of that spread.
+    """
 
     id: str
     title: str
@@ -51,6 +65,7 @@ class Source:
     horizon: float | None
     when_absent: str
     inherited_flags: tuple[str, ...] = ()
+    per_spread: float = 1.0
 
 
 CDS = Source(
@@ -76,6 +91,7 @@ OPTIONS = Source(
     horizon=None,
     when_absent="Import a history of option chains.",
     inherited_flags=("poor_fit", "above_bound"),
+    per_spread=220 / 365 / _LGD,
 )
 OPTION_PD = Source(
     id="option_pd",
@@ -88,6 +104,7 @@ OPTION_PD = Source(
     horizon=None,
     when_absent="Import a history of option chains with expiries of 6 to 18 months.",
     inherited_flags=("poor_fit", "weakly_identified"),
+    per_spread=1 / _LGD,
 )
 SOURCES = {source.id: source for source in (CDS, OPTIONS, OPTION_PD)}
 
@@ -165,7 +182,7 @@ def _models(source: Source) -> tuple[Model, Model]:
         flags=_FLAGS,
         settings=SystemicSettings,
         settings_name="systemic",
-        version=2,
+        version=3,
     )
     as_known = [
         replace(
@@ -189,7 +206,7 @@ def _models(source: Source) -> tuple[Model, Model]:
         name=f"{hindsight.name}, as known",
         module="bankrisk.fitting.systemic.as_known",
         measures=(*as_known, own_history),
-        version=1,
+        version=2,
     )
 
 

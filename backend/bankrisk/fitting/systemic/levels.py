@@ -7,8 +7,9 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.engine import registry
 from bankrisk.fitting.inputs.cached_histories import Series, history
-from bankrisk.fitting.inputs.estimate_grids import Panel
+from bankrisk.fitting.inputs.estimate_grids import Panel, aligned
 from bankrisk.fitting.systemic.catalogue import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
@@ -17,7 +18,7 @@ from bankrisk.quant.systemic import views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.directory.institutions import Institution
-from bankrisk.store.results import day_notes
+from bankrisk.store.results import day_notes, fits
 from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.warning import events
 
@@ -56,6 +57,13 @@ class GroupLevels:
     def current(self) -> Floats:
         return views.current_levels(self.dates, self.values, self.exited)
 
+    def on_grid(self, other: Panel) -> Floats:
+        """Another panel's values on these days and banks, NaN where it has none."""
+        places = {column: place for place, column in enumerate(other.columns)}
+        padded = np.column_stack([other.values, np.full(len(other.dates), np.nan)])
+        columns = [places.get(bank, -1) for bank in self.banks]
+        return aligned(padded[:, columns], other.dates, self.dates)
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -67,9 +75,16 @@ class Choices:
 
 
 def read_panel(cache: GroupCache, series: Series) -> tuple[Panel, list[Institution]]:
-    """The whole history of the cache's group, and the member of each column."""
-    connection = cache.connection
-    members = institutions.listing(connection, groups.get(connection, cache.group).members)
+    """The whole history of the cache's group, and the member of each column.
+
+    A member for which the series' model has no answer gets no column, and so costs nothing.
+    """
+    connection, model = cache.connection, registry.estimator(series.measure).id
+    everyone = groups.get(connection, cache.group).members
+    outcomes = fits.last_outcomes(connection, model, everyone).values()
+    members = institutions.listing(
+        connection, [o.subject for o in outcomes if o.status != "skipped"]
+    )
     return history(cache, series, members), members
 
 
@@ -100,12 +115,16 @@ def read_levels_as_known(cache: GroupCache, source: Source) -> GroupLevels:
 def read_choices(
     connection: sa.Connection, settings: SystemicSettings, group: str, levels: GroupLevels
 ) -> Choices:
-    rule = BandRule(reference_episodes(connection), settings.band_percentiles)
+    floors = tuple(spread * levels.source.per_spread for spread in settings.band_floors)
+    episodes = reference_episodes(connection)
+    rule = BandRule(episodes, settings.band_percentiles, settings.band_multiples, floors)
     if (name := settings.resilient_banks.get(group)) is None:
         return Choices(rule, None, None)
     if (bank := institutions.find(connection, name)) in levels.banks:
         return Choices(rule, levels.banks.index(str(bank)), None)
-    return Choices(rule, None, f"{name} is not in this group, so the reference bank is automatic.")
+    is_member = bank in groups.get(connection, group).members
+    fault = f"has no {levels.source.noun}" if is_member else "is not in this group"
+    return Choices(rule, None, f"{name} {fault}, so the reference bank is automatic.")
 
 
 def reference_episodes(connection: sa.Connection) -> list[Episode | None]:

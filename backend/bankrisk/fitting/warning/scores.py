@@ -6,7 +6,6 @@ import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.inputs.cached_histories import Series
-from bankrisk.fitting.inputs.estimate_grids import aligned
 from bankrisk.fitting.systemic.catalogue import CDS, OPTIONS, SOURCES, SystemicSettings
 from bankrisk.fitting.systemic.levels import (
     GroupLevels,
@@ -90,9 +89,8 @@ class Scorer:
                 return levels.values
             case "inversion":
                 short, _ = read_panel(self._cache, _SHORT_END)
-                return signals.inversion(aligned(short.values, short.dates, dates), levels.values)
+                return signals.inversion(levels.on_grid(short), levels.values)
             case "divergence":
                 other = self.levels(OPTIONS.id if source == CDS.id else CDS.id)
-                against = aligned(other.values, other.dates, dates)
-                return signals.divergence(dates, levels.values, against)
+                return signals.divergence(dates, levels.values, levels.on_grid(other.panel))
         return _OF_LEVELS[signal](dates, levels.values)

@@ -78,12 +78,16 @@ def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> 
 
     def replay(scores: Scores, trigger: Trigger) -> Backtest:
         banks, of_group = scores.levels.banks, scores.values.ndim == 1
+        # A bank without data has no column, and is given a blank one.
+        banks = list(dict.fromkeys([*banks, *(event.institution for event in events)]))
+        values = scores.values
+        if not of_group:
+            blanks = ((0, 0), (0, len(banks) - values.shape[1]))
+            values = np.pad(values, blanks, constant_values=np.nan)
         placed = [
             DistressEvent(0 if of_group else banks.index(e.institution), e.date) for e in events
         ]
-        return backtest(
-            scores.levels.dates, scores.values, trigger, placed, horizon_days=horizon_days
-        )
+        return backtest(scores.levels.dates, values, trigger, placed, horizon_days=horizon_days)
 
     records, idle = [], {}
     for rule in alert_rules.listing(connection):
