@@ -3,6 +3,7 @@
 The readers check cells against this list, and the catalogue offers each entry as a measure.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -159,3 +160,14 @@ _OF_THE_MARKET = {
 }
 
 SERIES = _OF_INSTITUTIONS | _OF_THE_MARKET
+# Each currency's curve is a measure too, such as rates_usd. This name stands for them all.
+RATES = "rates"
+
+
+def curve_currency(measure: str) -> str | None:
+    found = re.fullmatch(rf"{RATES}_([a-z]{{3}})", measure)
+    return found[1].upper() if found else None
+
+
+def is_stored_input(measure: str) -> bool:
+    return measure in SERIES or curve_currency(measure) is not None

@@ -27,7 +27,7 @@ class Written:
         return self.added + self.changed + self.removed
 
 
-def known(table: sa.Table, as_of: datetime | None = None) -> Condition:
+def known(table: sa.Table | sa.Alias, as_of: datetime | None = None) -> Condition:
     """The rows in force now, or at `as_of`: one per key.
 
     Time is kept on the import or fit and stamped just before it commits, so all of its rows
@@ -35,8 +35,7 @@ def known(table: sa.Table, as_of: datetime | None = None) -> Condition:
     """
     if as_of is None:
         return table.c.superseded_by.is_(None)
-    writer = table.info["writer"]
-    log = imports if writer == "import_id" else fits
+    writer, log = ("import_id", imports) if "import_id" in table.c else ("fit_id", fits)
     later = sa.select(log.c.id).where(log.c.known_at > as_of).correlate(None)
     return sa.and_(
         table.c[writer].not_in(later),

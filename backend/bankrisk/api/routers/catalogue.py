@@ -1,5 +1,6 @@
 """What can be estimated: measures, flags, models with their settings, and method pages."""
 
+from dataclasses import replace
 from typing import Any
 
 from fastapi import APIRouter
@@ -11,7 +12,9 @@ from bankrisk.bundled import bundled_folder
 from bankrisk.errors import NotFoundError
 from bankrisk.fitting.engine import registry, settings
 from bankrisk.fitting.engine.specs import Flag, Model
+from bankrisk.fitting.engine.stored_inputs import INPUTS
 from bankrisk.jobs.queue import queue_fit
+from bankrisk.store.inputs import as_estimates
 
 router = APIRouter(tags=["catalogue"])
 
@@ -30,7 +33,9 @@ class MeasureEntry(BaseModel):
     description: str
     unit: str
     display: Display
-    basis: str = Field(description="A market quote, or a risk-neutral or physical estimate.")
+    basis: str = Field(
+        description="market quote, reported, or a risk-neutral or physical estimate."
+    )
     worse: str = Field(description="Which direction means more risk: higher or lower.")
     subject: str = Field(description="institution, group, or peer (a bank set against a group).")
     has_horizons: bool
@@ -56,11 +61,14 @@ class MethodPage(BaseModel):
 
 @router.get("/measures", response_model=Reply[list[MeasureEntry]])
 def list_measures(context: Context) -> Any:
+    """The estimates, and then the stored inputs, whose `model` is `inputs`."""
+    curves = map(registry.measure, as_estimates.curve_measures(context.connection))
+    inputs = replace(INPUTS, measures=(*INPUTS.measures, *curves))
     entries = [
         vars(measure)
         | {"unit": measure.unit.name, "display": vars(measure.unit)}
         | {"model": model.id, "method": model.method}
-        for model in registry.models().values()
+        for model in (*registry.models().values(), inputs)
         for measure in model.measures
     ]
     return context.reply(entries)
@@ -73,7 +81,9 @@ def list_flags(context: Context) -> Any:
 
 @router.get("/models", response_model=Reply[list[ModelEntry]])
 def list_models(context: Context) -> Any:
-    return context.reply([_model_entry(context, model) for model in registry.models().values()])
+    """The last, `inputs`, stands for the stored inputs and is never fitted."""
+    listed = (*registry.models().values(), INPUTS)
+    return context.reply([_model_entry(context, model) for model in listed])
 
 
 @router.patch("/models/{model_id}/settings", response_model=Reply[ModelEntry])

@@ -18,6 +18,8 @@ from bankrisk.fitting.engine import registry
 from bankrisk.operations.estimates import exporting, selecting
 from bankrisk.operations.estimates.selecting import EstimateQuery, UpdatedAfter
 from bankrisk.operations.estimates.thinning import thinned
+from bankrisk.series import is_stored_input
+from bankrisk.store.inputs import as_estimates
 from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
 
@@ -43,7 +45,7 @@ class Estimate(BaseModel):
     horizon: float | None = Field(description="In years.")
     value: float
     flags: list[str]
-    fit_id: int
+    fit_id: int = Field(description="For a stored input, minus the id of its import.")
 
 
 class Series(BaseModel):
@@ -143,6 +145,8 @@ def _select(context: RequestContext, query: PolledQuery) -> tuple[Selection, dic
     selection = selecting.select(context.connection, query)
     if query.updated_after is None:
         return selection, {}
+    if any(map(is_stored_input, selection.measures)):
+        raise InvalidRequestError("updated_after follows fits. For stored inputs, poll /imports.")
     meta = {"next_updated_after": fits.settled_until(context.connection) or query.updated_after}
     return replace(selection, updated_after=query.updated_after), meta
 
@@ -156,6 +160,8 @@ def _reply(
     **meta: Any,
 ) -> Response:
     used = fits.provenance(context.connection, list({row["fit_id"] for row in rows}))
+    if imported := as_estimates.provenance(context.connection, rows):
+        meta["imports"] = imported
     return context.large_reply(
         rows,
         selecting.reasons_for_gaps(context.connection, selection) if explain else [],

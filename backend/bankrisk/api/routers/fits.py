@@ -59,7 +59,7 @@ def list_fits(
 ) -> Any:
     """Newest first."""
     which = fits.FitFilter(
-        models=[registry.model(name).id for name in model] or None,
+        models=[registry.model(name, or_inputs=True).id for name in model] or None,
         subjects=resolve_subjects(context.connection, institution),
         as_of=as_of,
         latest=latest,

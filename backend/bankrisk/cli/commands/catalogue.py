@@ -16,15 +16,17 @@ commands = typer.Typer()
 def measures() -> None:
     """List the measures that can be exported, and the models that estimate them."""
     from bankrisk.fitting.engine import registry
+    from bankrisk.fitting.engine.specs import RATE
+    from bankrisk.fitting.engine.stored_inputs import INPUTS
+    from bankrisk.series import RATES
 
-    print_table(
-        ("measure", "model", "name", "unit"),
-        (
-            (measure.id, model.id, measure.name, measure.unit.name)
-            for model in registry.models().values()
-            for measure in model.measures
-        ),
-    )
+    rows = [
+        (measure.id, model.id, measure.name, measure.unit.name)
+        for model in (*registry.models().values(), INPUTS)
+        for measure in model.measures
+    ]
+    curves = (RATES, INPUTS.id, "Riskless rates; of one currency as rates_usd", RATE.name)
+    print_table(("measure", "model", "name", "unit"), [*rows, curves])
 
 
 @commands.command("settings")

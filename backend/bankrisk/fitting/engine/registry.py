@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 
 from bankrisk.discovery import modules_of
 from bankrisk.errors import NotFoundError
+from bankrisk.fitting.engine import stored_inputs
 from bankrisk.fitting.engine.specs import Flag, Measure, Model
 
 SIMULATED = Flag("simulated", "Simulated", "From the demo's made-up market; not a real bank.")
@@ -31,9 +32,13 @@ def flags() -> dict[str, Flag]:
     return declared | {SIMULATED.id: SIMULATED}
 
 
-def model(name: str) -> Model:
+def model(name: str, *, or_inputs: bool = False) -> Model:
     """By its own id, or by that of a measure which it estimates."""
     wanted = name.lower()
+    if wanted == stored_inputs.INPUTS.id or stored_inputs.measure(wanted):
+        if or_inputs:
+            return stored_inputs.INPUTS
+        raise NotFoundError(f"There is no model {name!r}: stored inputs are imported, not fitted.")
     if wanted in models():
         return models()[wanted]
     if wanted in measures():
@@ -43,13 +48,19 @@ def model(name: str) -> Model:
 
 def estimator(measure_id: str) -> Model:
     """The model that estimates a measure, even where another model has the measure's id."""
-    return next(m for m in models().values() if any(measure_id == each.id for each in m.measures))
+    fitted = (m for m in models().values() if any(measure_id == each.id for each in m.measures))
+    return stored_inputs.INPUTS if stored_inputs.measure(measure_id) else next(fitted)
 
 
 def measure(name: str) -> Measure:
-    if found := measures().get(name.lower()):
+    """An estimate or a stored input."""
+    if found := measures().get(name.lower()) or stored_inputs.measure(name.lower()):
         return found
-    raise NotFoundError(f"There is no measure {name!r}. The measures are: {', '.join(measures())}.")
+    inputs = ", ".join(each.id for each in stored_inputs.INPUTS.measures)
+    raise NotFoundError(
+        f"There is no measure {name!r}. The measures are: {', '.join(measures())}. "
+        f"The stored inputs are: {inputs}, rates."
+    )
 
 
 def with_upstream(model_ids: Iterable[str]) -> list[Model]:

@@ -1,6 +1,7 @@
 """From the words of a query to a selection of estimates, and from points to public rows."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from typing import Annotated, Any
 
@@ -9,9 +10,11 @@ from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_valid
 
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.engine import registry
+from bankrisk.series import RATES, is_stored_input
 from bankrisk.store.directory import groups, institutions
+from bankrisk.store.inputs import as_estimates
 from bankrisk.store.postgres import pruning
-from bankrisk.store.results import fits
+from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
 from bankrisk.tiers import Tier
 
@@ -49,7 +52,7 @@ UpdatedAfter = Annotated[
 
 
 class EstimateQuery(BaseModel):
-    measure: list[str] = Field([], description="Measure ids; all when absent.")
+    measure: list[str] = Field([], description="Measure ids; all but stored inputs when absent.")
     institution: list[str] = Field(
         [], description="Ids or aliases. A group's id selects the group and its members."
     )
@@ -71,7 +74,7 @@ def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
         raise InvalidRequestError(f"start ({query.start}) is after end ({query.end}).")
     pruning.refuse_if_pruned(connection, query.as_of)
     return Selection(
-        measures=[registry.measure(name).id for name in query.measure or registry.measures()],
+        measures=_measure_ids(connection, query.measure) or list(registry.measures()),
         subjects=resolve_subjects(connection, query.institution),
         tier=query.tier,
         horizons=query.horizon,
@@ -80,6 +83,15 @@ def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
         as_of=query.as_of,
         peer_group="all" if query.group == "all" else groups.get(connection, query.group).id,
     )
+
+
+def _measure_ids(connection: sa.Connection, names: Sequence[str]) -> list[str]:
+    def ids(name: str) -> list[str]:
+        if name.lower() == RATES:
+            return as_estimates.curve_measures(connection) or [f"{RATES}_usd"]
+        return [registry.measure(name).id]
+
+    return [found for name in names for found in ids(name)]
 
 
 def resolve_subjects(connection: sa.Connection, names: Sequence[str]) -> list[str] | None:
@@ -128,5 +140,17 @@ def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[st
         for fit in fits.outcomes(connection, which)
         if fit.reason
     ]
+    reasons += _inputs_lacking(connection, selection)
     hidden = len(reasons) - _REASONS_SHOWN
     return reasons[:_REASONS_SHOWN] + [f"And {hidden} more; see the fits."] * (hidden > 0)
+
+
+def _inputs_lacking(connection: sa.Connection, selection: Selection) -> list[str]:
+    reasons = []
+    for measure in map(registry.measure, filter(is_stored_input, selection.measures)):
+        own = replace(selection, measures=[measure.id])
+        if measure.subject == "group" and own.subjects and own.peer_group not in own.subjects:
+            reasons.append(f"{measure.name}: it is the whole market's, so name no institution.")
+        elif not estimate_reads.latest(connection, own):
+            reasons.append(f"{measure.name}: none has been imported for this selection.")
+    return reasons

@@ -7,6 +7,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.stored_inputs import INPUTS
 from bankrisk.store.inputs import imports, sources
 from bankrisk.store.results.remembered import remembered
 
@@ -32,6 +33,7 @@ def sources_of(
     end: date | None,
 ) -> list[Source]:
     read = {name for model in registry.with_upstream(models) for name in model.inputs}
+    read |= set(INPUTS.inputs if INPUTS.id in models else ())
 
     def of_table(name: str) -> dict[str, list[str]]:
         asked = (imports.input_tables()[name], institutions, start, end)

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from bankrisk.store.directory.groups import ALL_BANKS
+from bankrisk.store.inputs import as_estimates
 from bankrisk.store.postgres.bulk import each_text, read_frame, read_table
 from bankrisk.store.results.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.tables.reference import groups, institutions
@@ -66,6 +67,9 @@ def batches(connection: sa.Connection, selection: Selection) -> Iterator[Sequenc
 
 def latest(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[Any]]:
     """Each series' last curve. One index probe per series keeps this flat as history grows."""
+    if len(parts := as_estimates.apart(selection.measures)) > 1:
+        found = (latest(connection, replace(selection, measures=part)) for part in parts)
+        return sorted((point for points in found for point in points), key=position)
     everyone = sa.union_all(
         sa.select(institutions.c.id), sa.select(groups.c.id), sa.select(sa.literal(ALL_BANKS))
     )
@@ -230,6 +234,7 @@ def _points(curves: sa.Subquery, selection: Selection) -> sa.Select[Any]:
     ).select_from(source)
     if len(horizons) > 1:
         query = query.where(curves.c.horizons[place].in_(horizons))
+    query = as_estimates.included(query, selection.measures, selection.peer_group, selection.as_of)
     return query.order_by(*curves.c[*_KEY], place)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
+from bankrisk.store.inputs import as_estimates
 from bankrisk.store.postgres.bulk import each_text, read_table
 from bankrisk.store.results.estimate_reads import Selection
 from bankrisk.store.results.estimate_writes import HORIZON_DECIMALS
@@ -72,4 +73,5 @@ def _points(selection: Selection, subject: Any) -> sa.Select[*tuple[Any, ...]]:
         conditions.append(place.is_not(None))
     value = estimates.c.points[place].label("value")
     query = sa.select(estimates.c.subject, estimates.c.date, value)
+    query = as_estimates.included(query, selection.measures, selection.peer_group, selection.as_of)
     return query.where(*conditions).correlate_except(estimates)

@@ -27,7 +27,8 @@ _lock = threading.Lock()
 def remembered(connection: sa.Connection, question: object, work: Callable[[], _Answer]) -> _Answer:
     """The text of `question` must hold all that the answer depends on, but for stored results and
     inputs. The answer is shared, so nobody may change it."""
-    state = tuple(connection.execute(_STATE).one())
+    # The present state even under as_of, since a purge changes the past.
+    state = tuple(connection.execute(_STATE, execution_options={"present": True}).one())
     key = (repr(question), connection.get_execution_options().get("as_of"), state)
     with _lock:
         kept = _answers.setdefault(connection.engine, OrderedDict())
