@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import urlencode
 
 import httpx
 from a2wsgi import ASGIMiddleware
@@ -10,6 +11,8 @@ from starlette.types import Receive, Scope, Send
 from bankrisk.api import PREFIX
 from bankrisk.api.access.policy import Caller
 from bankrisk.api.app import create_routes
+from bankrisk.api.query_parameters import has_a_past
+from bankrisk.cli.as_of import moment
 from bankrisk.cli.session import database
 from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
@@ -17,19 +20,23 @@ from bankrisk_dashboard.common.client import ApiClient, ApiError
 
 
 @contextmanager
-def own_api(*, demo: bool) -> Iterator[ApiClient]:
+def own_api(*, demo: bool, as_of: str | None = None) -> Iterator[ApiClient]:
     """No port is opened. Like every command it needs no login, as it holds the database itself."""
+    then = moment(as_of)
     with database(demo=demo) as engine:
         routes = create_routes(engine)
 
         async def as_viewer(scope: Scope, receive: Receive, send: Send) -> None:
-            await routes({**scope, "state": {"caller": Caller(None, "viewer")}}, receive, send)
+            scope = {**scope, "state": {"caller": Caller(None, "viewer")}}
+            if then and has_a_past(scope["path"]):
+                scope["query_string"] += f"&{urlencode({'as_of': then.isoformat()})}".encode()
+            await routes(scope, receive, send)
 
         transport = httpx.WSGITransport(ASGIMiddleware(as_viewer))  # type: ignore[arg-type]
         api = ApiClient(f"http://localhost{PREFIX}", transport)
         try:
             yield api
-            if api.get("/health").data["pending_fits"]:
+            if not then and api.get("/health").data["pending_fits"]:
                 warn("Some inputs have changed since the last fit. Run `bankrisk fit`.")
         except ApiError as error:
             raise InvalidRequestError(str(error)) from error

@@ -4,7 +4,7 @@ from typing import Any
 
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards
-from bankrisk_dashboard.importing import coverage, feeds, history, names
+from bankrisk_dashboard.importing import coverage, feeds, history, merges, names
 
 
 def sections(view: View) -> list[Any]:
@@ -12,6 +12,7 @@ def sections(view: View) -> list[Any]:
         *coverage.sections(view),
         history.card(view),
         names.card(view),
+        merges.card(view),
         cards.columns(feeds.templates_card(view), feeds.inbox_card(view)),
         feeds.mappings_card(view),
     ]

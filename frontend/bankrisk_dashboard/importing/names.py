@@ -27,7 +27,7 @@ def card(view: View) -> Any:
     def choice(field: str, label: str) -> Any:
         return forms.choice(_FORM, field, label, names, None, searchable=True, w=280)
 
-    question = "Its data and aliases move to the one that remains. This cannot be undone."
+    question = "Its data and aliases move to the one that remains. You can undo this below."
     merge = [
         choice("duplicate", "Merge"),
         choice("keeper", "Into"),

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bankrisk.cli.session import transaction
+from bankrisk.cli.as_of import AsOf, reading, refuse_with_a_change
 from bankrisk.cli.terminal import output, print_table
 from bankrisk.errors import InvalidRequestError
 
@@ -36,6 +36,7 @@ def show_or_change_settings(
         list[str] | None,
         typer.Argument(metavar="[NAME=VALUE]...", help="NAME= restores the default."),
     ] = None,
+    as_of: AsOf = None,
 ) -> None:
     """Show models' settings, or change one model's and queue its refit."""
     from bankrisk.fitting.engine import registry, settings
@@ -43,7 +44,9 @@ def show_or_change_settings(
 
     models = [registry.model(model)] if model else list(registry.models().values())
     values = dict(map(_assignment, assignments or ()))
-    with transaction() as connection:
+    if values:
+        refuse_with_a_change(as_of)
+    with reading(as_of) as connection:
         changed = bool(values) and settings.change(connection, models[0], values)
         if changed:
             queue_fit(connection)

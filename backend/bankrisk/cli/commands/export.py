@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from bankrisk.cli.as_of import AsOf, reading
 from bankrisk.cli.output import target
-from bankrisk.cli.session import Demo, transaction
+from bankrisk.cli.session import Demo
 from bankrisk.cli.terminal import warn
 from bankrisk.errors import InvalidRequestError
 from bankrisk.tiers import Tier
@@ -30,9 +31,7 @@ def export(
     group: Annotated[str, typer.Option(help="For measures that compare with peers.")] = "all",
     start: Day = None,
     end: Day = None,
-    as_of: Annotated[
-        str | None, typer.Option(metavar="T", help="What was known at this date or time (UTC).")
-    ] = None,
+    as_of: AsOf = None,
     file_format: Annotated[
         Literal["csv", "json", "xlsx", "parquet"] | None,
         typer.Option("--format", help="By default the output's ending, or csv."),
@@ -42,7 +41,7 @@ def export(
     ] = None,
     demo: Demo = False,
 ) -> None:
-    """Write a measure's estimates, as decimals, in the API's columns."""
+    """Write a measure's estimates or a stored input, as decimals, in the API's columns."""
     from bankrisk.operations.estimates import exporting, selecting
     from bankrisk.store.jobs import pending
     from bankrisk.store.results import estimate_reads
@@ -57,7 +56,7 @@ def export(
         {"measure": [measure], "institution": institution or [], "horizon": horizon or []}
         | {"tier": tier, "group": group, "start": start, "end": end, "as_of": as_of}
     )
-    with transaction(demo=demo) as connection:
+    with reading(as_of, demo=demo) as connection:
         selection = selecting.select(connection, query)
         with target(output) as file:
             exporting.WRITERS[chosen](exporting.row_batches(connection, selection), file)

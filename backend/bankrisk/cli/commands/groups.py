@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bankrisk.cli.as_of import AsOf, reading, refuse_with_a_change
 from bankrisk.cli.session import transaction
 from bankrisk.cli.terminal import print_table
 
@@ -14,12 +15,13 @@ commands = typer.Typer(name="groups", help="List peer groups, define one, or rem
 
 
 @commands.callback(invoke_without_command=True)
-def list_groups(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
-        from bankrisk.store.directory import groups
+def list_groups(context: typer.Context, as_of: AsOf = None) -> None:
+    if context.invoked_subcommand is not None:
+        return refuse_with_a_change(as_of)
+    from bankrisk.store.directory import groups
 
-        with transaction() as connection:
-            _show(groups.listing(connection))
+    with reading(as_of) as connection:
+        _show(groups.listing(connection))
 
 
 @commands.command("set")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from bankrisk.cli.as_of import AsOf, reading, refuse_with_a_change
 from bankrisk.cli.session import transaction
 from bankrisk.cli.terminal import output, print_table, warn
 
@@ -12,12 +13,12 @@ _LISTED = 50
 
 
 @commands.callback(invoke_without_command=True)
-def list_imports(context: typer.Context) -> None:
+def list_imports(context: typer.Context, as_of: AsOf = None) -> None:
     if context.invoked_subcommand is not None:
-        return
+        return refuse_with_a_change(as_of)
     from bankrisk.store.inputs import imports
 
-    with transaction() as connection:
+    with reading(as_of) as connection:
         records = imports.listing(connection, None, _LISTED)
     rows = (
         (
@@ -53,12 +54,14 @@ def withdraw(import_id: Annotated[int, typer.Argument(metavar="ID", min=1, max=2
 @commands.command()
 def mappings(
     remove: Annotated[str | None, typer.Option(metavar="NAME", help="Forget this one.")] = None,
+    as_of: AsOf = None,
 ) -> None:
     """List the mappings saved with `import --save-mapping`."""
     from bankrisk.operations.importing import mappings as import_mappings
 
-    with transaction() as connection:
+    with reading(as_of) as connection:
         if remove:
+            refuse_with_a_change(as_of)
             import_mappings.remove(connection, remove)
         saved = import_mappings.listing(connection)
     rows = ((each.name, ",".join(each.headers), each.options) for each in saved)

@@ -4,22 +4,24 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from bankrisk.cli.as_of import AsOf, reading, refuse_with_a_change
 from bankrisk.cli.session import transaction
-from bankrisk.cli.terminal import print_table
+from bankrisk.cli.terminal import output, print_table, warn
 
 if TYPE_CHECKING:
     from bankrisk.store.directory.institutions import Institution
 
-commands = typer.Typer(name="institutions", help="List institutions, edit one, or merge two.")
+commands = typer.Typer(name="institutions", help="List institutions, edit one, merge or part two.")
 
 
 @commands.callback(invoke_without_command=True)
-def list_institutions(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
-        from bankrisk.store.directory import institutions
+def list_institutions(context: typer.Context, as_of: AsOf = None) -> None:
+    if context.invoked_subcommand is not None:
+        return refuse_with_a_change(as_of)
+    from bankrisk.store.directory import institutions
 
-        with transaction() as connection:
-            _show(institutions.listing(connection))
+    with reading(as_of) as connection:
+        _show(institutions.listing(connection))
 
 
 @commands.command("set")
@@ -53,6 +55,19 @@ def merge(duplicate: str, into: str) -> None:
     with transaction() as connection:
         merged = membership.merge_institutions(connection, duplicate, into)
     _show([merged])
+
+
+@commands.command()
+def unmerge(duplicate: str) -> None:
+    """Undo a merge: DUPLICATE gets back its data, aliases and groups."""
+    from bankrisk.operations.directory import unmerging
+
+    with transaction() as connection:
+        undone = unmerging.unmerge(connection, duplicate)
+    _show([undone.institution])
+    for warning in undone.warnings:
+        warn(warning)
+    output.print("Fits are queued: a running server does them, or run `bankrisk fit`.")
 
 
 def _show(listed: list["Institution"]) -> None:

@@ -13,7 +13,7 @@ from bankrisk.fitting.engine import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
 from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
-from bankrisk.store.directory import groups, institutions, watchlists
+from bankrisk.store.directory import groups, institutions, merges, watchlists
 from bankrisk.store.directory.groups import Group
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.inputs import imports
@@ -63,7 +63,7 @@ def merge_institutions(
     if duplicate == keeper:
         raise InvalidRequestError(f"{duplicate_name!r} and {keeper_name!r} are both {keeper}.")
     import_id = imports.begin(
-        connection, file_name=f"{duplicate} merged into {keeper}", layout="merge", options={}
+        connection, file_name=merges.title(duplicate, keeper), layout=imports.MERGE, options={}
     )
     changes = imports.move_rows(connection, duplicate, keeper, import_id)
     institutions.retire_into(connection, duplicate, keeper)
@@ -78,7 +78,7 @@ def merge_institutions(
     planning.note_changes(
         connection, [*changes, Change(MEMBERSHIP, keeper), Change(NATIONALITY, keeper)]
     )
-    _refit(connection, "institution", duplicate)
+    refit(connection, "institution", duplicate)
     imports.finish(connection, import_id, {})
     return institutions.get(connection, keeper)
 
@@ -105,7 +105,7 @@ def save_group(
     imports.take_turn(connection)
     ids = [institutions.resolve(connection, member) for member in members]
     groups.save(connection, Group(group_id.lower(), name, ids))
-    _refit(connection, "group", group_id.lower())
+    refit(connection, "group", group_id.lower())
     return groups.get(connection, group_id)
 
 
@@ -113,10 +113,10 @@ def remove_group(connection: sa.Connection, group_id: str) -> None:
     imports.take_turn(connection)
     group = groups.get(connection, group_id)
     groups.remove(connection, group.id)
-    _refit(connection, "group", group.id)
+    refit(connection, "group", group.id)
 
 
-def _refit(connection: sa.Connection, kind: str, subject: str) -> None:
+def refit(connection: sa.Connection, kind: str, subject: str) -> None:
     """For a subject that is gone, the refit withdraws its estimates."""
     for model in registry.models().values():
         if model.subject == kind:

@@ -54,6 +54,9 @@ def _check(connection: sa.Connection, record: sa.RowMapping) -> None:
         raise ConflictError(f"Import {record['id']} has been withdrawn already.")
     if record["layout"] == imports.WITHDRAWAL:
         raise ConflictError("To undo a withdrawal, import the file again.")
+    if record["layout"] == imports.MERGE:
+        merged = record["file_name"].split()[0]
+        raise ConflictError(f"To undo a merge, run: bankrisk institutions unmerge {merged}")
     if not record["summary"].get("tables"):
         raise ConflictError(
             f"Import {record['id']} changed institutions and brought no data to withdraw. "

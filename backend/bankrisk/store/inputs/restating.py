@@ -1,5 +1,6 @@
-"""Putting input rows back to what they would be had an import never been made."""
+"""Putting input rows back to what they would be had an import or a merge never been made."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,11 @@ from sqlalchemy.dialects.postgresql import distinct_on
 from bankrisk.store import vintages
 from bankrisk.store.changes import Change
 from bankrisk.store.inputs import imports
+from bankrisk.store.tables.inputs import imports as log
 from bankrisk.store.tables.reference import institutions
+
+# The option of a log entry which says that some imports' rows belong to another institution.
+HANDED_OVER = "handed_over"
 
 
 @dataclass(frozen=True)
@@ -25,13 +30,38 @@ def undo(connection: sa.Connection, table: sa.Table, withdrawn: int, writer: int
     The log entry `writer` has to name the withdrawn import already. It supersedes rows and writes
     the restored ones anew, so that every earlier time reads as it did.
     """
-    names, values = table.info["keys"], table.info["values"]
-    # After a merge, a row stands for the institution that remains.
-    keys = [_after_merges(connection, c) if c.name == "institution" else c for c in table.c[*names]]
+    keys = _keys(connection, table)
     touched = sa.select(*keys).where(table.c.import_id == withdrawn).distinct().subquery()
-    own_first = (
-        [(table.c.institution == touched.c.institution).desc()] if "institution" in names else []
-    )
+    superseded, restored = _restate(connection, table, touched, withdrawn, writer)
+    changes = imports.changes_in(connection, table, table.c.superseded_by == writer)
+    return Restated(superseded - restored, restored, changes)
+
+
+def part(
+    connection: sa.Connection, table: sa.Table, duplicate: str, keeper: str, merge: int, writer: int
+) -> Restated:
+    """As `undo` for a merge, once the duplicate is an institution again: each takes its own."""
+    owner, *others = _keys(connection, table)
+    its_own = sa.select(*others).where(owner == duplicate)
+    touched = sa.union(
+        *(
+            its_own.add_columns(sa.cast(each, table.c.institution.type).label("institution"))
+            for each in (duplicate, keeper)
+        )
+    ).subquery()
+    _, restored = _restate(connection, table, touched, merge, writer)
+    restated = sa.or_(table.c.superseded_by == writer, table.c.import_id == writer)
+    return Restated(0, restored, imports.changes_in(connection, table, restated))
+
+
+def _restate(
+    connection: sa.Connection, table: sa.Table, touched: sa.Subquery, withdrawn: int, writer: int
+) -> tuple[int, int]:
+    """How many rows were superseded, and how many were written anew."""
+    names, values, keys = table.info["keys"], table.info["values"], _keys(connection, table)
+    own_first = []
+    if "institution" in names:
+        own_first.append((_as_handed_over(connection, table) == touched.c.institution).desc())
     standing = (
         sa.select(*touched.c, *table.c[*values], table.c.import_id)
         .outerjoin_from(
@@ -64,8 +94,40 @@ def undo(connection: sa.Connection, table: sa.Table, withdrawn: int, writer: int
     restored = connection.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
     connection.execute(sa.text("SET LOCAL enable_nestloop = on"))
     wanted.drop(connection)
-    changes = imports.changes_in(connection, table, table.c.superseded_by == writer)
-    return Restated(superseded - restored, restored, changes)
+    return superseded, restored
+
+
+def _keys(connection: sa.Connection, table: sa.Table) -> list[Any]:
+    """The key columns. A row stands for the institution that has its data today."""
+    return [
+        _after_merges(connection, _as_handed_over(connection, table)).label(column.name)
+        if column.name == "institution"
+        else column
+        for column in table.c[*table.info["keys"]]
+    ]
+
+
+def _as_handed_over(connection: sa.Connection, table: sa.Table) -> sa.ColumnElement[str]:
+    handed = log.c.options[HANDED_OVER]
+    query = sa.select(handed).where(log.c.layout == imports.WITHDRAWAL, handed.is_not(None))
+    owners: dict[tuple[int, str], str] = {}
+    for entry in connection.scalars(query.order_by(log.c.id)):
+        held = [
+            (each, stored)
+            for (each, stored), owner in owners.items()
+            if owner == entry["from"] and each in entry["imports"]
+        ]
+        stored_with_it = [(each, entry["from"]) for each in entry["imports"]]
+        owners |= dict.fromkeys([*held, *stored_with_it], entry["to"])
+    column = table.c.institution
+    by_move = defaultdict(list)
+    for (import_id, stored), owner in owners.items():
+        by_move[stored, owner].append(import_id)
+    moves = [
+        (sa.and_(column == stored, table.c.import_id.in_(ids)), owner)
+        for (stored, owner), ids in by_move.items()
+    ]
+    return sa.cast(sa.case(*moves, else_=column), column.type) if moves else column
 
 
 def _after_merges(connection: sa.Connection, column: sa.ColumnElement[str]) -> Any:
@@ -76,7 +138,7 @@ def _after_merges(connection: sa.Connection, column: sa.ColumnElement[str]) -> A
     for duplicate in keepers:
         while keepers[duplicate] in keepers:
             keepers[duplicate] = keepers[keepers[duplicate]]
-    return sa.case(keepers, value=column, else_=column).label("institution") if keepers else column
+    return sa.case(keepers, value=column, else_=column) if keepers else column
 
 
 def _temporary_table(connection: sa.Connection, query: sa.Select[Any]) -> sa.Table:
