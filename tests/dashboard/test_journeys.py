@@ -72,7 +72,7 @@ def test_an_analyst_compares_three_banks_and_downloads_the_chart_and_its_data(pa
     for words in (
         "CDS-implied default probability, 1Y senior",
         "probability, %",
-        "Source: bankrisk (Hazard curves), from imported CDS quotes.",
+        "Source: bankrisk (Hazard curves), from imported CDS quotes (Simulated).",
         f"Data to {formatting.day(last_day)}",
         "Simulated data",
         "Farrowdale Bank",

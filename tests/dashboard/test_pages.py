@@ -97,11 +97,11 @@ def test_the_keyboard_alone_opens_a_bank_and_keeps_its_place(page, demo_url):
     expect(page.locator("h1")).to_have_text("Kestrelby Savings")
 
     visit(page, f"{demo_url}/compare")
-    page.get_by_role("textbox", name="Period").focus()
+    page.get_by_role("textbox", name="Horizon").focus()
     for key in ("ArrowDown", "ArrowDown", "ArrowDown", "Enter"):
         page.keyboard.press(key)
-    expect(page).to_have_url(re.compile("period="))
-    expect(page.locator(".mantine-InputWrapper-root:focus")).to_contain_text("Period")
+    expect(page).to_have_url(re.compile("horizon="))
+    expect(page.locator(".mantine-InputWrapper-root:focus")).to_contain_text("Horizon")
 
 
 def test_dark_colours_reach_the_charts_and_outlast_a_reload(page, demo_url):

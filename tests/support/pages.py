@@ -12,7 +12,7 @@ TABS = [tab.path for tab in declared("tab")]
 # Every chart and grid of the page that the address bar names is on the screen.
 IS_DRAWN = """() => document.body.dataset.drawn === location.href
     && document.querySelector('main h1, main h2')
-    && !document.querySelector('main[data-dash-is-loading="true"]')
+    && !document.querySelector('main[data-dash-is-loading="true"], main .skeleton')
     && [...document.querySelectorAll('.chart')].every((each) => each.querySelector('.main-svg'))
     && [...document.querySelectorAll('.grid')].every((each) => each.querySelector('.ag-row'))"""
 _FOLLOW_LINK = """(url) => {

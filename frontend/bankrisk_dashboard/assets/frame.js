@@ -1,11 +1,14 @@
 // The header's buttons, and the colour scheme: the user's choice, or else the system's.
 (() => {
+  // The one place in the browser that knows under which path the service is published.
+  window.bankrisk = { address: (path) => document.documentElement.dataset.prefix + path };
+
   const KEY = "bankrisk-scheme";
   const systemIsDark = window.matchMedia("(prefers-color-scheme: dark)");
   const scheme = () => localStorage.getItem(KEY) ?? (systemIsDark.matches ? "dark" : "light");
   const redraw = () => window.dash_clientside.set_props("scheme", { data: scheme() });
 
-  // Before Dash starts, so that a dark page does not first flash white.
+  // This script is in the page's head, so that a dark page does not first flash white.
   document.documentElement.dataset.mantineColorScheme = scheme();
   systemIsDark.addEventListener("change", redraw);
 
@@ -14,8 +17,8 @@
       localStorage.setItem(KEY, target.dataset.scheme);
       redraw();
     } else if (target.id === "sign-out") {
-      await fetch("/api/v1/session", { method: "DELETE" });
-      window.location.assign("/login");
+      await fetch(bankrisk.address("/api/v1/session"), { method: "DELETE" });
+      window.location.assign(bankrisk.address("/login"));
     }
   });
 
@@ -25,6 +28,6 @@
   }).observe(document.documentElement, { childList: true, subtree: true });
 
   window.dash_clientside = Object.assign({}, window.dash_clientside, {
-    frame: { scheme },
+    frame: { scheme, same: (value) => value },
   });
 })();

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from bankrisk_dashboard.charts.curves import curve_figure
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
@@ -10,6 +9,7 @@ from bankrisk_dashboard.common.histories import WEEK, change
 from bankrisk_dashboard.common.view import Content, Tab, View
 from bankrisk_dashboard.components import cards
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.curves import curve_in_context
 from bankrisk_dashboard.components.flags import flag_badges, flag_explanations
 
 _CURVES = ["cds_spread", "cds_hazard", "cds_pd"]
@@ -89,8 +89,8 @@ def _curve_card(view: View, measure: Json, day: str, rows: list[Json]) -> Any:
     title = {"cds_pd": "Default probability"}.get(measure["id"], measure["name"])
     body: Any = cards.empty_state("No curve", "No hazard rate reprices this day's quotes.")
     if any(lines.values()):
-        figure = curve_figure(lines, measure, steps=measure["id"] == "cds_hazard")
-        body = chart(view, f"{measure['id']}-curve", figure, 250)
+        figure = curve_in_context(view, lines, measure, steps=measure["id"] == "cds_hazard")
+        body = chart(view, f"{measure['id']}-curve", figure, 290)
     return cards.measure_card(view, measure, body, title=f"{title}, {formatting.day(day)}")
 
 

@@ -5,7 +5,10 @@ import numpy as np
 from bankrisk_dashboard.charts import numbers, style
 from bankrisk_dashboard.common.client import Json
 
-_LONG_GAP = np.timedelta64(45, "D")
+# Longer than any run of market holidays.
+_LEAST_GAP_DAYS = 10
+_NEIGHBOURS = 5
+MOST_POINTS_MARKED = 30
 
 
 def history_figure(lines: dict[str, Json], measure: Json, marked_day: str | None = None) -> Json:
@@ -23,23 +26,70 @@ def history_figure(lines: dict[str, Json], measure: Json, marked_day: str | None
 
 
 def history_trace(label: str, series: Json, measure: Json, colour: str) -> Json:
-    """Broken at long gaps, where a line would invent values."""
+    """Broken at gaps, where a line would invent values."""
     dates, scale = list(series["dates"]), measure["display"]["scale"]
     values: list[float | None] = [float(f"{value * scale:.6g}") for value in series["values"]]
-    steps = np.diff(np.array(dates, "datetime64[D]"))
-    usual = np.median(steps) if len(steps) else _LONG_GAP
-    for gap in np.flatnonzero((steps > _LONG_GAP) & (steps > 3 * usual))[::-1]:
+    for gap in _gaps(dates, 2 * series.get("bucket_days", 0))[::-1]:
         dates.insert(gap + 1, dates[gap])
         values.insert(gap + 1, None)
     return {
         "type": "scatter",
-        "mode": "lines" if len(dates) > 30 else "lines+markers",
+        "mode": "lines" if len(dates) > MOST_POINTS_MARKED else "lines+markers",
         "name": style.plain(label),
         "x": dates,
         "y": values,
         "line": {"color": colour, "width": 1.6},
         "numbers": [numbers.of_series(label, series, measure)],
     }
+
+
+def band_traces(
+    low_label: str,
+    low: Json,
+    high_label: str,
+    high: Json,
+    measure: Json,
+    name: str,
+    fill: str = style.PEER_FILL,
+) -> list[Json]:
+    """The area between two series, which the legend calls `name`."""
+    edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    area = {"fill": "tonexty", "fillcolor": fill, "name": style.plain(name), "legendrank": 2000}
+    shared = edge | {"legendgroup": name}
+    return [
+        history_trace(low_label, low, measure, fill) | shared | {"showlegend": False},
+        history_trace(high_label, high, measure, fill) | shared | area,
+    ]
+
+
+def peer_traces(peers: Json, which: Json, measure: Json, name: str) -> list[Json]:
+    """The middle half and then the median, from the `peers` of /estimates/comparison."""
+    if not peers["dates"]:
+        return []
+    shared = {"measure": measure["id"], "tier": which.get("tier"), "horizon": which.get("horizon")}
+    low, median, high = (
+        shared | {"dates": peers["dates"], "values": peers[level]}
+        for level in ("lower", "median", "upper")
+    )
+    middle = history_trace("Peer median", median, measure, style.MUTED)
+    middle |= {"mode": "lines", "line": {"color": style.MUTED, "width": 1}, "legendrank": 1999}
+    labels = ("Peer lower quartile", "Peer upper quartile")
+    return [*band_traces(labels[0], low, labels[1], high, measure, name), middle]
+
+
+def _gaps(dates: list[str], least_days: int) -> list[int]:
+    """The places of steps three times as long as is usual both before and after them.
+
+    So a feed that turns from monthly to daily is not broken into dots.
+    """
+    steps = np.diff(np.array(dates, "datetime64[D]")).astype(int)
+    long = np.flatnonzero(steps > max(least_days, _LEAST_GAP_DAYS))
+    if not len(long) or len(steps) < 2:
+        return []
+    mirrored = np.pad(steps, _NEIGHBOURS, mode="reflect")
+    usual = np.median(np.lib.stride_tricks.sliding_window_view(mirrored, _NEIGHBOURS), axis=1)
+    around = np.maximum(usual[long], usual[long + _NEIGHBOURS + 1])
+    return list(long[steps[long] > 3 * around].tolist())
 
 
 def date_axis() -> Json:

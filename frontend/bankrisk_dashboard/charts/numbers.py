@@ -3,18 +3,23 @@
 A trace lists its tables under the key `numbers`. One without it is decoration, and is not exported.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from bankrisk_dashboard.common.client import Json
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column is a list, or one value for all rows. `unit` is for numbers of no measure."""
+    """A column is a list, or one value for all rows. `unit` is for numbers of no measure.
+
+    In `steps`, each row holds until the next.
+    """
 
     columns: Json
     measure: Json | None = None
     unit: str = ""
+    steps: bool = False
 
     def rows(self) -> list[Json]:
         unit = self.measure["unit"] if self.measure else self.unit
@@ -24,10 +29,27 @@ class Numbers:
             for cells in zip(*lists.values(), strict=True)
         ]
 
+    def cells(self, column: str) -> list[Any]:
+        """Those that are not blank; one for a column that has one value for all rows."""
+        cells = self.columns.get(column)
+        return list(filter(None, cells if isinstance(cells, list) else [cells]))
+
     @property
     def last_date(self) -> str | None:
+        return max(self.cells("date"), default=None)
+
+    def between(self, first: str, last: str) -> "Numbers":
         dates = self.columns.get("date")
-        return max(filter(None, dates), default=None) if isinstance(dates, list) else dates
+        if not isinstance(dates, list):
+            return self
+        if self.steps:
+            first = max((day for day in dates if day <= first), default=first)
+        kept = [place for place, day in enumerate(dates) if day and first <= day <= last]
+        columns = {
+            name: [cells[place] for place in kept] if isinstance(cells, list) else cells
+            for name, cells in self.columns.items()
+        }
+        return replace(self, columns=columns)
 
 
 def of_series(label: str, series: Json, measure: Json) -> Numbers:

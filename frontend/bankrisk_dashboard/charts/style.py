@@ -1,7 +1,6 @@
 """The one chart style."""
 
 import html
-from collections.abc import Iterable
 from typing import Any
 from zlib import crc32
 
@@ -13,7 +12,9 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6
 _BANK_COLOURS = (*COLOURS[:6], COLOURS[7], "#882255", "#999933", "#332288")
 INK, MUTED, GRID, PAPER = "#1B2430", "#566171", "#E9ECF0", "#FFFFFF"
 BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
-NEUTRAL, PEER_FILL, _ZERO_LINE = "#F3F1EC", "#DDE2E9", "#C5CBD3"
+NEUTRAL, _ZERO_LINE = "#F3F1EC", "#C5CBD3"
+# See-through, since it lies over the crisis levels.
+PEER_FILL = "rgba(104, 120, 144, 0.24)"
 # Pale enough for figures in ink to be read on them.
 PALE_ORANGE, PALE_BLUE = "#F0A574", "#6FB3DE"
 _IN_THE_DARK = {
@@ -24,7 +25,7 @@ _IN_THE_DARK = {
     GRID: "#2A3442",
     PAPER: "#18212D",
     NEUTRAL: "#262F3C",
-    PEER_FILL: "#303B4B",
+    PEER_FILL: "rgba(150, 168, 194, 0.24)",
     _ZERO_LINE: "#465366",
     "#0072B2": "#2E93D6",
     "#6B7280": "#8C95A3",
@@ -39,18 +40,11 @@ def colour(place: int) -> str:
     return COLOURS[place % len(COLOURS)]
 
 
-def bank_colours(banks: Iterable[str]) -> dict[str, str]:
-    """Given every bank of the installation in a fixed order, each has one colour on all charts.
+class BankColours(dict[str, str]):
+    """A bank's colour follows from its id alone, so no import and no choice of banks changes it."""
 
-    A bank takes the colour that its id hashes to or, if that is in use, the next that is used
-    least. So a new bank seldom moves another, and colours repeat only beyond ten banks.
-    """
-    uses, chosen = dict.fromkeys(_BANK_COLOURS, 0), {}
-    for bank in banks:
-        first = crc32(bank.encode()) % len(_BANK_COLOURS)
-        chosen[bank] = min(_BANK_COLOURS[first:] + _BANK_COLOURS[:first], key=uses.__getitem__)
-        uses[chosen[bank]] += 1
-    return chosen
+    def __missing__(self, bank: str) -> str:
+        return _BANK_COLOURS[crc32(bank.encode()) % len(_BANK_COLOURS)]
 
 
 def darkened(part: Any) -> Any:

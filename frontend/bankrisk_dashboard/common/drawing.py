@@ -20,9 +20,16 @@ class Origin:
 
 @dataclass(frozen=True)
 class Drawing:
+    """`notes` say how to read what was added to the page's figure."""
+
     figure: Json
     height: int
     origin: Origin | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_history(self) -> bool:
+        return bool(self.figure["layout"].get("xaxis", {}).get("type") == "date")
 
     @property
     def numbers(self) -> list[Numbers]:
@@ -32,7 +39,7 @@ class Drawing:
     def traces(self) -> list[Json]:
         """As Plotly takes them."""
         return [
-            {key: value for key, value in trace.items() if key != "numbers"}
+            {key: value for key, value in trace.items() if key not in ("numbers", "backdrop")}
             for trace in self.figure["data"]
         ]
 

@@ -10,9 +10,12 @@ from functools import cached_property
 from typing import Any, Literal
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
-from bankrisk_dashboard.charts.style import bank_colours
+from bankrisk_dashboard.charts.style import BankColours
+from bankrisk_dashboard.common import directory
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiClient, ApiError, Json, Reply
 from bankrisk_dashboard.common.drawing import Drawing
+from bankrisk_dashboard.common.periods import PRESETS, Period, Window
 
 Content = list[Any]
 Medium = Literal["light", "dark", "paper"]
@@ -20,33 +23,60 @@ Medium = Literal["light", "dark", "paper"]
 EVERY_BANK = "-"
 _ROLES = ("viewer", "analyst", "admin")
 # These follow the user from page to page.
-_LASTING_PARAMETERS = ("date", "group", "watchlist")
+_LASTING_PARAMETERS = ("date", "group", "watchlist", "period", "start", "end", "log")
+_YEARS = range(1800, 3000)
 
 
 class View:
     """`medium` is what it is drawn on. Paper offers no edits, and nothing after the chosen day.
 
     A page shows which default stands in for a parameter that it cannot use. A file cannot, so a
-    `strict` view refuses instead.
+    `strict` view refuses instead. Only a view that is `on_screen` lets a slow card come later, or
+    asks for thinned series.
     """
 
     def __init__(
-        self, api: ApiClient, path: str, query: str, medium: Medium = "light", strict: bool = False
+        self,
+        api: ApiClient,
+        path: str,
+        query: str,
+        medium: Medium = "light",
+        strict: bool = False,
+        on_screen: bool = False,
     ) -> None:
         self.strict = strict
         self.api = api
         self.medium = medium
+        self.on_screen = on_screen
         self.drawings: dict[str, Drawing] = {}
+        # Histories wait for the whole page, whose last day of data their period ends on.
+        self.unfinished: dict[str, Callable[[], None]] = {}
+        self.last_day: str | None = None
+        self._replies: dict[str, Reply] = {}
         self.segments = [unquote(segment) for segment in path.split("/") if segment]
         self.parameters = dict(parse_qsl(query.removeprefix("?")))
 
     @cached_property
     def date(self) -> str | None:
         """The day that the user chose to look at; None for the latest."""
-        with suppress(KeyError, ValueError):
-            return date.fromisoformat(self.parameters["date"]).isoformat()
-        self._refuse_if_strict("date", "a day such as 2024-01-31")
-        return None
+        return self._day("date")
+
+    @cached_property
+    def period(self) -> Period:
+        start, end = self._day("start"), self._day("end")
+        if start and end and start > end:
+            self._refuse_if_strict("end", f"on or after {start}")
+            start, end = end, start
+        log = self.choice("log", ["0", "1"]) == "1"
+        return Period(self.choice("period", ["all", *PRESETS]), start, end, log)
+
+    def window(self, last_day: str | None = None) -> Window:
+        """The days that histories show. The first `last_day` given stands for the whole page."""
+        self.last_day = self.last_day or last_day
+        start, end = self.period.window(min(filter(None, [self.date, self.last_day]), default=None))
+        if self.medium == "paper" and self.date:
+            end = min(end or self.date, self.date)
+        return (min(start, end) if start and end else start), end
 
     @cached_property
     def measures(self) -> dict[str, Json]:
@@ -62,13 +92,12 @@ class View:
 
     @cached_property
     def institutions(self) -> dict[str, Json]:
-        return self._by_id("/institutions")
+        return directory.institutions(self.api)
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """By institution. Banks choose first, so that fewer of them share one."""
-        listed = self.institutions
-        return bank_colours(sorted(listed, key=lambda each: (listed[each]["kind"] != "bank", each)))
+        """By institution."""
+        return BankColours()
 
     @cached_property
     def groups(self) -> dict[str, Json]:
@@ -116,8 +145,22 @@ class View:
     def link(self, *segments: str, **parameters: str | None) -> str:
         lasting = {name: self.parameters.get(name) for name in _LASTING_PARAMETERS}
         query = urlencode({name: value for name, value in (lasting | parameters).items() if value})
-        path = "/" + "/".join(quote(segment, safe="") for segment in segments)
+        path = address("/" + "/".join(quote(segment, safe="") for segment in segments))
         return f"{path}?{query}" if query else path
+
+    def once(self, path: str, **parameters: Any) -> Reply:
+        """A reply that several parts of a page need."""
+        key = repr((path, sorted(parameters.items())))
+        if key not in self._replies:
+            self._replies[key] = self.api.get(path, **parameters)
+        return self._replies[key]
+
+    def number(self, parameter: str, allowed: range, default: int) -> int:
+        with suppress(KeyError, ValueError):
+            if (value := int(self.parameters[parameter])) in allowed:
+                return value
+        self._refuse_if_strict(parameter, f"a whole number from {allowed[0]} to {allowed[-1]}")
+        return default
 
     def latest(self, measure: str | list[str], institution: str, **filters: Any) -> list[Json]:
         """Each series' last row up to the chosen day."""
@@ -136,6 +179,13 @@ class View:
         """With the parameters in force, or the reason why there are no estimates."""
         fits = self.api.get("/fits", model=model, institution=subject, latest=True).data
         return next((fit for fit in fits if fit["institution"] == subject), None)
+
+    def _day(self, parameter: str) -> str | None:
+        with suppress(KeyError, ValueError):
+            if (day := date.fromisoformat(self.parameters[parameter])).year in _YEARS:
+                return day.isoformat()
+        self._refuse_if_strict(parameter, "a day such as 2024-01-31")
+        return None
 
     def _refuse_if_strict(self, parameter: str, wanted: str) -> None:
         if self.strict and parameter in self.parameters:

@@ -1,37 +1,31 @@
-"""Any banks on any measure, against the peer median and band."""
+"""Any banks on any measure: over time against their peers, or against another measure."""
 
-from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from dash import html
+from dash import dcc, html
 
 from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts.history import peer_traces
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
-from bankrisk_dashboard.common.histories import (
-    MONTH,
-    QUARTER,
-    RECENT_DAYS,
-    WEEK,
-    change,
-    days_before,
-)
+from bankrisk_dashboard.common.histories import MONTH, RECENT_DAYS, WEEK, change, days_before
 from bankrisk_dashboard.common.view import Content, Page, View
-from bankrisk_dashboard.compare.charts import LEAST_PEERS, comparison_figure, peer_quantiles
+from bankrisk_dashboard.compare.charts import comparison_figure, scatter_figure
+from bankrisk_dashboard.compare.choices import Choice, choose
 from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.chart import chart
-from bankrisk_dashboard.components.controls import institution_labels
 from bankrisk_dashboard.components.flags import flag_badges
-from bankrisk_dashboard.overview.tables import bank_link
+from bankrisk_dashboard.components.period import log_switch, period_control
 
-_MOST_BANKS, _BANKS_AT_FIRST = 10, 3
-_PERIODS = {
-    "all": ("All", None),
-    "5y": ("Five years", 1826),
-    "1y": ("A year", 365),
-    "3m": ("Three months", QUARTER),
+_MOST_BANKS, _POINTS = 10, 1200
+_SCALES = {
+    "level": "Levels",
+    "rebased": "Rebased to 100",
+    "ratio": "Ratio to the peer median",
+    "difference": "Difference from the peer median",
 }
+_SCATTER = "scatter"
 _CAUTIONS = {
     "distance_to_default": "Each bank's distance has its own calibration: compare how the lines "
     "move, not their levels.",
@@ -39,48 +33,38 @@ _CAUTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class _Choice:
-    """`series` picks a tier and a horizon, for a measure that has them."""
-
-    measure: Json
-    series: Json
-    banks: list[str]
-
-    @property
-    def title(self) -> str:
-        horizon = self.series.get("horizon")
-        which = [
-            horizon and formatting.tenor(horizon),
-            formatting.TIERS.get(self.series.get("tier", "")),
-        ]
-        return ", ".join(filter(None, [self.measure["name"], " ".join(filter(None, which))]))
-
-
 def _render(view: View) -> Content:
-    names = {key: measure["name"] for key, measure in view.measures.items()}
-    measure = view.measures[view.choice("measure", ["cds_spread", *names])]
-    named = [] if measure["subject"] == "group" else _named_banks(view)
-    latest = view.api.get("/estimates/latest", end=view.date, **_query(view, measure, named)).data
-    series, series_choosers = _choose_series(view, latest)
-    rows = [row for row in latest if all(row[key] == value for key, value in series.items())]
-    choice = _Choice(measure, series, named or _riskiest(view, measure, rows))
-    period = view.choice("period", list(_PERIODS))
+    named = _named_banks(view)
+    choice = choose(view, named, "cds_spread")
+    of_banks = choice.measure["subject"] != "group"
+    shows = _SCALES | {_SCATTER: "Against another measure"}
+    shows = shows if of_banks else {key: shows[key] for key in ("level", "rebased")}
+    show = view.choice("show", list(shows))
+    banks = (named or _riskiest(view, choice)) if of_banks else [view.group["id"]]
+    other = choose(view, named, "merton_distance", second=True) if show == _SCATTER else None
+    picker = controls.parameter_id("banks", banks)
     choosers = [
-        controls.select("measure", "Measure", names, measure["id"], 340),
-        *series_choosers,
-        controls.select("period", "Period", {k: v[0] for k, v in _PERIODS.items()}, period, 150),
-        measure["subject"] != "group"
-        and controls.several("banks", "Banks", institution_labels(view), choice.banks, _MOST_BANKS),
+        *choice.choosers,
+        controls.select("show", "Show", shows, show, 260),
+        *(other.choosers if other else []),
+        of_banks
+        and controls.bank_picker(
+            view, picker, banks, label="Banks", maxValues=_MOST_BANKS, w="100%"
+        ),
     ]
     subtitle = f"Any banks and any measure, against “{view.group['name']}”"
-    return [
+    top = [
         cards.heading(
             "Compare", subtitle, [controls.group_control(view), controls.date_control(view)]
         ),
         html.Div(choosers, className="controls"),
-        *(_results(view, choice, rows, _PERIODS[period][1]) if rows else [_empty(view, choice)]),
     ]
+    if not choice.top.data:
+        return [*top, _empty(view, choice, banks)]
+    if other:
+        return [*top, _scatter_card(view, choice, other, banks)]
+    history = _history_card(view, choice, banks, show)
+    return [*top, period_control(view), history, _latest_card(view, choice, banks)]
 
 
 def _named_banks(view: View) -> list[str]:
@@ -96,93 +80,137 @@ def _named_banks(view: View) -> list[str]:
     return list(dict.fromkeys(ids))
 
 
-def _query(view: View, measure: Json, banks: list[str]) -> Json:
-    group = view.group["id"]
-    return {"measure": measure["id"], "institution": [group, *banks], "group": group}
-
-
-def _choose_series(view: View, rows: list[Json]) -> tuple[Json, Content]:
-    chosen: Json = {}
-    choosers = []
-    if tiers := sorted({row["tier"] for row in rows if row["tier"]}):
-        chosen["tier"] = tier = view.choice("tier", tiers)
-        rows = [row for row in rows if row["tier"] == tier]
-        if len(tiers) > 1:
-            options = {each: formatting.tier(each, capital=True) for each in tiers}
-            choosers.append(controls.select("tier", "Tier", options, tier, 200))
-    if years := {f"{h:g}": h for h in sorted({row["horizon"] for row in rows if row["horizon"]})}:
-        key = view.choice("horizon", sorted(years, key=lambda each: each != "5"))
-        chosen["horizon"] = years[key]
-        options = {text: formatting.tenor(horizon) for text, horizon in years.items()}
-        choosers.append(controls.select("horizon", "Horizon", options, key, 100))
-    return chosen, choosers
-
-
-def _riskiest(view: View, measure: Json, rows: list[Json]) -> list[str]:
+def _riskiest(view: View, choice: Choice) -> list[str]:
     """Who is shown until banks are chosen: the watchlist, or the riskiest still quoted."""
-    if measure["subject"] == "group":
-        return [view.group["id"]]
     if view.watchlist and view.watchlist["members"]:
         return list(view.watchlist["members"][:_MOST_BANKS])
-    newest = max((row["date"] for row in rows), default="")
-    current = [row for row in rows if row["date"] >= days_before(newest, RECENT_DAYS)]
-    current.sort(key=lambda row: row["value"], reverse=measure["worse"] == "higher")
-    return [row["institution"] for row in current[:_BANKS_AT_FIRST]]
+    return [row["institution"] for row in choice.top.data if row["current"]]
 
 
-def _empty(view: View, choice: _Choice) -> Any:
-    model = view.models[choice.measure["model"]]
-    subjects = [view.group["id"]] if model["subject"] == "group" else choice.banks
-    subject = next(iter(subjects or view.group["members"]), None)
-    body = cards.why_empty(view.last_fit(model["id"], subject)) if subject else cards.no_data()
+def _empty(view: View, choice: Choice, banks: list[str]) -> Any:
+    if (model := view.models.get(choice.measure["model"])) is None:
+        body = cards.empty_state("No value", "None has been imported for these banks by this date.")
+    else:
+        subjects = [view.group["id"]] if model["subject"] == "group" else banks
+        subject = next(iter(subjects or view.group["members"]), None)
+        body = cards.why_empty(view.last_fit(model["id"], subject)) if subject else cards.no_data()
     return cards.measure_card(view, choice.measure, body)
 
 
-def _results(view: View, choice: _Choice, rows: list[Json], days: int | None) -> Content:
-    measure, end = choice.measure, max(row["date"] for row in rows)
-    query = _query(view, measure, choice.banks) | choice.series
-    query |= {"start": days and days_before(end, days), "end": end}
-    found = {s["institution"]: s for s in view.api.get("/estimates/series", **query).data}
-    peers = peer_quantiles([found[bank] for bank in view.group["members"] if bank in found])
-    colours, names = view.colours, view.institutions | view.groups
+def _name(view: View, subject: str) -> str:
+    return str((view.groups.get(subject) or view.institutions[subject])["name"])
+
+
+def _history_card(view: View, choice: Choice, banks: list[str], scale: str) -> Any:
+    start, end = view.window(choice.top.meta["date"])
+    end = min(filter(None, [end, view.date]), default=None)
+    query = {"group": view.group["id"], "institution": banks, "scale": scale} | choice.query
+    query |= {"start": start and min(start, end or start), "end": end}
+    reply = view.api.get(
+        "/estimates/comparison", points=_POINTS if view.on_screen else None, **query
+    )
+    found, peers = {line["institution"]: line for line in reply.data["lines"]}, reply.data["peers"]
+    measure = _on_scale(choice.measure, scale)
+    band = peer_traces(peers, choice.series, measure, "Middle half of peers")
+    # The quartiles of levels, divided by the median's base, would be no bank's path.
+    band = band[2:] if scale == "rebased" else band
     lines = [
-        (names[bank]["name"], found[bank], colours.get(bank, style.INK))
-        for bank in choice.banks
+        (_name(view, bank), found[bank], style.INK if bank in view.groups else view.colours[bank])
+        for bank in banks
         if bank in found
     ]
-    missing = [names[bank]["name"] for bank in choice.banks if bank not in found]
-    band = f"A peer band needs {LEAST_PEERS} banks of the group with this measure."
-    if peers:
-        band = (
-            "The band and the median take in the whole group, the chosen banks included. "
-            f"A bank's value stands in them until its next, for up to {RECENT_DAYS} days."
-        )
-    card = cards.measure_card(
+    missing = [_name(view, bank) for bank in banks if bank not in found]
+    warnings = reply.warnings[view.simulated :]
+    warnings = warnings or [f"No value in this period for: {', '.join(missing)}."] * bool(missing)
+    title = choice.title + f", {_SCALES[scale].lower()}" * (scale != "level")
+    figure = comparison_figure(lines, band, measure, from_zero=scale in ("level", "difference"))
+    return cards.measure_card(
         view,
-        measure,
-        cards.notice(f"No value in this period for: {', '.join(missing)}.") if missing else None,
-        chart(view, "comparison", comparison_figure(lines, peers, measure), 420),
-        measure["subject"] != "group"
-        and cards.footnote(f"{band} {_CAUTIONS.get(measure['id'], '')}"),
-        title=f"{choice.title}, against “{view.group['name']}”" if peers else choice.title,
+        choice.measure,
+        cards.notice(" ".join(warnings)) if warnings else None,
+        chart(view, "comparison", figure, 420),
+        cards.footnote(" ".join(filter(None, _notes(choice, scale, reply.meta, peers)))),
+        title=f"{title}, against “{view.group['name']}”" if band else title,
     )
-    return [card, _latest_card(view, choice, rows, found)]
 
 
-def _latest_card(view: View, choice: _Choice, rows: list[Json], found: dict[str, Json]) -> Any:
-    def line(row: Json) -> Content:
-        bank = row["institution"]
-        moves = (change(found.get(bank), row["date"], days) for days in (WEEK, MONTH))
-        name = bank_link(view, view.institutions[bank]) if bank in view.institutions else None
+def _on_scale(measure: Json, scale: str) -> Json:
+    if scale == "level":
+        return measure
+    display = measure["display"]
+    unit, display = {
+        "rebased": ("ratio to the base day", {"symbol": "base = 100", "scale": 100, "decimals": 1}),
+        "ratio": ("ratio to the peer median", {"symbol": "× median", "scale": 1, "decimals": 2}),
+        "difference": (
+            f"{measure['unit']}, less the peer median",
+            display | {"symbol": display["symbol"].replace("%", "pp")},
+        ),
+    }[scale]
+    return measure | {"unit": unit, "display": display}
+
+
+def _notes(choice: Choice, scale: str, meta: Json, peers: Json) -> list[Any]:
+    base = f"on {formatting.day(meta['base_date'])}" if meta["base_date"] else "on its first day"
+    about_peers = "Peers need three banks of the group with this measure."
+    if peers["dates"]:
+        about_peers = (
+            "Peers are the whole group, the chosen banks included. "
+            f"A bank's value stands until its next, for up to {RECENT_DAYS} days."
+        )
+    return [
+        scale == "rebased" and f"Each line is 100 {base}.",
+        choice.measure["subject"] != "group" and about_peers,
+        peers["sampled"] and f"They are taken on {len(peers['dates']):,} days: zoom in for more.",
+        _CAUTIONS.get(choice.measure["id"]),
+    ]
+
+
+def _scatter_card(view: View, choice: Choice, other: Choice, banks: list[str]) -> Any:
+    second = {f"against_{key}": value for key, value in other.series.items()}
+    query = {"group": view.group["id"], "institution": banks, "end": view.date} | choice.query
+    reply = view.api.get("/estimates/cross-section", against=other.measure["id"], **query, **second)
+    title = f"{choice.title}, against {other.title}"
+    if not reply.data:
+        reason = "No bank has a recent value of both. Choose another measure or date."
+        return cards.card(title, cards.empty_state("Nothing to show", reason))
+    names = {row["institution"]: _name(view, row["institution"]) for row in reply.data}
+    axes = [(each.title, each.measure) for each in (other, choice)]
+    colours = {bank: view.colours[bank] for bank in banks}
+    figure = scatter_figure(reply.data, axes, names, colours, log=view.period.log)
+    days = [formatting.day(meta["date"]) for meta in (reply.meta, reply.meta["against"])]
+    return cards.card(
+        title,
+        html.Div(log_switch(view), className="controls"),
+        chart(view, "scatter", figure, 460),
+        explanation=f"The {len(names):,} banks that have both, each at its last values by "
+        f"{' and '.join(dict.fromkeys(days))}. Those older than {RECENT_DAYS} days are left out.",
+    )
+
+
+def _latest_card(view: View, choice: Choice, banks: list[str]) -> Any:
+    query = {"group": view.group["id"]} | choice.query
+    query["end"] = min(filter(None, [view.window()[1], view.date]), default=None)
+    latest = view.api.get("/estimates/latest", institution=banks, **query).data
+    rows = {row["institution"]: row for row in latest}
+    recent: dict[str, Json] = {}
+    for day in {row["date"] for row in latest}:
+        ending = [row["institution"] for row in latest if row["date"] == day]
+        span = {"institution": ending, "start": days_before(day, 2 * MONTH), "end": day}
+        found = view.api.get("/estimates/series", **query | span).data
+        recent |= {series["institution"]: series for series in found}
+
+    def line(bank: str) -> Content:
+        row, name = rows[bank], _name(view, bank)
+        moves = (change(recent.get(bank), row["date"], days) for days in (WEEK, MONTH))
+        link = name if bank in view.groups else dcc.Link(name, view.link("institutions", bank))
         return [
-            [name or view.group["name"], " ", flag_badges(view, [row])],
+            [link, " ", flag_badges(view, [row])],
             formatting.quantity(row["value"], choice.measure),
             *(cards.movement(move, choice.measure, "") or formatting.ABSENT for move in moves),
             formatting.day(row["date"]),
         ]
 
-    by_bank = {row["institution"]: row for row in rows}
-    lines = [line(by_bank[bank]) for bank in choice.banks if bank in by_bank]
+    lines = [line(bank) for bank in banks if bank in rows]
     table = tables.table(["Name", "Value", "Week", "Month", "Date"], lines, numbers=range(1, 5))
     return cards.card("Last values", table) if lines else None
 

@@ -5,6 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import View
 
@@ -77,7 +78,9 @@ def why_empty(fit: Json | None) -> html.Div:
         return empty_state("The fit failed", fit["reason"])
     if not fit["reason"]:
         return empty_state("No estimate", "There is none up to the chosen date.")
-    return empty_state("No estimate", fit["reason"], dcc.Link("Import a file", href="/data"))
+    return empty_state(
+        "No estimate", fit["reason"], dcc.Link("Import a file", href=address("/data"))
+    )
 
 
 def calibration_note(fit: Json) -> str:
@@ -89,4 +92,4 @@ def calibration_note(fit: Json) -> str:
 
 def no_data() -> html.Div:
     reason = "Start with CDS quotes: a CSV with the columns date,institution,tenor,spread_bp."
-    return empty_state("No data yet", reason, dcc.Link("Upload a file", href="/data"))
+    return empty_state("No data yet", reason, dcc.Link("Upload a file", href=address("/data")))

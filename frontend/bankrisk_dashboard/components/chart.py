@@ -1,57 +1,116 @@
-"""A figure on a page: thinned, themed, and with its downloads."""
+"""A figure on a page: cut to the period, thinned, themed, and with its sources and downloads."""
 
+from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from dash import dcc, html
 
+from bankrisk_dashboard.charts import framing
 from bankrisk_dashboard.charts.style import darkened
 from bankrisk_dashboard.charts.thinning import thinned
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Drawing, Origin
 from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components.sources import vendors
+from bankrisk_dashboard.components.surroundings import surrounded
 
 # Without Plotly's toolbar, one of whose buttons would upload the chart's data to its cloud.
 CONFIG: Json = {"displayModeBar": False, "showSendToCloud": False}
+CONFIG |= {"doubleClick": "autosize", "showTips": False}
+_NOT_LOG = "Not on a log scale, as some values are not above zero."
 
 
 def chart(
-    view: View, name: str, figure: Json, height: int = 280, origin: Origin | None = None
+    view: View,
+    name: str,
+    figure: Json,
+    height: int = 280,
+    origin: Origin | None = None,
+    *,
+    peers: bool = True,
 ) -> Any:
     """`name` is unique on the page, and part of the chart's URL.
 
-    Downloads take their title from the card around it. Clicking a chart over dates shows the day.
+    Downloads take their title from the card around it. A chart over dates follows the page's
+    period and scale, and clicking it shows the day. On a bank's page it also gets the crisis
+    levels, the bank's events and alerts and, unless `peers` is false, its peers' middle half.
     """
     drawing = view.drawings[name] = Drawing(figure, height, origin)
-    layout = figure["layout"]
-    shown = {"data": [thinned(trace) for trace in drawing.traces], "layout": layout}
-    picks_day = layout["xaxis"].get("type") == "date" and layout.get("clickmode") != "none"
-    graph = dcc.Graph(
-        id={"history": name} if picks_day else f"chart-{name}",
-        figure=darkened(shown) if view.medium == "dark" else shown,
-        config=CONFIG,  # type: ignore[arg-type]
-        style={"height": height},
-        responsive=True,
-    )
+    graph = graph_of({"history": name} if drawing.is_history else f"chart-{name}", height)
+    caption = html.Span(className="caption")
+
+    def finish() -> None:
+        shown = view.drawings[name] = (
+            _framed(view, drawing, peers) if drawing.is_history else drawing
+        )
+        graph.figure = for_screen(view, shown)
+        if view.on_screen:
+            sources = "simulated data" if view.simulated else vendors(view, shown)
+            caption.children = " ".join([f"Source: {sources}."] * bool(sources) + [*shown.notes])
+
+    if drawing.is_history:
+        view.unfinished[name] = finish
+    else:
+        finish()
     marks: Json = {"data-chart": name}
     is_matrix = any(trace["type"] == "heatmap" for trace in figure["data"])
     plot = html.Div(graph, className="scrolls wide", tabIndex=0) if is_matrix else graph
-    return html.Div([plot, _downloads(view, name)], className="chart", **marks)
+    return html.Div([plot, _downloads(view, name, caption)], className="chart", **marks)
 
 
-def _downloads(view: View, name: str) -> Any:
+def finish_histories(view: View) -> list[str]:
+    """Once a page has made all its charts. Returns the names of its histories."""
+    names = list(view.unfinished)
+    extents = filter(None, (framing.extent(view.drawings[name].figure) for name in names))
+    view.window(max((last for _, last in extents), default=None))
+    for name in names:
+        view.unfinished.pop(name)()
+    return names
+
+
+def graph_of(graph_id: Json | str, height: int) -> Any:
+    return dcc.Graph(graph_id, config=CONFIG, style={"height": height}, responsive=True)  # type: ignore[arg-type]
+
+
+def for_screen(view: View, drawing: Drawing) -> Json:
+    traces = [framing.with_lone_points(thinned(trace)) for trace in drawing.traces]
+    shown = {"data": traces, "layout": drawing.figure["layout"]}
+    return darkened(shown) if view.medium == "dark" else shown
+
+
+def _framed(view: View, drawing: Drawing, peers: bool) -> Drawing:
+    start, end = view.window()
+    whole = framing.extent(drawing.figure) or (start or end or "", end or start or "")
+    first, last = start or whole[0], end or whole[1]
+    figure = framing.cut(drawing.figure, first, last) if start or end else drawing.figure
+    if (shown := framing.extent(figure)) is None:
+        return replace(drawing, figure=framing.nothing_in_period(figure))
+    # What is added to a bank's history may reach the period's edges, but never widens the axis.
+    drawing = surrounded(view, replace(drawing, figure=figure), first, last, peers=peers)
+    figure, refused = framing.scaled(drawing.figure, log=view.period.log)
+    if figure["layout"].get("shapes") and shown[0] < shown[1]:
+        figure["layout"]["xaxis"] = {"range": [first, last]} | figure["layout"]["xaxis"]
+    return replace(drawing, figure=figure, notes=drawing.notes + (_NOT_LOG,) * refused)
+
+
+def _downloads(view: View, name: str, caption: Any) -> Any:
     """Images are made in the browser (assets/downloads.js), so they need nothing on the server."""
-    stem = "/".join(quote(part, safe="") for part in ("charts", *view.segments, name))
+    stem = address("/" + "/".join(quote(p, safe="") for p in ("charts", *view.segments, name)))
     query = urlencode(view.parameters)
 
-    def image(ending: str) -> Any:
-        marks: Json = {"data-image": ending, "data-figure": f"/{stem}.json"}
-        return html.Button(ending.upper(), type="button", **marks)
+    def button(text: str, action: str, value: str) -> Any:
+        marks: Json = {f"data-{action}": value}
+        return html.Button(text, type="button", **marks)
 
-    tables = [
-        html.A(label, href=f"/{stem}.{label.lower()}?{query}", download="")
-        for label in ("CSV", "xlsx")
+    actions = [
+        *(button(ending.upper(), "image", ending) for ending in ("png", "svg")),
+        *(html.A(k, href=f"{stem}.{k.lower()}?{query}", download="") for k in ("CSV", "xlsx")),
+        button("Title and size", "dialog", "export"),
+        view.on_screen and view.may("analyst") and button("Add to pack", "dialog", "pack"),
     ]
-    label = html.Span("Simulated" if view.simulated else None, className="simulated")
-    parts = [label, html.Span("Download"), image("png"), image("svg"), *tables]
-    return html.Div(parts, className="downloads")
+    marks: Json = {"data-figure": f"{stem}.json"}
+    return html.Div(
+        [caption, html.Span(actions, className="files")], className="downloads", **marks
+    )

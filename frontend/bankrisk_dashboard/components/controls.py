@@ -1,14 +1,17 @@
 """Controls that set one parameter of the URL. They need no callback of their own."""
 
+import heapq
 import json
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
+from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import EVERY_BANK, View
 
 _MOST_WITHOUT_SEARCH = 15
+_BANKS_OFFERED = 30
 
 
 def parameter_id(name: str, value: Any) -> dict[str, str]:
@@ -33,21 +36,66 @@ def select(name: str, label: str, options: dict[str, str], value: str, width: in
     )
 
 
-def several(name: str, label: str, options: dict[str, str], values: list[str], most: int) -> Any:
-    """The URL holds them joined by commas."""
-    return dmc.MultiSelect(
-        id=parameter_id(name, values),
-        label=label,
-        data=[{"value": key, "label": text} for key, text in options.items()],
-        value=values,
-        maxValues=most,
-        searchable=True,
-        hidePickedOptions=True,
-        selectFirstOptionOnChange=True,
-        placeholder="Add by name or ticker",
-        nothingFoundMessage="No such institution",
-        w="100%",
-    )
+def bank_picker(
+    view: View,
+    control_id: Json | str,
+    value: list[str] | str | None,
+    other_options: dict[str, str] | None = None,
+    **settings: Any,
+) -> Any:
+    """Of several banks if `value` is a list, which a URL holds joined by commas.
+
+    It comes with a few names, and asks the API for those that match what is typed (pickers.js).
+    """
+    listed = view.institutions
+    first = heapq.nsmallest(_BANKS_OFFERED, listed, key=lambda each: listed[each]["name"].lower())
+    chosen = value if isinstance(value, list) else [value or ""]
+    options = (other_options or {}) | {
+        each: _label(listed[each]["name"], each) for each in [*first, *chosen] if each in listed
+    }
+    usual = {
+        "id": control_id,
+        "data": [{"value": key, "label": text} for key, text in options.items()],
+        "value": value,
+        "searchable": True,
+        "filter": {"function": "matchingBanks"},
+        "selectFirstOptionOnChange": True,
+        "placeholder": "Add by name or ticker" if isinstance(value, list) else "Name or ticker",
+        "nothingFoundMessage": "No such institution",
+        "maw": "100%",
+        "data-banks": json.dumps(control_id),
+    }
+    if isinstance(value, list):
+        return dmc.MultiSelect(**usual | {"hidePickedOptions": True} | settings)
+    return dmc.Select(**usual | {"allowDeselect": False} | settings)
+
+
+def setter(text: str, parameters: dict[str, str | None], *, pressed: bool | None = None) -> Any:
+    """A button that sets some parameters and clears those that are None, without scrolling."""
+    marks: Json = {"data-set": json.dumps(parameters)}
+    if pressed is not None:
+        marks["aria-pressed"] = str(pressed).lower()
+    return html.Button(text, type="button", **marks)
+
+
+def page_of(view: View, parameter: str, size: int) -> Json:
+    """The `limit` and `offset` of the page that `pager` has chosen."""
+    return {"limit": size, "offset": size * (view.number(parameter, range(1, 100_000), 1) - 1)}
+
+
+def pager(parameter: str, page: Json, total: int, noun: str = "banks") -> Any:
+    """Nothing while one page holds them all."""
+    size, offset = page["limit"], page["offset"]
+    if total <= size and not offset:
+        return None
+    number, last = offset // size + 1, max(-(-total // size), 1)
+    shown = f"{offset + 1:,}–{min(offset + size, total):,} of " if offset < total else ""
+    buttons = [
+        number > 1 and setter("Previous", {parameter: str(min(number - 1, last))}),
+        number < last and setter("Next", {parameter: str(number + 1)}),
+    ]
+    words = html.Span(f"{shown}{total:,} {noun}", className="muted")
+    return html.Div([words, html.Div(buttons, className="segments on-screen")], className="pager")
 
 
 def watchlist_control(view: View) -> Any:
@@ -64,16 +112,20 @@ def briefing_link(view: View, *institution: str) -> Any:
 
 
 def date_control(view: View) -> Any:
+    clear = "Show the latest date"
+    return day_input("date", view.date, clear, label="Date", placeholder="Latest", w=150)
+
+
+def day_input(parameter: str, day: str | None, clear: str, **settings: Any) -> Any:
+    """`clear` says what emptying it does."""
     return dmc.DateInput(
-        id=parameter_id("date", view.date),
-        label="Date",
-        value=view.date,
-        placeholder="Latest",
+        id=parameter_id(parameter, day),
+        value=day,
         valueFormat="YYYY-MM-DD",
         debounce=True,
         clearable=True,
-        clearButtonProps={"aria-label": "Show the latest date"},
-        w=150,
+        clearButtonProps={"aria-label": clear},
+        **settings,
     )
 
 
@@ -81,12 +133,6 @@ def group_control(view: View) -> Any:
     """Nothing while there is only the group of all banks."""
     names = {group["id"]: group["name"] for group in view.groups.values()}
     return select("group", "Peer group", names, view.group["id"], 180) if len(names) > 1 else None
-
-
-def institution_labels(view: View) -> dict[str, str]:
-    """By id, in order of name, with the ticker so that it can be searched for."""
-    listed = sorted(view.institutions.values(), key=lambda each: each["name"].casefold())
-    return {each["id"]: _label(each["name"], each["id"]) for each in listed}
 
 
 def _label(name: str, ticker: str) -> str:

@@ -10,7 +10,7 @@ from dash import ALL, Input, callback, ctx, dcc, html
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.view import Content, View
 from bankrisk_dashboard.components import cards, forms, tables
-from bankrisk_dashboard.components.controls import institution_labels
+from bankrisk_dashboard.components.controls import bank_picker
 
 _FORM = "bank-list"
 _NEW: Json = {"id": "", "name": "", "members": []}
@@ -50,17 +50,8 @@ def _row(view: View, kind: ListKind, each: Json) -> Content:
 
 def _form(view: View, kind: ListKind, edited: Json) -> Any:
     button = {"list": edited["id"], "kind": kind.parameter}
-    members = dmc.MultiSelect(
-        id=forms.field_id(_FORM, "members"),
-        label="Members",
-        data=[{"value": key, "label": text} for key, text in institution_labels(view).items()],
-        value=edited["members"],
-        placeholder="Add by name or ticker",
-        searchable=True,
-        hidePickedOptions=True,
-        w=560,
-        maw="100%",
-    )
+    field = forms.field_id(_FORM, "members")
+    members = bank_picker(view, field, edited["members"], label="Members", w=560)
     fields = [
         dmc.TextInput(id=forms.field_id(_FORM, "name"), label="Name", value=edited["name"], w=220),
         members,

@@ -9,6 +9,7 @@ from dash import dcc, html
 from bankrisk_dashboard.charts import style
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
 from bankrisk_dashboard.common.view import Content, Tab, View
@@ -51,7 +52,7 @@ def _verdict_card(view: View, fit: Json) -> Any:
         " · ",
         html.A(
             "Download every day's states and curves",
-            href=f"/api/v1/curve-models/history?{query}",
+            href=address(f"/api/v1/curve-models/history?{query}"),
             download=f"{fit['institution']}-curve-models.csv",
         ),
     ]

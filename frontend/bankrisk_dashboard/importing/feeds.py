@@ -6,6 +6,7 @@ from urllib.parse import quote
 from dash import ALL, Input, callback, ctx, html
 
 from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, forms, tables
@@ -16,7 +17,7 @@ _FORM = "mappings"
 
 def templates_card(view: View) -> Any:
     links = [
-        html.Li(html.A(each["title"], href=f"/api/v1/templates/{each['id']}", download=""))
+        html.Li(html.A(each["title"], href=address(f"/api/v1/templates/{each['id']}"), download=""))
         for each in view.api.get("/templates").data
     ]
     return cards.card(

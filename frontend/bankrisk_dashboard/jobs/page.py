@@ -8,7 +8,7 @@ from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, forms, tables
-from bankrisk_dashboard.components.controls import institution_labels
+from bankrisk_dashboard.components.controls import bank_picker
 
 _FORM, _EVERY = "refit", "*"
 _JOBS_SHOWN, _POLL_MILLISECONDS = 20, 1500
@@ -27,10 +27,10 @@ def _render(view: View) -> Content:
 
 def _form(view: View) -> Any:
     models = {_EVERY: "Every model"} | {key: model["name"] for key, model in view.models.items()}
-    banks = {_EVERY: "Every institution"} | institution_labels(view)
+    bank, every_bank = forms.field_id(_FORM, "institution"), {_EVERY: "Every institution"}
     fields = [
         forms.choice(_FORM, "model", "Model", models, _EVERY, w=280),
-        forms.choice(_FORM, "institution", "Institution", banks, _EVERY, w=260, searchable=True),
+        bank_picker(view, bank, _EVERY, every_bank, label="Institution", w=260),
         forms.choice(_FORM, "scope", "Scope", _SCOPES, "owed", w=250),
         forms.button("Refit", {"refit": "now"}),
     ]

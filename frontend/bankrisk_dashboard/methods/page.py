@@ -4,6 +4,7 @@ import re
 
 from dash import dcc, html
 
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiError
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, tables
@@ -18,7 +19,7 @@ def _render(view: View) -> Content:
         return _contents(view, pages)
     if view.segments[1] not in pages:
         raise ApiError(404, "There is no such method page.")
-    text = _LINK_TO_METHOD.sub(r"](/methods/\1)", pages[view.segments[1]]["markdown"])
+    text = _LINK_TO_METHOD.sub(rf"]({address('/methods')}/\1)", pages[view.segments[1]]["markdown"])
     text = _LINK_TO_MANUAL.sub(r"\1 (`docs/\2`)", text)
     return [html.Article(dcc.Markdown(text, className="prose"), className="card")]
 

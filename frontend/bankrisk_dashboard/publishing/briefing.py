@@ -10,7 +10,8 @@ from plotly.offline import get_plotlyjs
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import ApiClient
 from bankrisk_dashboard.common.view import View
-from bankrisk_dashboard.publishing.exhibits import SIMULATED, source
+from bankrisk_dashboard.components.sources import source
+from bankrisk_dashboard.publishing.exhibits import SIMULATED
 from bankrisk_dashboard.publishing.markup import markup
 from bankrisk_dashboard.shell import routing
 
@@ -32,7 +33,9 @@ def briefing(api: ApiClient, institution: str | None, query: str) -> str:
         style="".join(styles),
         warning=SIMULATED if view.simulated else None,
         pending=view.health.data["pending_fits"],
-        sources=dict.fromkeys(source(view, drawing) for drawing in view.drawings.values()),
+        sources=dict.fromkeys(
+            line for each in view.drawings.values() for line in (*each.notes, source(view, each))
+        ),
         made=formatting.moment(datetime.now(UTC).isoformat()),
         version=view.health.data["version"],
         plotly=get_plotlyjs() if view.drawings else "",

@@ -1,28 +1,26 @@
 """A page's charts, each with what it needs to stand alone: title, units, source and data date."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
 from textwrap import wrap
-from typing import Any
 
 from dash import html
-from dash.development.base_component import Component
 
 from bankrisk_dashboard.charts import style
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.drawing import Drawing
 from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components.period import parts_of
+from bankrisk_dashboard.components.sources import source
 from bankrisk_dashboard.shell import routing
 
 SIMULATED = "Simulated data: every bank and every number is made up."
 _WIDTH, _LEAST_PLOT_HEIGHT = 960, 360
-_INPUTS = {
-    "cds_quotes": "CDS quotes",
-    "option_quotes": "option quotes",
-    "bond_trades": "bond trades",
-    "observations": "share prices and accounts",
-}
+_WIDTHS, _HEIGHTS = range(400, 4001), range(300, 4001)
+_LONGEST_TITLE = 200
+# Pixels that a letter takes, on the wide side.
+_TITLE_LETTER, _NOTE_LETTER = 10.8, 6.6
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,13 @@ class Exhibit:
     source: str
     simulated: bool
     drawing: Drawing
+    width: int = _WIDTH
+    height: int | None = None
+
+    @property
+    def footer(self) -> str:
+        day = formatting.day(self.drawing.data_date)
+        return " ".join([*self.drawing.notes, self.source, f"Data to {day}."])
 
     @property
     def units(self) -> str:
@@ -39,14 +44,16 @@ class Exhibit:
         measures, origin = self.drawing.measures, self.drawing.origin
         if origin and origin.units:
             return origin.units
-        return "; ".join(f"{each['name']}, {each['display']['symbol']}" for each in measures)
+        units = "; ".join(f"{each['name']}, {each['display']['symbol']}" for each in measures)
+        is_log = self.drawing.figure["layout"]["yaxis"].get("type") == "log"
+        return ", ".join(filter(None, [units, is_log and "log scale"]))
 
     def figure(self) -> Json:
         """Light and unthinned, at a fixed size."""
         layout = self.drawing.figure["layout"]
-        footer = wrap(f"{self.source} Data to {formatting.day(self.drawing.data_date)}.", 125)
+        footer = wrap(self.footer, int((self.width - 100) / _NOTE_LETTER))
         lines = [*map(style.plain, footer), *([f"<b>{SIMULATED}</b>"] * self.simulated)]
-        title_lines = [style.plain(line) for line in wrap(self.title, 85)]
+        title_lines = list(map(style.plain, wrap(self.title, int(self.width / _TITLE_LETTER))))
         top, bottom = 100 + 22 * len(title_lines), 66 + 16 * len(lines)
         title = {
             "text": "<br>".join(title_lines),
@@ -64,8 +71,8 @@ class Exhibit:
             "title": title,
             "annotations": [*layout.get("annotations", []), note],
             "margin": {"l": 72, "r": 28, "t": top, "b": bottom},
-            "width": _WIDTH,
-            "height": top + max(self.drawing.height, _LEAST_PLOT_HEIGHT) + bottom,
+            "width": self.width,
+            "height": self.height or top + max(self.drawing.height, _LEAST_PLOT_HEIGHT) + bottom,
         }
         return {"data": self.drawing.traces, "layout": layout | standalone}
 
@@ -73,7 +80,7 @@ class Exhibit:
 def exhibits(view: View) -> dict[str, Exhibit]:
     """By name, in the page's order."""
     found, subject, heading = {}, view.group["name"], ""
-    for part in _parts(routing.render(view)):
+    for part in parts_of(routing.render(view)):
         if isinstance(part, html.H1) and view.segments[:1] == ["institutions"]:
             subject = part.children
         elif isinstance(part, html.H2):
@@ -86,7 +93,10 @@ def exhibits(view: View) -> dict[str, Exhibit]:
 
 
 def exhibit(view: View, name: str | None) -> Exhibit:
-    """Without a name, the page's only chart."""
+    """Without a name, the page's only chart.
+
+    The query may give it a `title`, a `width` and a `height`, and `hide` a list of its lines.
+    """
     found = exhibits(view)
     if not found:
         raise ApiError(404, "That page has no chart: open it to see which data it lacks.")
@@ -94,30 +104,22 @@ def exhibit(view: View, name: str | None) -> Exhibit:
         name = next(iter(found))
     if name not in found:
         raise ApiError(404, f"Name one of that page's charts: {', '.join(found)}.")
-    return found[name]
+    chosen = found[name]
+    return replace(
+        chosen,
+        title=" ".join(view.parameters.get("title", "").split())[:_LONGEST_TITLE] or chosen.title,
+        width=view.number("width", _WIDTHS, _WIDTH),
+        height=view.number("height", _HEIGHTS, 0) or None,
+        drawing=_without(chosen.drawing, view.parameters.get("hide", "[]")),
+    )
 
 
-def source(view: View, drawing: Drawing) -> str:
-    """The models behind a figure, and the kinds of data that they read."""
-    models = [drawing.origin.model] if drawing.origin else [m["model"] for m in drawing.measures]
-    names = "; ".join(view.models[model]["name"] for model in dict.fromkeys(models))
-    read = {table for model in models for table in _tables_read(view, model)}
-    kinds = ", ".join(words for table, words in _INPUTS.items() if table in read)
-    return f"Source: bankrisk ({names}), from imported {kinds}."
-
-
-def _tables_read(view: View, name: str) -> Iterator[str]:
-    if name not in view.models:
-        yield name
-        return
-    for each in view.models[name]["inputs"]:
-        yield from _tables_read(view, each)
-
-
-def _parts(content: Any) -> Iterator[Any]:
-    if isinstance(content, list | tuple):
-        for each in content:
-            yield from _parts(each)
-    elif isinstance(content, Component):
-        yield content
-        yield from _parts(getattr(content, "children", None))
+def _without(drawing: Drawing, listed: str) -> Drawing:
+    try:
+        hidden = json.loads(listed)
+    except ValueError:
+        hidden = None
+    if not isinstance(hidden, list):
+        raise ApiError(422, 'hide must be a list of the legend\'s names, such as ["Peer median"].')
+    shown = [trace for trace in drawing.figure["data"] if trace.get("name") not in hidden]
+    return replace(drawing, figure=drawing.figure | {"data": shown})

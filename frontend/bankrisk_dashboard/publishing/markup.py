@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc
 from dash.development.base_component import Component
 
-_LEFT_OUT = {"controls", "downloads", "tabs", "pills", "on-screen", "problem"}
+_LEFT_OUT = {"controls", "downloads", "tabs", "pills", "on-screen", "problem", "period"}
 
 
 def markup(content: Any) -> str:
@@ -29,4 +29,5 @@ def markup(content: Any) -> str:
     if part["namespace"] != "dash_html_components" or part["type"] == "A":
         return inner
     tag = part["type"].lower()
-    return f'<{tag} class="{escape(look)}">{inner}</{tag}>'
+    opened = " open" if tag == "details" else ""
+    return f'<{tag} class="{escape(look)}"{opened}>{inner}</{tag}>'

@@ -1,16 +1,19 @@
 """The Dash application: a frame, and one callback that draws whatever the URL names."""
 
+from datetime import timedelta
 from typing import Any
 
 import dash_ag_grid  # noqa: F401  Dash serves a library's scripts only if it is imported by now.
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiClient, ApiError
 from bankrisk_dashboard.common.view import Content, Medium, View
 from bankrisk_dashboard.components.cards import empty_state
 from bankrisk_dashboard.publishing import urls
 from bankrisk_dashboard.shell import frame, login, routing
+from bankrisk_dashboard.shell.first_paint import FirstPaint
 
 _THEME = {
     "primaryColor": "blue",
@@ -21,13 +24,21 @@ _THEME = {
 }
 
 
-def create_dashboard(api_url: str) -> Dash:
+def create_dashboard(api_url: str, prefix: str = "") -> Dash:
+    """`prefix`, such as "/risk", is the path under which browsers reach the service. Requests
+    arrive here without it."""
     api = ApiClient(api_url)
     pages = list(routing.pages().values())
-    app = Dash(
-        "bankrisk_dashboard", title="bankrisk", update_title="", suppress_callback_exceptions=True
+    app = FirstPaint(
+        "bankrisk_dashboard",
+        title="bankrisk",
+        update_title="",
+        suppress_callback_exceptions=True,
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{prefix}/",
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    # An asset's address changes with the file, so a browser need never ask about it again.
+    app.server.config.update(PREFIX=prefix, SEND_FILE_MAX_AGE_DEFAULT=timedelta(365))
     app.server.extensions["api"] = api
     login.add_to(app.server, api)
     urls.add_to(app.server, api)
@@ -55,7 +66,7 @@ def create_dashboard(api_url: str) -> Dash:
         path: str | None, query: str | None, scheme: str, _written: Any
     ) -> tuple[Any, Content]:
         medium: Medium = "dark" if scheme == "dark" else "light"
-        view = View(api, path or "/", query or "", medium)
+        view = View(api, (path or "/").removeprefix(prefix), query or "", medium, on_screen=True)
         try:
             header = frame.header(view, pages, routing.page_of(view))
         except ApiError as error:
@@ -71,7 +82,9 @@ def _add_browser_callbacks(app: Dash) -> None:
         ClientsideFunction("frame", "scheme"), Output("scheme", "data"), Input("scheme", "id")
     )
     app.clientside_callback(
-        "(scheme) => scheme", Output("theme", "forceColorScheme"), Input("scheme", "data")
+        ClientsideFunction("frame", "same"),
+        Output("theme", "forceColorScheme"),
+        Input("scheme", "data"),
     )
     app.clientside_callback(
         ClientsideFunction("navigation", "afterDrawing"), Input("page", "children")
@@ -87,6 +100,11 @@ def _add_browser_callbacks(app: Dash) -> None:
         prevent_initial_call=True,
     )
     app.clientside_callback(
+        ClientsideFunction("navigation", "zoom"),
+        Input({"history": ALL}, "relayoutData"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
         ClientsideFunction("navigation", "openInstitution"),
         Input("find-institution", "value"),
         prevent_initial_call=True,
@@ -98,4 +116,4 @@ def _content(view: View) -> Content:
         return routing.render(view)
     except ApiError as error:
         title = "Not found" if error.status == 404 else "This page cannot be shown"
-        return [empty_state(title, str(error), dcc.Link("Go to the overview", href="/"))]
+        return [empty_state(title, str(error), dcc.Link("Go to the overview", address("/")))]

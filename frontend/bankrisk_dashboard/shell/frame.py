@@ -3,22 +3,25 @@
 from typing import Any
 from uuid import uuid4
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, callback, ctx, dcc, html, set_props
 
 from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import forms, menus
-from bankrisk_dashboard.components.controls import institution_labels
+from bankrisk_dashboard.components.controls import bank_picker
 
 _SIMULATED = "Every bank and every number on these pages is made up."
 _POLL_MILLISECONDS = 2000
 
 
+def in_menu(pages: list[Page]) -> list[Page]:
+    return sorted((p for p in pages if p.menu_order is not None), key=lambda p: p.menu_order or 0)
+
+
 def header(view: View, pages: list[Page], current: Page | None) -> Content:
-    listed = sorted((p for p in pages if p.menu_order is not None), key=lambda p: p.menu_order or 0)
-    sections, within = menus.two_levels(listed, current, view.link)
+    sections, within = menus.two_levels(in_menu(pages), current, view.link)
     bar = [
         html.A("Skip to the page", href="#page", className="skip"),
         dcc.Link("bankrisk", href=view.link(), className="brand"),
@@ -50,7 +53,7 @@ def _fitting_banner(view: View, current: Page | None) -> Any:
         return None
     poll = dcc.Interval({"fitting": bool(current and current.live)}, interval=_POLL_MILLISECONDS)
     text = html.Span(_fitting_text(view.health.data), id="fitting")
-    return _banner(text, dcc.Link("Progress", href="/jobs"), poll)
+    return _banner(text, dcc.Link("Progress", href=address("/jobs")), poll)
 
 
 def _fitting_text(health: Json) -> str:
@@ -86,25 +89,13 @@ def _account(view: View) -> Content:
     name, role = view.session["name"], view.session["role"]
     if name is None:
         return []
-    who = html.A(f"{name} ({role})", href="/login", title="Change your password", className="who")
+    login = address("/login")
+    who = html.A(f"{name} ({role})", href=login, title="Change your password", className="who")
     return [who, html.Button("Sign out", type="button", id="sign-out")]
 
 
-def _search(view: View) -> dmc.Select:
-    return dmc.Select(
-        id="find-institution",
-        data=[
-            {"value": view.link("institutions", each), "label": label}
-            for each, label in institution_labels(view).items()
-        ],
-        value=None,
-        placeholder="Find a bank",
-        searchable=True,
-        selectFirstOptionOnChange=True,
-        limit=50,
-        nothingFoundMessage="No such institution",
-        size="xs",
-        w=180,
-        comboboxProps={"width": 280, "position": "bottom-start"},
-        **{"aria-label": "Find a bank"},
-    )
+def _search(view: View) -> Any:
+    settings: Json = {"placeholder": "Find a bank", "aria-label": "Find a bank", "size": "xs"}
+    settings |= {"w": 180, "comboboxProps": {"width": 280, "position": "bottom-start"}}
+    marks: Json = {"data-link": view.link("institutions", "ID")}
+    return html.Div(bank_picker(view, "find-institution", None, **settings), **marks)

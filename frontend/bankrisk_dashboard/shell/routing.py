@@ -7,6 +7,8 @@ from dash import html
 from bankrisk_dashboard.common.client import ApiError
 from bankrisk_dashboard.common.view import Content, Page, View, declared
 from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.components.chart import finish_histories
+from bankrisk_dashboard.components.period import with_period_control
 
 
 @cache
@@ -23,4 +25,5 @@ def render(view: View) -> Content:
         raise ApiError(404, "There is no such page.")
     if page.needs_data and not view.institutions:
         return [cards.heading(page.title), html.Div(cards.no_data(), className="card")]
-    return page.render(view)
+    content = page.render(view)
+    return with_period_control(view, content, finish_histories(view))

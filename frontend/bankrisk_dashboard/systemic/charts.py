@@ -1,16 +1,14 @@
 """The system's charts: the index over its bands, banks by time, and bars and cells by bank."""
 
-from collections import defaultdict
 from textwrap import shorten
 
 import numpy as np
 
-from bankrisk_dashboard.charts import numbers, style
+from bankrisk_dashboard.charts import marks, numbers, style
 from bankrisk_dashboard.charts.history import date_axis, day_mark, history_trace
-from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.client import Json, Reply
 
 _DIVERGING = [[0, "#0072B2"], [0.5, style.NEUTRAL], [1, "#C2410C"]]
-_MOST_COLUMNS, _LONGEST_SPACING_DAYS = 260, 31
 # One failing bank would otherwise wash out every other cell.
 _COLOUR_PERCENTILE = 97
 
@@ -20,48 +18,34 @@ def index_figure(
 ) -> Json:
     scale = measure["display"]["scale"]
     banded = [each for each in yardsticks if each["thresholds"]]
-    top = 1.1 * scale * max(index["values"] + [each["thresholds"][-1] for each in banded])
+    # The last band has no upper edge, so it is drawn to far above the axis.
+    top = 10 * scale * max(index["values"] + [each["thresholds"][-1] for each in banded])
     line: Json = history_trace("Index", index, measure, style.INK) | {"legendrank": 1}
     line["numbers"] += _band_numbers(banded, measure)
-    traces = [
-        *_band_traces(banded, index["dates"][-1], scale, top),
-        line,
-        *([_event_trace(events, 0.97 * top)] if events else []),
-    ]
     return style.figure(
-        traces,
+        [*_band_traces(banded, index["dates"][-1], scale, top), line, *marks.event_marks(events)],
         date_axis() | {"range": [index["dates"][0], index["dates"][-1]]},
-        style.measure_axis(measure, range=[0, top], showgrid=not banded),
+        style.measure_axis(measure, rangemode="tozero", showgrid=not banded),
         shapes=day_mark(day),
+        **marks.MARK_AXIS,
     )
 
 
 def heat_map(
-    series: dict[str, Json], names: dict[str, str], measure: Json, day: str | None
+    means: Reply,
+    names: dict[str, str],
+    measure: Json,
+    behind: list[numbers.Numbers],
+    day: str | None,
 ) -> Json:
-    """A row per bank, the highest on `day` on top. A cell is the mean of a few days."""
-    stamps = {bank: np.array(each["dates"], "datetime64[D]") for bank, each in series.items()}
-    every = np.unique(np.concatenate(list(stamps.values())))
-    # Cells wide enough for most banks' quotes, or a fortnightly feed would come out striped.
-    usual = [np.median(np.diff(own).astype(int)) for own in stamps.values() if len(own) > 1]
-    spacing = min(np.percentile(usual or [1], 75), _LONGEST_SPACING_DAYS)
-    step = int(max((every[-1] - every[0]).astype(int) / _MOST_COLUMNS, 1.2 * spacing, 7))
-    count = (every[-1] - every[0]).astype(int) // step + 1
-    rows = {}
-    for bank, each in series.items():
-        # Counted back from the last day, so that the latest cell is a full one.
-        cells = count - 1 - (every[-1] - stamps[bank]).astype(int) // step
-        days = np.bincount(cells, minlength=count)
-        rows[bank] = np.bincount(cells, each["values"], count) / np.where(days, days, np.nan)
-    ends = every[-1] - step * np.arange(count)[::-1]
-    shown = min(np.searchsorted(ends, np.datetime64(day)), count - 1) if day else -1
-    banks = sorted(rows, key=lambda bank: -np.nan_to_num(rows[bank][shown], nan=-np.inf))
-    grid = np.array([rows[bank] for bank in banks]) * measure["display"]["scale"]
+    """A row per bank of /estimates/means. `behind` is what a download holds."""
+    banks = [row["institution"] for row in means.data]
+    grid = np.array([row["values"] for row in means.data], float) * measure["display"]["scale"]
     reach = float(np.nanpercentile(np.abs(grid), _COLOUR_PERCENTILE)) or 1.0
     symbol = measure["display"]["symbol"]
     trace = {
         "type": "heatmap",
-        "x": ends.astype(str).tolist(),
+        "x": means.meta["dates"],
         "y": banks,
         "z": [[None if np.isnan(cell) else cell for cell in row] for row in grid.round(1).tolist()],
         "colorscale": _DIVERGING,
@@ -70,7 +54,7 @@ def heat_map(
         "ygap": 1,
         "hoverongaps": False,
         "colorbar": {"title": {"text": symbol}, "thickness": 10, "outlinewidth": 0},
-        "numbers": [numbers.of_series(names[bank], series[bank], measure) for bank in banks],
+        "numbers": behind,
         "hovertemplate": f"%{{y}}<br>%{{x|%-d %b %Y}}: %{{z:,.1f}} {symbol}<extra></extra>",
     }
     y_axis = _bank_axis({bank: names[bank] for bank in banks})
@@ -147,6 +131,7 @@ def _band_traces(yardsticks: list[Json], last_day: str, scale: float, top: float
             "line": {"width": 0, "shape": "hv"},
             "hoverinfo": "skip",
             "showlegend": band > 0,
+            "backdrop": True,
         }
         | ({"fill": "tonexty", "fillcolor": style.BAND_FILLS[band - 1]} if band else {})
         for band in range(len(style.BAND_FILLS) + 1)
@@ -162,22 +147,7 @@ def _band_numbers(yardsticks: list[Json], measure: Json) -> list[numbers.Numbers
                 "value": [each["thresholds"][band] for each in yardsticks],
             },
             measure,
+            steps=True,
         )
         for band in range(len(style.BAND_FILLS))
     ]
-
-
-def _event_trace(events: list[Json], height: float) -> Json:
-    names = defaultdict(list)
-    for event in events:
-        names[event["date"]].append(style.plain(event["name"]))
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Events",
-        "x": list(names),
-        "y": [height] * len(names),
-        "text": ["<br>".join(same_day) for same_day in names.values()],
-        "marker": {"symbol": "triangle-down", "size": 9, "color": style.MUTED},
-        "hovertemplate": "%{text}<extra></extra>",
-    }

@@ -4,19 +4,21 @@ from typing import Any
 
 from dash import ALL, Input, callback, ctx, dcc, html
 
+from bankrisk_dashboard.charts import numbers
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, controls, forms, tables
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.later import later
 from bankrisk_dashboard.systemic.charts import bank_bars, heat_map, rows_height
 from bankrisk_dashboard.systemic.index_card import index_card
 from bankrisk_dashboard.systemic.system import LEVEL_WORDS, SPREADS, System
 
 _FORM = "resilient"
 _AUTOMATIC = "automatic"
-_MOST_WEIGHTS = 20
+_MOST_WEIGHTS, _BANKS_A_PAGE, _MOST_NAMED = 20, 25, 12
 
 
 def _render(view: View) -> Content:
@@ -25,11 +27,12 @@ def _render(view: View) -> Content:
     top = [cards.heading("Systemic index", view.group["name"], choosers), index_card(system, 340)]
     if (yardstick := system.yardstick) is None:
         return top
-    stem = view.choice("spread", list(SPREADS))
+    assert system.index is not None
+    view.window(system.index["dates"][-1])
     return [
         *top,
-        _heat_map_card(system, stem),
-        _event_table_card(system),
+        _heat_map_card(view),
+        _event_table_card(view),
         cards.columns(
             _weights_card(system, yardstick),
             html.Div(
@@ -40,39 +43,61 @@ def _render(view: View) -> Content:
     ]
 
 
-def _heat_map_card(system: System, stem: str) -> Any:
-    view, measure = system.view, system.measure(stem)
-    found = view.series(measure["id"], system.group, group=system.group)
-    series = {each["institution"]: each for each in found}
-    body = cards.empty_state("No estimate", "This spread needs more than a year of history.")
-    if series:
-        figure = heat_map(series, {bank: system.name(bank) for bank in series}, measure, view.date)
-        body = chart(view, "heat-map", figure, rows_height(len(series)))
+@later(height=520)
+def _heat_map_card(view: View) -> Any:
+    system, stem = System.chosen_in(view), view.choice("spread", list(SPREADS))
+    measure, (start, end) = system.measure(stem), view.window()
+    page = controls.page_of(view, "page", _BANKS_A_PAGE)
+    query = {"measure": measure["id"], "group": system.group, "start": start, "end": end}
+    day = view.date if view.date and (start or "") <= view.date <= (end or "9") else end
+    ranked = view.api.get("/estimates/cross-section", **query | page | {"end": day})
+    names = {row["institution"]: system.name(row["institution"]) for row in ranked.data}
+    reason = "There is none in this period. The spread needs more than a year of history."
+    body = cards.empty_state("No estimate", reason)
+    if names:
+        query["institution"] = list(names)
+        means = view.api.get("/estimates/means", **query)
+        behind = [numbers.Numbers({"institution": system.group, "date": view.last_day}, measure)]
+        if not view.on_screen:
+            found = view.api.get("/estimates/series", **query).data
+            behind = [numbers.of_series(names[s["institution"]], s, measure) for s in found]
+        figure = heat_map(means, names, measure, behind, view.date)
+        body = chart(view, "heat-map", figure, rows_height(len(names)))
     return cards.measure_card(
         view,
         measure,
         controls.select("spread", "Spread", SPREADS, stem, 270),
         body,
-        cards.footnote("Orange is riskier. The most extreme 3% of cells share the end colours."),
+        controls.pager("page", page, ranked.meta["total"]),
+        cards.footnote(
+            "Orange is riskier, and the riskiest bank is on top. A cell is a mean of several days; "
+            "the most extreme 3% share the end colours."
+        ),
         title="Banks over time",
     )
 
 
-def _event_table_card(system: System) -> Any:
-    view = system.view
-    assert system.index is not None
-    day = view.date or system.index["dates"][-1]
+@later(height=560)
+def _event_table_card(view: View) -> Any:
+    system = System.chosen_in(view)
+    day = view.date or view.last_day
     events = {str(event["id"]): event for event in reversed(system.events)}
     options = {"date": f"The chosen date, {formatting.day(day)}"}
     options |= {key: f"{e['name']}, {formatting.day(e['date'])}" for key, e in events.items()}
     chosen = view.choice("event", list(options))
+    day = events.get(chosen, {"date": day})["date"]
+    page = controls.page_of(view, "event_page", _BANKS_A_PAGE)
+    query = {"measure": system.measure("vs_system")["id"], "group": system.group, "end": day}
+    ranked = view.api.get("/estimates/cross-section", **query, **page)
     query = {"group": system.group, "source": system.source, "as_known": system.as_known}
-    found = view.api.get("/event-tables", date=events.get(chosen, {"date": day})["date"], **query)
+    banks = [row["institution"] for row in ranked.data]
+    found = banks and view.api.get("/event-tables", date=day, institution=banks, **query).data
     unit = system.measure("vs_system")["display"]["symbol"]
     return cards.card(
         "Event table",
         controls.select("event", "Before", options, chosen, 440),
-        _event_table(system, found.data),
+        _event_table(system, found),
+        controls.pager("event_page", page, ranked.meta["total"]),
         explanation=f"Each bank's mean spread in {unit}, over windows of weekdays before a date. "
         "A bank whose figures grow towards the left was drawing away from the rest.",
     )
@@ -83,7 +108,7 @@ def _event_table(system: System, found: list[Json]) -> Any:
     columns: list[Json] = [
         {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "minWidth": 200, "flex": 3}
     ]
-    for (stem, title), table in zip(SPREADS.items(), found, strict=True):
+    for (stem, title), table in zip(SPREADS.items(), found, strict=False):
         windows = [
             tables.number_column(f"{stem}{place}", f"{near}–{far}", 0, minWidth=78)
             for place, (near, far) in enumerate(table["windows"])
@@ -114,14 +139,12 @@ def _weights_card(system: System, yardstick: Json) -> Any:
         "No weight, as they move against the rest": "floored",
     }
     notes = [
-        cards.footnote(f"{words}: {', '.join(map(system.name, diagnostics[mark]))}.")
+        cards.footnote(f"{words}: {_some(system, diagnostics[mark])}.")
         for words, mark in marked.items()
         if diagnostics.get(mark)
     ]
     if gone:
-        notes.append(
-            cards.footnote(f"No longer in the index: {', '.join(map(system.name, gone))}.")
-        )
+        notes.append(cards.footnote(f"No longer in the index: {_some(system, gone)}."))
     if len(weights) > len(largest):
         notes.append(cards.footnote(f"The largest {len(largest)} of {len(weights)}."))
     assert system.fit is not None
@@ -135,6 +158,11 @@ def _weights_card(system: System, yardstick: Json) -> Any:
         explanation="Loadings on the first principal component. They follow volatility, not "
         "size. On a day without some bank, the others are scaled up.",
     )
+
+
+def _some(system: System, banks: list[str]) -> str:
+    rest = len(banks) - _MOST_NAMED
+    return ", ".join(map(system.name, banks[:_MOST_NAMED])) + f" and {rest} more" * (rest > 0)
 
 
 def _bands_card(system: System, yardstick: Json) -> Any:
@@ -163,10 +191,10 @@ def _resilient_card(system: System, yardstick: Json) -> Any:
     view = system.view
     chosen = view.models["systemic_cds"]["settings"]["resilient_banks"].get(system.group)
     options = {_AUTOMATIC: "Automatic: the lowest mean"}
-    options |= {bank: system.name(bank) for bank in view.group["members"]}
-    value = chosen if chosen in options else _AUTOMATIC
+    value = chosen if chosen in view.group["members"] else _AUTOMATIC
+    field = forms.field_id(_FORM, "bank")
     fields = [
-        forms.choice(_FORM, "bank", "Reference bank", options, value, w=260, searchable=True),
+        controls.bank_picker(view, field, value, options, label="Reference bank", w=260),
         forms.button("Save", {"resilient": system.group}),
     ]
     in_use = "".join(f"In use: {system.name(bank)}. " for bank in yardstick["resilient"][:1])

@@ -6,6 +6,7 @@ from dash import dcc, html
 
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
+from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.histories import MONTH, change
 from bankrisk_dashboard.common.view import Content, Tab, View
@@ -27,6 +28,8 @@ def _render(view: View, institution: Json) -> Content:
     if not series:
         return [choosers, html.Div(_why_empty(system, bank), className="card")]
     rows = {row["measure"]: row for row in view.latest(ids, bank, group=system.group)}
+    days = [day for each in series.values() for day in (each["dates"][0], each["dates"][-1])]
+    shared_axis = [min(days), max(days)]
     tiles, charts = [], []
     for stem, measure in measures.items():
         title, own, row = SPREADS[stem], series.get(measure["id"]), rows.get(measure["id"])
@@ -35,13 +38,17 @@ def _render(view: View, institution: Json) -> Content:
         tiles.append(_tile(view, title, measure, own, row))
         body: Any = cards.empty_state("No estimate", "This spread needs a longer history.")
         if own:
-            figure = history_figure({SPREADS[stem]: own}, measure, view.date)
-            body = chart(view, stem, figure, 240)
+            figure = history_figure({institution["name"]: own}, measure, view.date)
+            figure["data"][0]["line"]["color"] = view.colours[bank]
+            # Fixed margins keep the three time axes in line.
+            figure["layout"]["margin"] |= {"l": 64}
+            figure["layout"]["xaxis"]["range"] = shared_axis
+            body = chart(view, stem, figure, 250)
         charts.append(cards.measure_card(view, measure, body, title=SPREADS[stem]))
     return [
         choosers,
         cards.figures(*tiles),
-        cards.columns(*charts),
+        *charts,
         _alerts_card(view, bank),
     ]
 
@@ -63,7 +70,11 @@ def _why_empty(system: System, bank: str) -> Any:
     if bank not in group["members"]:
         return cards.empty_state(
             f"Not in the group “{group['name']}”",
-            ["Choose a group that holds it, or ", dcc.Link("make one", href="/groups"), "."],
+            [
+                "Choose a group that holds it, or ",
+                dcc.Link("make one", href=address("/groups")),
+                ".",
+            ],
         )
     if system.index is None:
         return cards.why_empty(system.fit)

@@ -3,12 +3,12 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts import framing, marks, style
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.charts.thinning import MOST_POINTS, thinned
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.drawing import Drawing
-from bankrisk_dashboard.compare.charts import comparison_figure, peer_quantiles
+from bankrisk_dashboard.compare.charts import comparison_figure
 
 PERCENT = {"id": "cds_pd", "unit": "probability"}
 PERCENT |= {"display": {"symbol": "%", "scale": 100, "decimals": 2}}
@@ -42,21 +42,44 @@ def test_a_thinned_chart_still_exports_every_point_unrounded():
     assert [row["value"] for row in drawing.numbers[0].rows()] == values
 
 
-def test_the_peer_median_carries_a_weekly_quote_but_not_a_failed_bank():
-    days = pd.bdate_range("2024-01-01", periods=11)
-    members = [series(bank, days, [level] * 11) for bank, level in (("A", 1), ("B", 2))]
-    members += [series("WEEKLY", days[::5], [3] * 3), series("FAILED", days[:4], [9] * 4)]
-    assert peer_quantiles(members)["Peer median"]["values"] == [2.5] * 4 + [2] * 7
-    assert peer_quantiles(members[:2]) == {}
+def test_a_line_breaks_at_a_gap_but_not_where_a_feed_is_slow():
+    monthly = pd.date_range("2020-01-31", periods=12, freq="ME")
+    daily = pd.bdate_range("2021-01-04", periods=80)
+    days = monthly.append(daily[:30]).append(daily[45:])
+    (trace,) = history_figure({"A": series("A", days, [0.01] * len(days))}, PERCENT)["data"]
+    assert [place for place, y in enumerate(trace["y"]) if y is None] == [12 + 30]
 
 
-def test_ten_banks_get_ten_colours_and_any_that_share_one_differ_in_dashes():
-    banks = ["BAC", "C", "GS", "JPM", "WFC", "DB", "CBK", "BARC", "HSBC", "UBS"]
-    colours = style.bank_colours(banks)
-    assert len(set(colours.values())) == 10
-    assert colours.items() <= style.bank_colours([*banks, "ZION"]).items()
+def test_a_period_cuts_the_lines_and_their_numbers_and_a_log_axis_fits_what_is_left():
+    days = pd.bdate_range("2024-01-01", periods=100)
+    figure = history_figure({"A": series("A", days, np.geomspace(1e-4, 1, 100))}, PERCENT)
+    shown, refused = framing.scaled(framing.cut(figure, "2024-02-01", "2024-02-29"), log=True)
+    (trace,), axis = shown["data"], shown["layout"]["yaxis"]
+    assert trace["x"] == pd.bdate_range("2024-02-01", "2024-02-29").strftime("%F").tolist()
+    assert [row["date"] for row in trace["numbers"][0].rows()] == trace["x"]
+    low, high = np.power(10, axis["range"])
+    assert (axis["type"], refused) == ("log", False)
+    assert 0.8 * trace["y"][0] < low < trace["y"][0] < trace["y"][-1] < high < 1.2 * trace["y"][-1]
+
+
+def test_values_below_zero_stay_on_a_linear_axis_rather_than_vanish():
+    figure = history_figure({"A": series("A", ["2024-01-01", "2024-01-02"], [-1, 1])}, PERCENT)
+    shown, refused = framing.scaled(figure, log=True)
+    assert (shown["layout"]["yaxis"].get("type"), refused) == (None, True)
+
+
+def test_crisis_levels_are_shaded_from_the_day_that_they_begin():
+    days = [f"2024-01-0{day}" for day in range(1, 7)]
+    shapes = marks.crisis_shapes({"dates": days, "values": [0, 1, 1, 4, 0, 0]})
+    assert [(shape["fillcolor"], shape["path"][:25]) for shape in shapes] == [
+        (style.BAND_FILLS[0], "M2024-01-02,0L2024-01-04,"),
+        (style.BAND_FILLS[3], "M2024-01-04,0L2024-01-05,"),
+    ]
+
+
+def test_banks_that_share_a_colour_differ_in_dashes():
     lines = [(bank, series(bank, ["2024-01-01"], [1]), "#0072B2") for bank in "AB"]
-    assert [t["line"]["dash"] for t in comparison_figure(lines, {}, PERCENT)["data"]] == [
+    assert [t["line"]["dash"] for t in comparison_figure(lines, [], PERCENT)["data"]] == [
         "solid",
         "dash",
     ]

@@ -1,17 +1,25 @@
 """Institutions and their aliases."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply
 from bankrisk.operations.directory import membership
-from bankrisk.store.directory import institutions
+from bankrisk.store.directory import institutions, search
 from bankrisk.store.directory.institutions import Institution
 
 router = APIRouter(prefix="/institutions", tags=["institutions"])
+
+
+class InstitutionQuery(BaseModel):
+    search: str = Field(
+        "", max_length=100, pattern=r"^[^\x00]*$", description="Words of a name, ticker or alias."
+    )
+    limit: int | None = Field(None, ge=0, le=100_000)
+    offset: int = Field(0, ge=0, le=10**9)
 
 
 class Merge(BaseModel):
@@ -19,8 +27,19 @@ class Merge(BaseModel):
 
 
 @router.get("", response_model=Reply[list[Institution]])
-def list_institutions(context: Context) -> Any:
-    return context.reply(institutions.listing(context.connection))
+def list_institutions(context: Context, query: Annotated[InstitutionQuery, Query()]) -> Any:
+    """All, by id. A search or a page has the closest match first, and then goes by name.
+
+    With `limit=0`, `meta.revision` changes whenever the list does.
+    """
+    connection = context.connection
+    if query.limit == 0:
+        return context.reply([], revision=search.revision(connection))
+    if not (query.search or query.limit or query.offset):
+        return context.reply(institutions.listing(connection))
+    ids, total = search.matching(connection, query.search, query.limit, query.offset)
+    found = {each.id: each for each in institutions.listing(connection, ids)}
+    return context.reply([found[each] for each in ids if each in found], total=total)
 
 
 @router.get("/{name}", response_model=Reply[Institution])

@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter, Query
@@ -15,17 +15,17 @@ from bankrisk.fitting.engine import registry
 from bankrisk.operations.estimates import comparing, cross_sections, peers, selecting, sourcing
 from bankrisk.operations.estimates.selecting import AsOf, EstimateQuery
 from bankrisk.operations.estimates.thinning import thinned
-from bankrisk.store.results.estimate_reads import TIERS, Selection
+from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.tiers import Tier
 
 router = APIRouter(prefix="/estimates", tags=["estimates"])
 
 _MOST_LINES, _MOST_ROWS = 25, 200
-_Tier = Literal[TIERS[1:]]  # type: ignore[valid-type]
 
 
 class OneSeries(BaseModel):
     measure: str
-    tier: _Tier | None = Field(None, description="Senior by default, where there are tiers.")
+    tier: Tier | None = Field(None, description="Senior by default, where there are tiers.")
     horizon: FiniteFloat | None = Field(None, description="In years; by default the nearest to 5.")
     group: str = Field("all", description="The peers.")
     start: datetime.date | None = None
@@ -38,7 +38,7 @@ class CrossSectionQuery(OneSeries):
     limit: int | None = Field(None, ge=1, le=100_000)
     offset: int = Field(0, ge=0)
     against: str | None = Field(None, description="A second measure, which a bank must have too.")
-    against_tier: _Tier | None = None
+    against_tier: Tier | None = None
     against_horizon: FiniteFloat | None = None
 
 
@@ -107,10 +107,9 @@ def get_cross_section(context: Context, query: Annotated[CrossSectionQuery, Quer
     points, meta, others = found.points, _about(found), {}
     if query.against:
         horizons = [] if query.against_horizon is None else [query.against_horizon]
-        second = {"measures": [registry.measure(query.against).id], "horizons": horizons}
-        other = cross_sections.cross_section(
-            context.connection, replace(selection, tier=query.against_tier, **second)
-        )
+        measures = [registry.measure(query.against).id]
+        second = replace(selection, measures=measures, tier=query.against_tier, horizons=horizons)
+        other = cross_sections.cross_section(context.connection, second)
         others = {point.subject: point for point in other.points if other.is_current(point.date)}
         points = [p for p in points if p.subject in others and found.is_current(p.date)]
         meta["against"] = _about(other)

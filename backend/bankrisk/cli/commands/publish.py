@@ -13,9 +13,13 @@ from bankrisk.cli.terminal import print_table
 from bankrisk.errors import InvalidRequestError
 
 commands = typer.Typer()
-Day = Annotated[
-    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="D", help="A past day to show.")
-]
+
+
+def _day(purpose: str) -> Any:
+    return typer.Option(formats=["%Y-%m-%d"], metavar="D", help=purpose)
+
+
+Day = Annotated[datetime | None, _day("A past day to show.")]
 Group = Annotated[str | None, typer.Option(help="The peer group; all banks by default.")]
 
 
@@ -35,6 +39,12 @@ def chart(
     horizon: Annotated[float | None, typer.Option(metavar="YEARS", help="With a measure.")] = None,
     group: Group = None,
     date: Day = None,
+    start: Annotated[datetime | None, _day("The first day of a history.")] = None,
+    end: Annotated[datetime | None, _day("The last day of a history.")] = None,
+    log: Annotated[bool, typer.Option("--log", help="Draw a history on a log scale.")] = False,
+    title: Annotated[str | None, typer.Option(help="In place of the chart's own.")] = None,
+    width: Annotated[int | None, typer.Option(metavar="PIXELS", help="960 by default.")] = None,
+    height: Annotated[int | None, typer.Option(metavar="PIXELS")] = None,
     demo: Demo = False,
 ) -> None:
     """Write one of the dashboard's charts, or its numbers. Without --output, list the charts."""
@@ -49,7 +59,10 @@ def chart(
     if "/" in what and (institution or horizon):
         raise InvalidRequestError("--institution and --horizon go with a measure, not a page.")
     address = urlsplit(what if "/" in what else f"/compare?{urlencode({'measure': what})}")
-    chosen = {"banks": ",".join(institution or []), "horizon": horizon and f"{horizon:g}"}
+    chosen: dict[str, Any] = {"banks": ",".join(institution or [])}
+    chosen |= {"horizon": horizon and f"{horizon:g}"}
+    chosen |= {"start": start and f"{start:%Y-%m-%d}", "end": end and f"{end:%Y-%m-%d}"}
+    chosen |= {"log": log and "1", "title": title, "width": width, "height": height}
     query = _query(date, **(dict(parse_qsl(address.query)) | _given(chosen | {"group": group})))
     with own_api(demo=demo) as api:
         view = View(api, address.path, query, strict=True)

@@ -1,8 +1,8 @@
 """Where each bank stands on one measure on one day."""
 
+import datetime
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,11 @@ class CrossSection:
     horizon: float | None
     tiers: list[str]
     horizons: list[float]
-    date: date | None
+    date: datetime.date | None
     points: list[sa.Row[Any]]
 
-    def is_current(self, day: date) -> bool:
-        return self.date is not None and self.date - day <= timedelta(CARRIED_DAYS)
+    def is_current(self, day: datetime.date) -> bool:
+        return self.date is not None and (self.date - day).days <= CARRIED_DAYS
 
 
 def cross_section(connection: sa.Connection, selection: Selection) -> CrossSection:
