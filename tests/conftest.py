@@ -17,7 +17,16 @@ ROOT = Path(__file__).parent.parent
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of licensed vendor files, which are never part of the project."""
-    folder = Path(os.environ.get("BANKRISK_TEST_DATA", ROOT.parent / "shared" / "data"))
+    return _licensed(Path(os.environ.get("BANKRISK_TEST_DATA", ROOT.parent / "shared" / "data")))
+
+
+@pytest.fixture(scope="session")
+def more_data(real_data):
+    """Further licensed files, in the folder `more-data` beside it."""
+    return _licensed(real_data.with_name("more-data"))
+
+
+def _licensed(folder):
     if not folder.is_dir():
         reason = f"no real data in {folder}; set BANKRISK_TEST_DATA"
         if os.environ.get("CI"):

@@ -1,8 +1,9 @@
-"""Tables in JSON: records, a record a line, and the shapes that pandas writes."""
+"""Tables in JSON: records, nested or not, a record a line, and the shapes that pandas writes."""
 
 import json
 from typing import Any
 
+from bankrisk.ingest.formats import json_records
 from bankrisk.ingest.formats.sheets import Sheet, cells_from_rows
 from bankrisk.ingest.problems import UnreadableError
 
@@ -21,14 +22,16 @@ def parse(text: str) -> Any:
 
 def sheet(content: Any) -> Sheet:
     """Row 1 is the first record."""
-    rows = [list(map(_text, row)) for row in _rows(content)]
+    try:
+        rows = [list(map(_text, row)) for row in _rows(content)]
+    except RecursionError:
+        raise UnreadableError("the JSON is nested too deeply to hold a table.") from None
     return Sheet("records", cells_from_rows(rows, range(len(rows))))
 
 
 def _rows(content: Any) -> list[list[Any]]:
     if _is_list_of(content, dict):
-        names = list(dict.fromkeys(name for record in content for name in record))
-        return [names, *([record.get(name) for name in names] for record in content)]
+        return _rows_of_records(json_records.records(content))
     if _is_list_of(content, list):
         return list(content)
     if isinstance(content, dict) and (rows := _rows_of_object(content)):
@@ -41,20 +44,20 @@ def _rows_of_object(content: dict[str, Any]) -> list[list[Any]] | None:
         labels = content.get("index") or [None] * len(content["data"])
         labelled = zip(labels, content["data"], strict=False)
         return [["", *content["columns"]], *([label, *row] for label, row in labelled)]
+    if found := json_records.records(content):
+        return _rows_of_records(found)
     values = list(content.values())
-    lists = [value for value in values if _is_list_of(value, dict)]
-    if len(lists) == 1:
-        # What stands beside the records, such as a date or a unit, holds for each of them.
-        shared = {k: v for k, v in content.items() if not isinstance(v, dict | list)}
-        return _rows([shared | record for record in lists[0]])
-    if _is_list_of(values, list) and not lists and len(set(map(len, values))) == 1:
-        return [list(content), *map(list, zip(*values, strict=True))]
     if _is_list_of(values, dict):
         labels = list(dict.fromkeys(label for column in values for label in column))
         if not any(label[:1].isdigit() for label in labels):
             return _rows([{"": label} | record for label, record in content.items()])
         return [["", *content], *([n, *(column.get(n) for column in values)] for n in labels)]
-    return _rows([content]) if values and not lists else None
+    return _rows([content]) if values else None
+
+
+def _rows_of_records(records: list[dict[str, Any]]) -> list[list[Any]]:
+    names = list(dict.fromkeys(name for record in records for name in record))
+    return [names, *([record.get(name) for name in names] for record in records)]
 
 
 def _is_list_of(content: Any, kind: type) -> bool:

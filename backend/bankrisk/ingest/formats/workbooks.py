@@ -1,5 +1,6 @@
 """Excel workbooks. A cell shown as 4.25% is read as that text, not as the 0.0425 behind it."""
 
+import posixpath
 import re
 import zipfile
 import zlib
@@ -12,7 +13,8 @@ from bankrisk.ingest import limits
 from bankrisk.ingest.formats.sheets import Sheet, cells_from_rows
 from bankrisk.ingest.problems import UnreadableError
 
-_MAIN_PART = "xl/workbook.xml"
+_USUAL_MAIN_PART = "xl/workbook.xml"
+_MOST_LINK_BYTES = 2**24
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
@@ -21,7 +23,11 @@ _DAMAGE = (CalamineError, OSError, zipfile.BadZipFile, zlib.error, ElementTree.P
 
 
 def is_workbook_archive(archive: zipfile.ZipFile) -> bool:
-    return bool({_MAIN_PART, "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+    usual = {_USUAL_MAIN_PART, "xl/workbook.bin", "content.xml"}
+    try:
+        return bool(usual & set(archive.namelist()) or _main_part(archive))
+    except _DAMAGE:
+        return True
 
 
 def sheets(file: IO[bytes]) -> list[Sheet]:
@@ -54,12 +60,13 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
     """Hold an xlsx file to the limits, and find each sheet's cells that are shown in percent."""
     unpacked = sum(part.file_size for part in archive.infolist())
     limits.check_bytes(unpacked, limits.MAX_FILE_BYTES, "unpacked, the workbook is")
-    if _MAIN_PART not in archive.namelist():
+    main = _main_part(archive)
+    if main is None or not main.endswith(".xml"):
         return {}
-    styles = "|".join(_percent_styles(archive)).encode()
+    styles = "|".join(_percent_styles(archive, main)).encode()
     styled = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(?:%b)"' % styles)
     found = {}
-    for name, path in _sheet_paths(archive).items():
+    for name, path in _sheet_paths(archive, main).items():
         _check_extent(archive, path)
         if styles:
             found[name] = [_position(*cell) for cell in styled.findall(archive.read(path))]
@@ -78,22 +85,41 @@ def _check_extent(archive: zipfile.ZipFile, path: str) -> None:
         limits.check_shape(row + 1, column + 1)
 
 
-def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+def _links(archive: zipfile.ZipFile, part: str, kind: str = "") -> dict[str, str]:
+    """By id, the parts that a part links to as a `kind`. The package itself is the part ""."""
+    folder, name = posixpath.split(part)
+    names, listing = set(archive.namelist()), posixpath.join(folder, "_rels", f"{name}.rels")
+    if listing not in names:
+        return {}
+    with archive.open(listing) as file:
+        links = ElementTree.fromstring(file.read(_MOST_LINK_BYTES))
     paths = {
-        sheet.attrib["name"]: "xl/" + targets[link].removeprefix("/xl/")
-        for sheet in ElementTree.fromstring(archive.read(_MAIN_PART)).iterfind(".//{*}sheet")
+        link.attrib["Id"]: posixpath.normpath(posixpath.join(folder, link.attrib["Target"]))
+        for link in links
+        if link.get("Type", "").endswith(kind)
+    }
+    return {key: path.lstrip("/") for key, path in paths.items() if path.lstrip("/") in names}
+
+
+def _main_part(archive: zipfile.ZipFile) -> str | None:
+    usual = _USUAL_MAIN_PART if _USUAL_MAIN_PART in archive.namelist() else None
+    return next(iter(_links(archive, "", "/officeDocument").values()), usual)
+
+
+def _sheet_paths(archive: zipfile.ZipFile, main: str) -> dict[str, str]:
+    targets = _links(archive, main)
+    return {
+        sheet.attrib["name"]: targets[link]
+        for sheet in ElementTree.fromstring(archive.read(main)).iterfind(".//{*}sheet")
         for key, link in sheet.attrib.items()
         if key.endswith("}id") and link in targets
     }
-    return {name: path for name, path in paths.items() if path in archive.namelist()}
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
-    if "xl/styles.xml" not in archive.namelist():
+def _percent_styles(archive: zipfile.ZipFile, main: str) -> list[str]:
+    if not (path := next(iter(_links(archive, main, "/styles").values()), None)):
         return []
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    styles = ElementTree.fromstring(archive.read(path))
     formats = _BUILT_IN_PERCENT_FORMATS | {
         custom.attrib["numFmtId"]
         for custom in styles.iterfind("{*}numFmts/{*}numFmt")

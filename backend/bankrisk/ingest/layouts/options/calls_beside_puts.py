@@ -14,13 +14,15 @@ from bankrisk.ingest.cells import dates
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.options import cells as option_cells
 from bankrisk.ingest.layouts.options import tables as option_tables
+from bankrisk.ingest.layouts.options.banners import take_banners
+from bankrisk.ingest.layouts.options.columns import SYNONYMS, identified
 from bankrisk.ingest.layouts.options.us_trading_days import in_new_york, session_quoted
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.headers import translated
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns, header_key
 
 _SIDE = re.compile(r"(?i)\W*(?:(calls?|puts?|[cp])[\W_]+(.+)|(.+?)[\W_]+(calls?|puts?|[cp]))\W*")
-_JOINED_SIDE = re.compile(r"(?i)(call|put)(bid|ask|last|volume|oi)")
+_JOINED_SIDE = re.compile(r"((?i:call|put))((?i:bid|ask|last|volume|oi)|[A-Z].+)|([cp])([A-Z].+)")
 _SHARED = ("date", "institution", "expiry", "strike", "spot", "currency", "style")
 _FETCHED = re.compile(
     r"(?P<day>[A-Za-z]+ \d\d?,? \d{4}) (?:@|at) (?P<hour>\d\d?):(?P<minute>\d\d)\s?(?P<half>[AP]M)?"
@@ -39,7 +41,7 @@ def _sides(cells: list[str], puts_first: bool = False) -> dict[str, list[str]]:
             side, name = key[:-1], "option_symbol"
         elif match := _SIDE.fullmatch(cell) or _JOINED_SIDE.fullmatch(cell):
             words = [group for group in match.groups() if group]
-            side, name = words if match[1] else reversed(words)
+            side, name = reversed(words) if match.re is _SIDE and match[3] else words
             side = "call" if side[0] in "cC" else "put"
         elif key and key not in _SHARED and keys.count(key) == 2:
             side, name = order[keys.index(key) != n], cell
@@ -47,7 +49,7 @@ def _sides(cells: list[str], puts_first: bool = False) -> dict[str, list[str]]:
             continue
         sides["call"][n] = sides["put"][n] = ""
         sides[side][n] = name
-    return {side: translated(names, {}, option_tables.SYNONYMS) for side, names in sides.items()}
+    return {side: translated(names, {}, SYNONYMS) for side, names in sides.items()}
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -60,21 +62,26 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _read(document: Document) -> Parsed | None:
-    shared = {name: option_tables.SYNONYMS[name] for name in _SHARED}
+    shared = {name: SYNONYMS[name] for name in _SHARED}
     tables = find_tables(document, _is_header, shared)
     if not tables:
         return None
     parsed = Parsed()
     for table in tables:
         sides = _sides(table.columns, _puts_come_first(table))
+        banners = take_banners(table, _last_ask(sides))
         views = [table.renamed(names, right=side) for side, names in sides.items()]
-        rows = pd.concat([_quotes(view) for view in views])
+        rows = pd.concat([_quotes(view, banners) for view in views])
         if _is_cboe(table):
             option_tables.add_vendor_chain(parsed, rows)
         else:
             _check_sides(document, rows)
             option_cells.add_option_quotes(parsed, rows)
     return parsed
+
+
+def _last_ask(sides: dict[str, list[str]]) -> int:
+    return max(list(map(header_key, names)).index("ask") for names in sides.values())
 
 
 def _is_cboe(table: Table) -> bool:
@@ -97,9 +104,10 @@ def _check_sides(document: Document, rows: pd.DataFrame) -> None:
         )
 
 
-def _quotes(table: Table) -> pd.DataFrame:
+def _quotes(table: Table, banners: pd.DataFrame | None) -> pd.DataFrame:
     if not _is_cboe(table):
-        return option_tables.quotes(table, option_tables.contracts_of(table))
+        table = identified(table)
+        return option_tables.quotes(table, option_tables.contracts_of(table, banners))
     _keep_one_exchange(table)
     contracts = option_tables.contracts_of(table)
     roots = contracts["root"].str.rstrip("0123456789").replace(_WEEKLY_ROOT, r"\1", regex=True)

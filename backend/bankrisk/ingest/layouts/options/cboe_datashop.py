@@ -7,12 +7,13 @@ is of the same moment.
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.options import cells as option_cells
 from bankrisk.ingest.layouts.options import tables as option_tables
+from bankrisk.ingest.layouts.options.columns import SYNONYMS
 from bankrisk.ingest.layouts.options.symbols import is_standard
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
 from bankrisk.quant.rounding import tidy
 
-_SYNONYMS = {**option_tables.SYNONYMS, "bid": "bid1545", "ask": "ask1545", "last": "close"}
+_SYNONYMS = {**SYNONYMS, "bid": "bid1545", "ask": "ask1545", "last": "close"}
 _COLUMNS = ("institution", "date", "root", "bid", "ask", "underlying_bid_1545")
 
 

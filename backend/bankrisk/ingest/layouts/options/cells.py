@@ -4,6 +4,7 @@ Zero bids, crossed quotes and placeholder prices are stored as they come: cleani
 them when the chain is fitted. Only a cell that cannot be read, or names no contract, is bad.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 
 from bankrisk.ingest.cells import numbers
 from bankrisk.ingest.layouts.options.symbols import OccSymbol, OpraSymbol, is_standard, parse_symbol
+from bankrisk.ingest.layouts.options.us_trading_days import EPOCH
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.ingest.tables.table import Column, Table
 from bankrisk.quant.arrays import Floats
@@ -37,11 +39,19 @@ class ContractColumns:
     expiry_year: str = "expiration_year"
 
 
-def contracts(table: Table, names: ContractColumns, strike_unit: float = 1.0) -> pd.DataFrame:
-    """Each row's expiry, strike, is_call, root, standard and opra, from its cells or its symbol."""
+def contracts(
+    table: Table,
+    names: ContractColumns,
+    strike_unit: float = 1.0,
+    banners: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """Each row's expiry, strike, is_call, root, standard and opra.
+
+    They come from its cells, or else its symbol, or else the banner above it.
+    """
     stated = pd.DataFrame(
         {
-            "expiry": table.dates(names.expiry, optional=True),
+            "expiry": _expiries(table, names.expiry),
             "strike": tidy(table.numbers(names.strike) * strike_unit),
             "is_call": table.text(names.right).str.lower().map(_RIGHTS).astype(float),
         }
@@ -58,6 +68,8 @@ def contracts(table: Table, names: ContractColumns, strike_unit: float = 1.0) ->
         "strike": (stated["strike"] - coded["strike"]).abs() > 0.0051,
         "is_call": (stated["is_call"] - coded["is_call"]).abs() > 0,
     }
+    if banners is not None:
+        coded = coded.fillna(banners)
     for term, column in columns.items():
         table.reject(disagrees[term], column, "contradicts the option symbol")
         unknown = blank[term] & coded[term].isna() & ~coded["unreadable"]
@@ -103,6 +115,13 @@ def add_option_quotes(parsed: Parsed, rows: pd.DataFrame) -> None:
             "overnight. A fuller chain of the same day is used instead, if there is one."
         )
     parsed.add("option_quotes", [rows])
+
+
+def _expiries(table: Table, column: str) -> pd.Series:
+    texts = table.text(column)
+    if len(texts) and re.fullmatch(EPOCH, texts.iloc[0]) and texts.str.fullmatch(EPOCH).all():
+        return pd.to_datetime(texts.str[:10].astype(int), unit="s").dt.normalize()
+    return table.dates(column, optional=True)
 
 
 def _decode(table: Table, names: ContractColumns) -> pd.DataFrame:

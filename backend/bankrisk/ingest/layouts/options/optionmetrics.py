@@ -5,6 +5,7 @@ import pandas as pd
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.options import cells as option_cells
 from bankrisk.ingest.layouts.options import tables as option_tables
+from bankrisk.ingest.layouts.options.columns import in_plain_words
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
 
@@ -16,7 +17,7 @@ _FEW = 0.05
 def _read(document: Document) -> Parsed | None:
     per_share = "strike" in document.options.mapped
     found = find_tables(document, has_columns("cp_flag", "strike" if per_share else "strike_price"))
-    tables = [table for table in map(option_tables.in_plain_words, found) if table.has("bid")]
+    tables = [table for table in map(in_plain_words, found) if table.has("bid")]
     if not tables:
         return None
     parsed = Parsed()

@@ -1,32 +1,37 @@
-"""Option quotes in a row per date and contract, as the plain layout and yfinance have them."""
+"""Option quotes with a row per contract: the plain layout, and whatever comes close to it."""
+
+from functools import partial
 
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.options import cells as option_cells
+from bankrisk.ingest.layouts.options import columns
 from bankrisk.ingest.layouts.options import tables as option_tables
+from bankrisk.ingest.layouts.options.banners import take_banners
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
 
 _COLUMNS = ("date", "institution", "expiry", "strike", "right", "bid", "ask")
-_WAYS_TO_NAME_A_CONTRACT = (
-    ("expiry", "strike", "right"),
-    ("date", "symbol"),
-    ("strike", "symbol"),
-    ("option_symbol",),
-)
+_WAYS_TO_NAME_A_CONTRACT = (("strike",), ("date", "symbol"), ("option_symbol",))
 
 
-def _is_header(cells: list[str]) -> bool:
-    return any(has_columns("bid", "ask", *way)(cells) for way in _WAYS_TO_NAME_A_CONTRACT)
+def _is_header(document: Document, cells: list[str]) -> bool:
+    if not any("bid" in cell.lower() for cell in cells):
+        return False
+    names = columns.plain_names(cells)
+    is_named = any(has_columns(*way)(names) for way in _WAYS_TO_NAME_A_CONTRACT)
+    return has_columns("bid", "ask")(names) and (is_named or columns.mentions_contracts(document))
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header, option_tables.SYNONYMS)
+    tables = find_tables(document, partial(_is_header, document))
     if not tables:
         return None
     parsed = Parsed()
-    for table in tables:
+    for found in tables:
+        table = columns.identified(found)
+        banners = take_banners(table, table.position("ask") or 0)
         table.drop_subheaders()
-        rows = option_tables.quotes(table, option_tables.contracts_of(table))
+        rows = option_tables.quotes(table, option_tables.contracts_of(table, banners))
         option_cells.add_option_quotes(parsed, rows)
         parsed.ignored_columns(table.unread_headers())
     return parsed

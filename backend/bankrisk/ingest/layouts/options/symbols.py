@@ -1,4 +1,4 @@
-"""Option symbols: the OCC's since February 2010, and OPRA's before. None means not understood."""
+"""Option symbols: the OCC's since February 2010, OPRA's before, and vendors' own."""
 
 import re
 from dataclasses import dataclass
@@ -15,6 +15,24 @@ _CBOE = re.compile(
     r"(?P<strike>\d+(?:\.\d+)?)(?:-\w)?\)?",
     re.ASCII,
 )
+_ROOT, _RIGHT = r"(?P<root>[A-Z][A-Z./]{0,5}\d?)", r"(?P<right>[CP])"
+_YEAR, _MONTH, _DAY = r"(?:20)?(?P<year>\d\d)", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
+_US_DATE = rf"(?P<month>\d\d?)/(?P<day>\d\d?)/{_YEAR}"
+# More digits would be a strike in thousandths that has lost its zeros.
+_STRIKE = r"(?P<strike>\d{1,4}(?:\.\d+)?|\.\d+)"
+_SPELT_OUT = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        # Bloomberg's JPM US 7/19/24 C200 Equity, and Schwab's JPM 07/19/2024 200.00 C
+        rf"{_ROOT}(?: [A-Z]{{2}})? +{_US_DATE} +{_RIGHT}{_STRIKE}(?: +(?:EQUITY|INDEX))?",
+        rf"{_ROOT} +{_US_DATE} +{_STRIKE} +{_RIGHT}",
+        # Barchart's JPM|20240719|200.00C, with a W for a weekly
+        rf"\$?{_ROOT}\|{_YEAR}{_MONTH}{_DAY}\|{_STRIKE}W?{_RIGHT}",
+        # Brokers' .JPM240719C200, JPM 240719C200 and JPM_071924C200
+        rf"[.-]?{_ROOT} *(?P<year>\d\d){_MONTH}{_DAY}{_RIGHT}{_STRIKE}",
+        rf"{_ROOT}_{_MONTH}{_DAY}(?P<year>\d\d){_RIGHT}{_STRIKE}",
+    )
+]
 _FRIDAY = 4
 
 
@@ -50,6 +68,7 @@ class OpraSymbol:
 
 
 def parse_symbol(text: str) -> OccSymbol | OpraSymbol | None:
+    """None means not understood."""
     text = text.strip().upper()
     if match := _OCC.fullmatch(text):
         strike = int(match["strike"]) / 1000
@@ -57,10 +76,18 @@ def parse_symbol(text: str) -> OccSymbol | OpraSymbol | None:
     if match := _CBOE.fullmatch(text):
         is_put, month = divmod(ord(match["month"]) - ord("A"), 12)
         return _dated(match, month + 1, not is_put, float(match["strike"]))
+    for pattern in _SPELT_OUT:
+        if match := pattern.fullmatch(text):
+            return _dated(match, int(match["month"]), match["right"] == "C", float(match["strike"]))
     if match := _OPRA.fullmatch(text):
         is_put, month = divmod(ord(match["month"]) - ord("A"), 12)
         return OpraSymbol(match["root"], month + 1, not is_put)
     return None
+
+
+def names_a_contract(text: str) -> bool:
+    """Beyond doubt: an OPRA symbol could as well be a ticker."""
+    return isinstance(parse_symbol(text), OccSymbol)
 
 
 def _dated(match: re.Match[str], month: int, is_call: bool, strike: float) -> OccSymbol | None:

@@ -1,40 +1,28 @@
 """Reading a table of option quotes whose columns have been brought to the plain layout's names."""
 
+import re
+from dataclasses import replace
+from shlex import quote
 from typing import Any
 
 import pandas as pd
 
-from bankrisk.ingest.cells import terms
+from bankrisk.ingest.cells import dates, terms
 from bankrisk.ingest.layouts.options import cells as option_cells
-from bankrisk.ingest.layouts.options.symbols import parse_symbol, ticker_of
+from bankrisk.ingest.layouts.options.symbols import names_a_contract, parse_symbol, ticker_of
+from bankrisk.ingest.layouts.options.us_trading_days import session_stamped
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed
-from bankrisk.ingest.tables.headers import COMMON, translated
+from bankrisk.ingest.tables.headers import header_key
 from bankrisk.ingest.tables.table import Table
 from bankrisk.quant.rounding import tidy
 
-SYNONYMS = {
-    **COMMON,
-    "institution": "underlyingsymbol underlyingticker underlying " + COMMON["institution"],
-    "option_symbol": "contractsymbol optionticker occsymbol contractname contractid",
-    "expiry": "expiration expirationdate expirydate expdate exdate expiredate maturity",
-    "strike": "strikeprice exerciseprice",
-    "right": "optiontype callput putcall cpflag cp optionright type side",
-    "bid": "bestbid bidprice pxbid",
-    "ask": "bestoffer bestask askprice offer pxask",
-    "last": "lastprice lastsale lasttrade pxlast",
-    "volume": "vol tradevolume totalvolume",
-    "open_interest": "oi openint",
-    "spot": "underlyingprice underlyinglast stockprice spotprice shareprice",
-    "style": "exercisestyle",
-}
 # Options on these indices can be exercised only at expiry.
 INDICES = ("SPX", "XSP", "NDX", "RUT", "DJX", "VIX", "XEO")
 _STYLES = {"american": True, "a": True, "european": False, "e": False}
 _STANDARD_SIZES = {"100": True, "100.0": True, "regular": True, "mini": False}
-
-
-def in_plain_words(table: Table) -> Table:
-    return table.renamed(translated(table.columns, {}, SYNONYMS))
+_CLOCKS = ("timestamp", "datetime")
+_TICKER = r"[A-Z][A-Z./]{0,5}"
+_NOT_TICKERS = re.compile(r"exch|style|type|flag|cur|side|code|status|market")
 
 
 def add_vendor_chain(parsed: Parsed, rows: pd.DataFrame) -> None:
@@ -44,9 +32,19 @@ def add_vendor_chain(parsed: Parsed, rows: pd.DataFrame) -> None:
     parsed.institutions |= dict.fromkeys(tickers, InstitutionFacts(kind="nonbank"))
 
 
-def contracts_of(table: Table) -> pd.DataFrame:
+def contracts_of(table: Table, banners: pd.DataFrame | None = None) -> pd.DataFrame:
+    has_symbols = table.has("option_symbol") or table.has("symbol")
+    if banners is None and not (has_symbols or table.has("expiry")):
+        table.document.refuse(
+            "the chain does not say when its options expire. Pass --map expiry=HEADER, or "
+            "--fill expiry=YYYY-MM-DD if they all expire on one day."
+        )
     symbol = "option_symbol" if table.has("option_symbol") or _names_shares(table) else "symbol"
-    contracts = option_cells.contracts(table, option_cells.ContractColumns(symbol=symbol))
+    names = option_cells.ContractColumns(symbol=symbol)
+    if banners is not None and not table.text("expiry").str.contains(r"\d\D+\d|\d{5}").any():
+        # Under a banner, a row may repeat the day without its year.
+        names = replace(names, expiry="")
+    contracts = option_cells.contracts(table, names, banners=banners)
     contracts["standard"] &= table.terms("contract_size", _is_standard, "a size", True).astype(bool)
     return contracts
 
@@ -71,7 +69,7 @@ def quotes(table: Table, contracts: pd.DataFrame, **known: Any) -> pd.DataFrame:
     if "institution" not in known:
         columns["institution"] = _institutions(table, contracts)
     if "date" not in known:
-        columns["date"] = _dates(table)
+        columns["date"] = _dates(table, contracts)
     return option_cells.option_rows(table, contracts, **columns)
 
 
@@ -94,7 +92,23 @@ def _names_shares(table: Table) -> bool:
     return bool(is_shared or not any(map(parse_symbol, symbols.unique())))
 
 
-def _dates(table: Table) -> pd.Series:
+def _dates(table: Table, contracts: pd.DataFrame) -> pd.Series:
+    document, position = table.document, table.position("date")
+    is_american = (contracts["root"] != "").all()
+    if position is not None and header_key(table.headers[position]) in _CLOCKS:
+        # The time of a fetch may lie after midnight, or on a day without trading.
+        stamps = table.text("date")
+        if document.options.date and stamps.nunique() == 1:
+            return table.renamed([]).dates("date")
+        sessions = _sessions(stamps)
+        if is_american and sessions.notna().all() and sessions.max() <= pd.Timestamp(dates.today()):
+            return sessions
+    if not table.has("date") and is_american and document.json is not None:
+        # One reply is one snapshot, however old some of its quotes are.
+        sessions = _sessions(table.text("quote_time"))
+        if sessions.max() <= pd.Timestamp(dates.today()) and not _repeats(contracts):
+            document.settled["day"] = "that of the latest quote"
+            return pd.Series(sessions.max(), table.body.index)
     if not table.has("date"):
         trades = table.dates("last_trade_date", optional=True).dropna()
         hint = f" Its latest trade was on {trades.max():%Y-%m-%d}." if len(trades) else ""
@@ -102,10 +116,21 @@ def _dates(table: Table) -> pd.Series:
     return table.dates("date")
 
 
+def _sessions(stamps: pd.Series) -> pd.Series:
+    sessions = {text: session_stamped(text) for text in stamps.unique()}
+    return pd.to_datetime(stamps.map(sessions)).astype("datetime64[s]")
+
+
+def _repeats(contracts: pd.DataFrame) -> bool:
+    return bool(contracts.duplicated(["root", "expiry", "strike", "is_call"]).any())
+
+
 def _institutions(table: Table, contracts: pd.DataFrame) -> pd.Series | str:
     if table.has("institution"):
         names = table.names("institution")
         table.reject(names.str.fullmatch(r"\d+[.,]\d+"), "institution", "is a price, not a name")
+        of_contracts = names.isin(list(filter(names_a_contract, names.unique())))
+        table.reject(of_contracts, "institution", "is a contract, not an institution")
         return names
     if _names_shares(table) or (table.has("option_symbol") and table.has("symbol")):
         return table.names("symbol")
@@ -114,6 +139,19 @@ def _institutions(table: Table, contracts: pd.DataFrame) -> pd.Series | str:
     if contracts["opra"].any() or (contracts["root"] == "").any():
         table.document.refuse(
             "there is no column 'institution', nor an OCC symbol in every row to take it from. "
-            "Add the column, or pass --institution."
+            + _how_to_name(table)
         )
     return contracts["root"].map(ticker_of)
+
+
+def _how_to_name(table: Table) -> str:
+    """--institution would pour several shares' quotes into one chain."""
+    for position, header in enumerate(table.headers):
+        is_free = position not in table.used and table.columns[position] == header
+        if is_free and header and not _NOT_TICKERS.search(header.lower()):
+            cells = table.body[position]
+            if cells.str.fullmatch(_TICKER).all() and cells.nunique() > 1:
+                return (
+                    f"If {header!r} holds the tickers, pass --map {quote(f'institution={header}')}."
+                )
+    return "Add the column, or pass --institution if all the rows are of one share."

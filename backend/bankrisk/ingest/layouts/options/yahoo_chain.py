@@ -65,7 +65,12 @@ def _chain(document: Document) -> dict[str, Any] | None:
         return None
     if not isinstance(chain.get("quotes"), list):
         document.refuse("this JSON has no list of 'quotes', so it is not a Yahoo option chain.")
-    return dict(chain)
+    first = next(iter(chain["quotes"]), None)
+    return (
+        None
+        if isinstance(first, dict) and not first.keys() & {"strike", "expiration", "symbol"}
+        else dict(chain)
+    )
 
 
 def _fetch_time(document: Document, text: Any) -> datetime:
