@@ -38,6 +38,7 @@ def _render(view: View) -> Content:
         heading,
         _headlines(view, fit, common[0]),
         _history_card(view, fit, common[0]),
+        _one_scale_card(view),
         cards.columns(
             _loadings_card(view, fit),
             None if var["reason"] else _shocks_card(view, var, fit["calibrated_through"]),
@@ -92,6 +93,30 @@ def _history_card(view: View, fit: Json, common: Json) -> Any:
     partial = curve_models.partial_curve_note(common)
     note = f"{grey}Month-ends from {since}. {cards.calibration_note(fit)} {partial}"
     body = chart(view, "common-distance", figure, 340)
+    return cards.measure_card(view, measure, body, cards.footnote(note))
+
+
+def _one_scale_card(view: View) -> Any:
+    group, measure = view.group["id"], view.measures["comparable_distance"]
+    fit = view.last_fit("peer_distance", group)
+    latest = view.api.get("/estimates/latest", measure=measure["id"], group=group, end=view.date)
+    if not (fit and fit["calibration_id"] and latest.data):
+        return None
+    rows = [
+        (
+            _link(view, row["institution"]),
+            formatting.number(row["value"]),
+            formatting.day(row["date"]),
+            flag_badges(view, [row]),
+        )
+        for row in sorted(latest.data, key=lambda row: row["value"])[:_MOST_BANKS_DRAWN]
+    ]
+    drift, lag = fit["parameters"]["drift"], fit["parameters"]["lag"]
+    note = (
+        f"The nearest {len(rows)} of {len(latest.data)} banks, each on its latest day, with a "
+        f"drift of {formatting.number(drift)} and a lag of {formatting.number(lag, 1)} years."
+    )
+    body = tables.table(["Bank", "Distance, σ", "On", "Flags"], rows, numbers=(1,))
     return cards.measure_card(view, measure, body, cards.footnote(note))
 
 

@@ -10,6 +10,7 @@ from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.distance.curve_models import NAMES
 
 _BP, _PERCENT = 1e4, 100
+_LIMIT = "(at its limit)"
 _PARAMETERS = {
     "drift": ("drift", 3),
     "lag": ("lag in years", 2),
@@ -22,10 +23,11 @@ _PARAMETERS = {
 def fit_card(fit: Json) -> Any:
     parameters = {"df": fit["parameters"], **fit["parameters"]["rivals"]}
     outcomes = fit["calibration_diagnostics"]["models"]
+    free = fit["calibration_diagnostics"].get("unrestrained")
     rows = [
         (
             name,
-            _parameters(parameters[model], outcomes[model]),
+            _parameters(parameters[model], outcomes[model], held=bool(free) and model == "df"),
             number(outcomes[model]["rmse"] * _BP, 1),
             number(outcomes[model]["log_likelihood"], 1),
             number(outcomes[model]["bic"], 1),
@@ -36,16 +38,27 @@ def fit_card(fit: Json) -> Any:
     return cards.card(
         "Parameters and fit",
         tables.table(headers, rows, numbers=(2, 3, 4)),
+        free
+        and cards.footnote(
+            "These curves do not pin down deferred filtration's lag. Left free, the fit has a "
+            f"drift of {number(free['drift'], 3)}, a lag of {number(free['lag'], 1)} years and a "
+            f"typical error of {number(free['rmse'] * _BP, 1)} bp."
+        ),
         explanation="The typical error is the root mean square, in default rate. BIC charges "
         "the likelihood for each parameter; higher is better.",
     )
 
 
-def _parameters(values: Json, outcome: Json) -> Any:
+def _parameters(values: Json, outcome: Json, *, held: bool) -> Any:
     errors = outcome["standard_errors"]
+    remarks = {"lag": "(assumed)"} if held else {}
     parts = [
         f"{label} {number(values[name], decimals)}\u00a0"
-        + (f"±\u00a0{number(errors[name], decimals)}" if name in errors else "(at its limit)")
+        + (
+            f"±\u00a0{number(errors[name], decimals)}"
+            if name in errors
+            else remarks.get(name, _LIMIT)
+        )
         for name, (label, decimals) in _PARAMETERS.items()
         if name in values
     ]

@@ -98,15 +98,16 @@ def test_the_common_distance_is_the_first_component_and_a_short_var_gets_a_reaso
 
 def test_a_new_day_reads_and_writes_only_itself(service, monkeypatch):
     service.load(cds_history())
-    service.fit("comovement")
+    service.fit("comovement", "peer_distance")
     windows, read = [], quoted_rates.read
     monkeypatch.setattr(quoted_rates, "read", lambda *a: windows.append(a[3:]) or read(*a))
     new_day = cds_history(days=321).tail(18)
     service.load(new_day[new_day["institution"] != "GAMMA"])
-    fits = {fit["model"]: fit for fit in service.fit("comovement")}
+    fits = {fit["model"]: fit for fit in service.fit("comovement", "peer_distance")}
     day = new_day["date"].max().date()
     assert windows == [(Window(day, day),)] * 2
-    assert (fits["distance"]["rows_written"], fits["comovement"]["rows_written"]) == (2, 1)
+    assert (fits["distance"]["rows_written"], fits["comovement"]["rows_written"]) == (4, 1)
+    assert fits["peer_distance"]["rows_written"] == 2
     assert service.get("/estimates/latest", measure="common_distance")[0]["flags"] == [
         "partial_group"
     ]
@@ -130,7 +131,7 @@ def test_corrections_keep_the_calibration_and_a_restated_history_renews_it(servi
     service.load(pd.concat(curve(day, "ALPHA", {"5Y": 70}) for day in ("2020-01-31", "2021-02-26")))
     service.fit("distance")
     corrected = distance_fit(service)
-    assert (corrected["calibration_id"], corrected["rows_written"]) == (first, 4)
+    assert (corrected["calibration_id"], corrected["rows_written"]) == (first, 8)
 
     service.load(flat_rates(pd.date_range("2020-01-01", periods=16, freq="MS"), 8))
     service.fit("distance")

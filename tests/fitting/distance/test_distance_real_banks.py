@@ -49,3 +49,16 @@ def test_the_five_move_together_and_none_leads(banks):
     var = diagnostics["var"]
     assert (var["banks"], var["lags"], len(var["granger"])) == (list(REFERENCE), 1, 20)
     assert min(test["adjusted_p_value"] for test in var["granger"]) > 0.05
+
+
+def test_on_common_parameters_the_wider_spread_is_nearer_to_default(banks):
+    banks.fit("peer_distance", institutions=list(REFERENCE))
+    span = {"start": "2012-01-01", "end": "2012-12-31", "institution": list(REFERENCE)}
+    spreads, distances = (
+        rows.pivot(index="date", columns="institution", values="value")
+        for rows in (
+            banks.estimates("cds_spread", horizon=5, **span),
+            banks.estimates("comparable_distance", **span),
+        )
+    )
+    assert distances.corrwith(spreads, axis=1, method="spearman").mean() < -0.9

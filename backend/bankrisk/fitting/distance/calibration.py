@@ -11,6 +11,7 @@ from bankrisk.fitting.distance.catalogue import DistanceSettings
 from bankrisk.fitting.engine.contract import Calibration, FitRequest, Window, has_outgrown
 from bankrisk.quant import curve_models
 from bankrisk.quant.arrays import Dates, Floats
+from bankrisk.quant.curve_models import restraint
 from bankrisk.quant.curve_models.sample import MIN_HORIZONS, TIERS
 from bankrisk.quant.summary_statistics import summarise
 
@@ -23,6 +24,8 @@ class MonthEnds:
 
     dates: Dates
     rates: Floats  # [month, tier, horizon]
+    # Whose rates fix the state. They take the senior rates' place, whatever their tier.
+    tier: str = "senior"
 
     def mean_rates(self) -> dict[str, float]:
         """By date, for the months with a curve: enough to tell later which were restated."""
@@ -46,28 +49,40 @@ def month_ends(request: _Request, senior: quoted_rates.QuotedRates) -> MonthEnds
     chosen = order[np.append(np.diff(rows[order]) > 0, True)]
     dates = np.full(rows[-1] + 1, "NaT", "datetime64[D]")
     dates[rows[chosen]] = days[chosen]
-    subordinated = quoted_rates.read(request.connection, request.subject, "subordinated", span)
-    return MonthEnds(dates, np.stack([senior.on(dates), subordinated.on(dates)], axis=1))
+    rates = np.full((len(dates), len(TIERS), len(curve_models.HORIZONS)), np.nan)
+    rates[:, 0] = senior.on(dates)
+    if senior.tier != "subordinated":
+        junior = quoted_rates.read(request.connection, request.subject, "subordinated", span)
+        rates[:, 1] = junior.on(dates)
+    return MonthEnds(dates, rates, senior.tier)
 
 
 def calibrate(sample: MonthEnds) -> Calibration:
     """The deferred-filtration model's parameters lead, and the others' are under `rivals`."""
     senior, subordinated = sample.rates[:, 0], sample.rates[:, 1]
+    distance = restraint.calibrate_distance(senior, subordinated)
+    leading, free = distance.fit, distance.unrestrained
     fits = {
-        name: curve_models.calibrate(name, senior, subordinated) for name in curve_models.MODELS
+        name: leading if name == "df" else curve_models.calibrate(name, senior, subordinated)
+        for name in curve_models.MODELS
     }
-    leading = fits["df"]
     used = sample.dates[np.isfinite(leading.residuals).any(axis=(1, 2))]
     rivals = {name: fit.parameters for name, fit in fits.items() if fit is not leading}
     diagnostics = {
         "rmse": leading.rmse,
         "first_month_end": used[0],
-        "models": {name: _description(fit) for name, fit in fits.items()},
+        "models": {name: _description(fit, sample) for name, fit in fits.items()},
+        "unrestrained": free and free.parameters | {"rmse": free.rmse},
         "comparisons": curve_models.compare(fits.values()),
-        "summary_statistics": _summaries(sample.rates),
+        "summary_statistics": _summaries(sample),
         "mean_rates": sample.mean_rates(),
     }
-    parameters = leading.parameters | {"weights": leading.weights, "rivals": rivals}
+    parameters = leading.parameters | {
+        "weights": leading.weights,
+        "covariance": distance.covariance,
+        "tier": sample.tier,
+        "rivals": rivals,
+    }
     return Calibration(parameters, used[-1].item(), diagnostics)
 
 
@@ -90,14 +105,17 @@ def is_outgrown(standing: Calibration, sample: MonthEnds) -> bool:
     return has_outgrown(len(seen), len(seen) + unseen)
 
 
-def _description(fit: curve_models.CurveFit) -> dict[str, Any]:
+def _description(fit: curve_models.CurveFit, sample: MonthEnds) -> dict[str, Any]:
     elsewhere = ("model", "parameters", "weights", "residuals")
-    return {name: value for name, value in asdict(fit).items() if name not in elsewhere}
+    described = {name: value for name, value in asdict(fit).items() if name not in elsewhere}
+    for error in described["tenor_errors"]:
+        error["tier"] = sample.tier if error["tier"] == TIERS[0] else error["tier"]
+    return described
 
 
-def _summaries(rates: Floats) -> list[dict[str, Any]]:
+def _summaries(sample: MonthEnds) -> list[dict[str, Any]]:
     return [
-        {"tier": TIERS[tier], "horizon": curve_models.HORIZONS[column]}
-        | asdict(summarise(rates[:, tier, column]))
-        for tier, column in np.argwhere(np.isfinite(rates).any(axis=0))
+        {"tier": (sample.tier, TIERS[1])[tier], "horizon": curve_models.HORIZONS[column]}
+        | asdict(summarise(sample.rates[:, tier, column]))
+        for tier, column in np.argwhere(np.isfinite(sample.rates).any(axis=0))
     ]

@@ -25,13 +25,28 @@ DISTANCE = Model(
     inputs=("hazard",),
     needs="hazard",
     settings=DistanceSettings,
-    version=2,
+    version=3,
     measures=(
         Measure(
             "distance_to_default",
             "Distance to default",
             "How many standard deviations of asset value the CDS curve puts between the bank "
             "and default (deferred-filtration model).",
+            STANDARD_DEVIATIONS,
+            worse="lower",
+        ),
+        Measure(
+            "distance_to_default_low",
+            "Distance to default, low end",
+            "The lower end of a 95% interval for the distance, given the doubt about the bank's "
+            "drift and lag. The doubt shifts the whole history, not single days.",
+            STANDARD_DEVIATIONS,
+            worse="lower",
+        ),
+        Measure(
+            "distance_to_default_high",
+            "Distance to default, high end",
+            "The upper end of that 95% interval.",
             STANDARD_DEVIATIONS,
             worse="lower",
         ),
@@ -52,6 +67,18 @@ DISTANCE = Model(
             "doubtful_calibration",
             "Doubtful calibration",
             "The model's parameters did not settle, or ended on a limit of their range.",
+        ),
+        Flag(
+            "restrained_calibration",
+            "Typical lag assumed",
+            "The curves do not pin down the information lag, on which the distance's level "
+            "depends, so it is held at three years, as is typical of banks.",
+        ),
+        Flag(
+            "junior_curve",
+            "From junior debt",
+            "There is no usable history of senior curves, so the distance is read from those of "
+            "lower-ranking debt, and depends on the recovery assumed for it.",
         ),
         Flag(
             "negative_hazard",
@@ -93,4 +120,24 @@ COMMON_DISTANCE = Model(
     ),
 )
 
-MODELS = (DISTANCE, COMMON_DISTANCE)
+PEER_DISTANCE = Model(
+    id="peer_distance",
+    name="Distances on common parameters",
+    module="bankrisk.fitting.distance.peer_distance",
+    method="distance-to-default",
+    subject="group",
+    inputs=("distance",),
+    measures=(
+        Measure(
+            "comparable_distance",
+            "Comparable distance to default",
+            "The distance to default on the peer group's median drift and lag, so that its banks "
+            "are on one scale.",
+            STANDARD_DEVIATIONS,
+            worse="lower",
+            subject="peer",
+        ),
+    ),
+)
+
+MODELS = (DISTANCE, COMMON_DISTANCE, PEER_DISTANCE)

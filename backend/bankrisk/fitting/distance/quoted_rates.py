@@ -21,6 +21,7 @@ class QuotedRates:
     dates: Dates
     rates: Floats
     flags: dict[str, Bools]
+    tier: str
 
     @property
     def tenors(self) -> Ints:
@@ -42,8 +43,8 @@ def read(
     which = (institution, tier, HORIZONS.tolist(), window)
     curves = curve_panel(connection, "default_rate", *which, as_of=as_of)
     if not len(curves.dates):
-        return QuotedRates(curves.dates, curves.values, {})
+        return QuotedRates(curves.dates, curves.values, {}, tier)
     nodes = curve_panel(connection, "cds_hazard", *which, as_of=as_of)
     quoted = np.isfinite(aligned(nodes.values, nodes.dates, curves.dates))
     rates = np.where(quoted, curves.values, np.nan)
-    return QuotedRates(curves.dates, rates, curves.day_flags(_INHERITED_FLAGS))
+    return QuotedRates(curves.dates, rates, curves.day_flags(_INHERITED_FLAGS), tier)

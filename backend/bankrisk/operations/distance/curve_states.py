@@ -54,7 +54,8 @@ def history(
     connection: sa.Connection, found: Calibrated, models: list[str], window: Window
 ) -> pd.DataFrame:
     """A row per model and day: state, hazard, fitted_1y ..., market_1y ..., flags."""
-    senior = quoted_rates.read(connection, found.institution, "senior", window, found.as_of)
+    tier = bank_distance.tier_of(found.calibration)
+    senior = quoted_rates.read(connection, found.institution, tier, window, found.as_of)
     frames = []
     for model in dict.fromkeys(models):
         states, flags = bank_distance.track(model, found.calibration, senior)

@@ -8,6 +8,7 @@
 
 `calibrate` on month-ends, `track` every day with the fit's parameters and weights, and draw the
 curve at any other state with `model_rates`. `compare` tests the fits against each other.
+`restraint` holds a distance to default on its scale where the curves do not, and bounds it.
 """
 
 from bankrisk.quant.curve_models.calibration import calibrate

@@ -27,8 +27,11 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
     """
     sample = build_sample(senior, subordinated)
     problem = find_model(model).problem(sample)
-    solution = _best_solution(model, problem, sample)
+    return describe(model, problem, sample, _best_solution(model, problem, sample))
 
+
+def describe(model: str, problem: Problem, sample: Sample, solution: Solution) -> CurveFit:
+    """The fit at a search's end. A parameter whose two bounds are equal is held, not estimated."""
     errors = sample.rates - solution.trial.fitted[:, None]
     residuals = np.full((sample.used.size, *errors.shape[1:]), np.nan)
     residuals[sample.used] = errors
@@ -51,7 +54,7 @@ def calibrate(model: str, senior: Floats, subordinated: Floats | None = None) ->
         observations=observations,
         months=len(errors),
         converged=solution.converged,
-        at_bound=not free.all(),
+        at_bound=not (free | (problem.lower == problem.upper)).all(),
         months_at_bound=int(solution.trial.at_bound.sum()),
         tenor_errors=_tenor_errors(sample.rates, errors),
         residuals=residuals,
