@@ -1,10 +1,12 @@
-FROM python:3.11-slim AS build
+ARG BASE=python:3.11-slim
+
+FROM $BASE AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/bankrisk \
     && /opt/bankrisk/bin/pip install --no-cache-dir --constraint constraints.txt .
 
-FROM python:3.11-slim
+FROM $BASE
 RUN useradd --uid 10001 --create-home bankrisk
 COPY --from=build /opt/bankrisk /opt/bankrisk
 # The installed code is read-only to this user, so compiled kernels are cached in its home.

@@ -3,7 +3,7 @@ JOBS ?= 2
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test lint constraints
+.PHONY: install demo test lint licences constraints
 
 install: .venv/installed
 
@@ -19,6 +19,9 @@ lint: .venv/installed-dev
 	$(BIN)/python -m mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m check_jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+licences: .venv/installed
+	@$(BIN)/python deploy/licences.py
 
 # Needs uv. Keeps the versions already pinned wherever pyproject.toml still allows them.
 constraints:

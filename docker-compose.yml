@@ -1,14 +1,23 @@
-# See docs/operations.md. POSTGRES_PASSWORD goes into a URL, so make it of letters and digits.
+# See docs/deploying.md. POSTGRES_PASSWORD is the service's, POSTGRES_ADMIN_PASSWORD the superuser's.
 x-bankrisk: &bankrisk
   build: .
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   environment:
-    BANKRISK_DATABASE_URL: postgresql://bankrisk:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres/bankrisk
+    BANKRISK_DATABASE_URL: postgresql://bankrisk@postgres/bankrisk
+    BANKRISK_DATABASE_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
     BANKRISK_LOG_FORMAT: json
     BANKRISK_LOG_LEVEL: info
-    FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
+    # A proxy on the host reaches a published port from the network's gateway.
+    FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-${NETWORK:-172.29.86}.1}
+  # Any other BANKRISK_* variable.
+  env_file:
+    - path: bankrisk.env
+      required: false
+  # The working folder of every command, so that a backup outlasts the container that made it.
+  volumes:
+    - home:/home/bankrisk
 
 x-service: &service
   <<: *bankrisk
@@ -26,13 +35,13 @@ services:
     command: ["postgres", "-c", "shared_buffers=256MB", "-c", "max_wal_size=2GB"]
     shm_size: 1gb
     environment:
-      POSTGRES_DB: bankrisk
-      POSTGRES_USER: bankrisk
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+      POSTGRES_PASSWORD: ${POSTGRES_ADMIN_PASSWORD:?set POSTGRES_ADMIN_PASSWORD}
+      BANKRISK_DATABASE_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
     ports:
       - 127.0.0.1:5432:5432
     volumes:
       - database:/var/lib/postgresql
+      - ./deploy/postgres-init.sql:/docker-entrypoint-initdb.d/bankrisk.sql:ro
     healthcheck:
       # Over TCP, since the server that sets the database up listens on its socket alone.
       test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "bankrisk"]
@@ -50,8 +59,6 @@ services:
     <<: *service
     ports:
       - 127.0.0.1:8000:8000
-    volumes:
-      - home:/home/bankrisk
     healthcheck:
       test:
         - CMD
@@ -66,6 +73,13 @@ services:
     command: ["worker"]
     deploy:
       replicas: 2
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: ${NETWORK:-172.29.86}.0/24
+          gateway: ${NETWORK:-172.29.86}.1
 
 volumes:
   database:
