@@ -1,5 +1,10 @@
 """Errors that a user can act on. Their text is shown as it is, without a traceback."""
 
+import errno
+
+_DISK_FULL = "53100"
+_AFTER_A_FULL_DISK = "Nothing was half-written: make room and try again."
+
 
 class BankriskError(Exception):
     """Base of every error with a message written for the user."""
@@ -31,3 +36,19 @@ class NotSignedInError(BankriskError):
 
 class ThrottledError(BankriskError):
     """Too many attempts; the same request may succeed later."""
+
+
+def one_line(error: BaseException) -> str:
+    """For a database's error, the server's own words without the statement and its values."""
+    return " ".join(str(getattr(error, "orig", None) or error).split()) or type(error).__name__
+
+
+def lack_of_space(error: BaseException | None) -> str | None:
+    """Words for the user if a full disk, this machine's or the database's, is behind an error."""
+    while error is not None:
+        if getattr(error, "sqlstate", None) == _DISK_FULL:
+            return f"The database's disk is full. {_AFTER_A_FULL_DISK}"
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return f"A disk of this machine is full ({error.strerror}). {_AFTER_A_FULL_DISK}"
+        error = error.__cause__ or error.__context__
+    return None

@@ -25,6 +25,32 @@ def test_health_notices_that_no_worker_is_alive(service):
     assert (health["status"], health["workers"], strict_status()) == ("degraded", 0, 503)
 
 
+def test_a_worker_that_was_paused_is_seen_again_though_another_started_meanwhile(
+    service, monkeypatch
+):
+    monkeypatch.setenv("BANKRISK_WORKER_TIMEOUT", "5")
+    with running_worker(service.engine):
+        wait_until(lambda: service.get("/health")["workers"])
+        with service.engine.begin() as connection:
+            connection.exec_driver_sql(
+                "UPDATE procrastinate_workers SET last_heartbeat = now() - interval '22 s'"
+            )
+        with running_worker(service.engine):
+            wait_until(lambda: service.get("/health")["workers"] == 2, seconds=30)
+
+
+def test_only_a_file_counts_as_the_last_import(service):
+    def last_import():
+        lines = service.http.get("/metrics").text.splitlines()
+        return next(float(x.split()[1]) for x in lines if x.startswith("bankrisk_last_import"))
+
+    for bank in ("ALPHA", "BETA"):
+        service.load(curve("2024-01-31", bank, {"5Y": 100}))
+    before = last_import()
+    assert service.http.post("/institutions/BETA/merge", json={"into": "ALPHA"}).status_code == 200
+    assert last_import() == before > 0
+
+
 def test_health_notices_a_database_that_refuses_connections(service):
     name, url = service.engine.url.database, service.engine.url.set(database="postgres")
     with sa.create_engine(url, poolclass=sa.NullPool).begin() as connection:

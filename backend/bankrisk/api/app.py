@@ -7,7 +7,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 
 from bankrisk import __version__
-from bankrisk.api import PREFIX, problems, query_parameters
+from bankrisk.api import PREFIX, docs_page, problems, query_parameters
 from bankrisk.api.access.gate import Gate
 from bankrisk.api.body_limit import BodyLimit
 from bankrisk.api.etags import ETags
@@ -15,6 +15,7 @@ from bankrisk.api.monitoring import Metrics, Observed
 from bankrisk.config import Config
 from bankrisk.discovery import modules_of
 from bankrisk.store import properties
+from bankrisk.store.postgres.disk_space import DiskWatch
 
 _DESCRIPTION = """
 Replies are `{"data", "meta", "warnings"}`, and errors are RFC 9457 problem details.
@@ -26,36 +27,38 @@ _TOKEN = HTTPBearer(
 )
 
 
-def create_api(engine: sa.Engine) -> FastAPI:
-    api = create_routes(engine)
+def create_api(engine: sa.Engine, config: Config | None = None) -> FastAPI:
+    api = create_routes(engine, config)
     # A request passes through these from the last to the first.
     api.add_middleware(ETags)
     api.add_middleware(GZipMiddleware, compresslevel=1)
     api.add_middleware(BodyLimit)
-    api.add_middleware(Gate, engine=engine, routes=api.routes)
+    api.add_middleware(Gate, service=api.state, routes=api.routes)
     api.add_middleware(Observed, metrics=api.state.metrics)
     return api
 
 
-def create_routes(engine: sa.Engine) -> FastAPI:
+def create_routes(engine: sa.Engine, config: Config | None = None) -> FastAPI:
     """Without the gate, so only for a command to call within its own process. Never serve it."""
-    # The offline variant serves Swagger UI itself, so that no request leaves the machine.
+    config = config or Config()
     api: FastAPI = FastAPIOffline(
         title="bankrisk",
         version=__version__,
         description=_DESCRIPTION,
-        docs_url=f"{PREFIX}/docs",
+        docs_url=None,
         redoc_url=None,
         openapi_url=f"{PREFIX}/openapi.json",
-        static_url=f"{PREFIX}/docs-assets",
-        swagger_ui_parameters={"validatorUrl": None},
+        static_url=docs_page.ASSETS,
+        servers=[{"url": config.path_prefix}] if config.path_prefix else None,
         dependencies=[Depends(_TOKEN)],
     )
     api.state.engine = engine
-    api.state.config = Config()
+    api.state.config = config
+    api.state.disks = DiskWatch(config)
     api.state.metrics = Metrics()
     with engine.connect() as connection:
         api.state.simulated = properties.is_simulated(connection)
+    docs_page.install(api, config.path_prefix)
     problems.install(api)
     query_parameters.install(api)
     for module in modules_of("bankrisk.api.routers"):

@@ -18,8 +18,10 @@ from bankrisk.errors import (
     NotFoundError,
     NotSignedInError,
     ThrottledError,
+    lack_of_space,
 )
 from bankrisk.ingest.problems import FileRefusedError, Problem
+from bankrisk.store.postgres.disk_space import DiskWatch
 
 MEDIA_TYPE = "application/problem+json"
 # The driver's own error comes from COPY, and the timeout from a pool with no connection to spare.
@@ -65,15 +67,26 @@ def problem(
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
 
 
-def database_down() -> Response:
-    return problem(503, "The database is not answering.")
+def no_room(disks: DiskWatch, error: Exception) -> Response | None:
+    """The reply, if a full disk is behind an error."""
+    if full := lack_of_space(error):
+        disks.note_refusal()
+        return problem(507, full)
+    return None
+
+
+def database_trouble(disks: DiskWatch, error: Exception) -> Response:
+    silent = f"The database is not answering. {disks.shortage() or ''}".strip()
+    return no_room(disks, error) or problem(503, silent)
 
 
 def install(api: FastAPI) -> None:
+    disks: DiskWatch = api.state.disks
+
     @api.exception_handler(BankriskError)
     def refused(_: Request, error: BankriskError) -> Response:
         errors = error.problems if isinstance(error, FileRefusedError) else None
-        return problem(_STATUSES.get(type(error), 422), str(error), errors)
+        return no_room(disks, error) or problem(_STATUSES.get(type(error), 422), str(error), errors)
 
     @api.exception_handler(RequestValidationError)
     def invalid(_: Request, error: RequestValidationError) -> Response:
@@ -85,7 +98,9 @@ def install(api: FastAPI) -> None:
 
     @api.exception_handler(HTTPException)
     def unrouted(_: Request, error: HTTPException) -> Response:
-        return problem(error.status_code, error.detail, headers=error.headers)
+        return no_room(disks, error) or problem(
+            error.status_code, error.detail, headers=error.headers
+        )
 
     @api.exception_handler(sa.exc.DataError)
     def unstorable(_: Request, error: sa.exc.DataError) -> Response:
@@ -98,7 +113,13 @@ def install(api: FastAPI) -> None:
         return problem(422, "The request holds text that is not valid Unicode.")
 
     for trouble in DATABASE_TROUBLE:
-        api.add_exception_handler(trouble, lambda _, __: database_down())
+        api.add_exception_handler(trouble, lambda _, error: database_trouble(disks, error))
+
+    @api.exception_handler(OSError)
+    def unwritable(_: Request, error: OSError) -> Response:
+        if reply := no_room(disks, error):
+            return reply
+        raise error
 
     @api.exception_handler(Exception)
     def crashed(_: Request, __: Exception) -> Response:

@@ -32,7 +32,7 @@ def fit_and_wait(
         job_id = queue_fit(connection, models, institutions, full=full, queue=queue)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with (
-        running_worker(engine, only_queue=queue if narrowed else None),
+        running_worker(engine, only_queue=queue if narrowed else None) as check_worker,
         Progress(
             *columns, console=messages, transient=True, disable=not messages.is_terminal
         ) as bar,
@@ -43,6 +43,7 @@ def fit_and_wait(
                 watched = [jobs.get(connection, each) for each in (*earlier, job_id)]
             if watched[-1]["status"] in jobs.FINISHED:
                 return watched
+            check_worker()
             if active := next((job for job in reversed(watched) if job["step"]), None):
                 if not messages.is_terminal and active["step"] != step:
                     messages.print(f"{active['step']}: {active['total']} to fit")

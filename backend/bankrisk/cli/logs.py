@@ -2,13 +2,23 @@
 
 import logging
 
-from pythonjsonlogger.json import JsonFormatter
+from bankrisk.errors import lack_of_space
 
-from bankrisk.config import Config
+
+def plainly(record: logging.LogRecord) -> bool:
+    """A full disk is no fault of the code, so it gets a sentence in place of a traceback."""
+    if record.exc_info and (full := lack_of_space(record.exc_info[1])):
+        record.msg, record.args, record.exc_info = full, (), None
+    return True
 
 
 def configure() -> None:
+    from pythonjsonlogger.json import JsonFormatter
+
+    from bankrisk.config import Config
+
     config, handler = Config(), logging.StreamHandler()
+    handler.addFilter(plainly)
     if config.log_format == "json":
         fields = {"levelname": "level", "name": "logger", "exc_info": "traceback"}
         handler.setFormatter(

@@ -1,5 +1,6 @@
 """The `bankrisk` command."""
 
+import logging
 import os
 import signal
 import sys
@@ -9,9 +10,10 @@ import typer
 from pydantic import ValidationError
 
 from bankrisk import __version__
+from bankrisk.cli import logs
 from bankrisk.cli.terminal import complain
 from bankrisk.discovery import modules_of
-from bankrisk.errors import BankriskError
+from bankrisk.errors import BankriskError, lack_of_space
 
 
 def _show_version(wanted: bool) -> None:
@@ -36,9 +38,11 @@ def main() -> None:
     # Fits run side by side on threads; BLAS threads inside each would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Unwinding, rather than dying, is what stops the embedded database.
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(ending) == signal.SIG_DFL:
+    for name in ("SIGTERM", "SIGHUP"):
+        if (ending := getattr(signal, name, None)) and signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    if logging.lastResort:
+        logging.lastResort.addFilter(logs.plainly)
     app = typer.Typer(
         callback=_options,
         no_args_is_help=True,
@@ -59,3 +63,8 @@ def main() -> None:
             cause = item["msg"].removeprefix("Value error, ")
             complain(f"{name.replace('_', '-') if name.islower() else name}: {cause}".lstrip(": "))
         sys.exit(2)
+    except Exception as error:
+        if not (full := lack_of_space(error)):
+            raise
+        complain(full)
+        sys.exit(1)

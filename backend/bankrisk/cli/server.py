@@ -1,6 +1,7 @@
 """The one place that joins the API, the dashboard and the worker."""
 
 import socket
+from urllib.parse import urlsplit
 
 import sqlalchemy as sa
 import uvicorn
@@ -10,19 +11,21 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from bankrisk.api import PREFIX
 from bankrisk.api.access.gate import Gate
-from bankrisk.api.access.origins import is_loopback
 from bankrisk.api.app import create_api
 from bankrisk.api.body_limit import BodyLimit
+from bankrisk.api.path_prefix import UnderPrefix
 from bankrisk.cli import logs
 from bankrisk.cli.terminal import output
 from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
+from bankrisk.hosts import is_loopback
 from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.importing.inbox import watching
 from bankrisk.store import properties
 from bankrisk.store.access import accounts
 from bankrisk_dashboard.shell.app import create_dashboard
+from bankrisk_dashboard.shell.inline_scripts import inline_scripts
 
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -48,19 +51,38 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
     host, port = listener.getsockname()[:2]
     own_host = _OWN_ADDRESS.get(host, host)
     url = f"http://[{own_host}]:{port}" if ":" in own_host else f"http://{own_host}:{port}"
-    if not is_loopback(host):
-        _require_accounts(engine, host)
-    app = _joined(engine, url + PREFIX)
     with engine.begin() as connection:
         queue_outstanding(connection)
         is_demo = properties.is_simulated(connection)
-    config = uvicorn.Config(
-        app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=5
+    config = _for_the_demo(Config()) if is_demo else Config()
+    if not is_loopback(host):
+        _require_accounts(engine, host)
+    if config.public_url and (config.oidc_issuer or not _is_local(config.public_url)):
+        _require_accounts(engine, config.public_url)
+    url += config.path_prefix
+    serving = uvicorn.Config(
+        _joined(engine, config, url + PREFIX),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        timeout_graceful_shutdown=5,
     )
-    with running_worker(engine, scheduling=not is_demo), watching(engine, Config().inbox_folder):
+    with running_worker(engine, scheduling=not is_demo), watching(engine, config.inbox_folder):
         listener.listen()
-        output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\nStop with Ctrl-C.")
-        uvicorn.Server(config).run([listener])
+        public = f"Users reach it at {config.public_url}\n" if config.public_url else ""
+        output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\n{public}Stop with Ctrl-C.")
+        uvicorn.Server(serving).run([listener])
+
+
+def _is_local(url: str) -> bool:
+    return is_loopback(urlsplit(url).hostname)
+
+
+def _for_the_demo(config: Config) -> Config:
+    """It has no login and its own database, whatever is set for the real installation."""
+    public_url = config.public_url if _is_local(config.public_url or "") else None
+    own = {"public_url": public_url, "oidc_issuer": None, "database_url": None}
+    return config.model_copy(update=own)
 
 
 def _require_accounts(engine: sa.Engine, host: str) -> None:
@@ -74,14 +96,17 @@ def _require_accounts(engine: sa.Engine, host: str) -> None:
             )
 
 
-def _joined(engine: sa.Engine, api_url: str) -> ASGIApp:
-    api = create_api(engine)
+def _joined(engine: sa.Engine, config: Config, api_url: str) -> ASGIApp:
+    api = create_api(engine, config)
+    dash = create_dashboard(api_url, config.path_prefix)
     # a2wsgi has threads of its own. On Starlette's, callbacks that wait for the API would use up
     # the threads that the API needs to answer them.
-    flask = WSGIMiddleware(create_dashboard(api_url).server, workers=32)
-    dashboard = Gate(BodyLimit(GZipMiddleware(flask, compresslevel=1)), engine)  # type: ignore[arg-type]
+    flask = WSGIMiddleware(dash.server, workers=32)
+    pages = BodyLimit(GZipMiddleware(flask, compresslevel=1))  # type: ignore[arg-type]
+    own_scripts = [*dash._inline_scripts, str(dash.renderer), *inline_scripts()]
+    dashboard = Gate(pages, api.state, inline_scripts=own_scripts)
 
     async def route(scope: Scope, receive: Receive, send: Send) -> None:
         await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)
 
-    return route
+    return UnderPrefix(route, config.path_prefix)

@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bankrisk.errors import DatabaseError
+from bankrisk.errors import DatabaseError, lack_of_space, one_line
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
+
+# These change nothing, but take data away.
+_EXPORTING = ("backup", "briefing", "chart", "export", "pack", "ranking")
 
 Demo = Annotated[bool, typer.Option("--demo", help="Use the demo's simulated market.")]
 
@@ -22,26 +25,35 @@ Demo = Annotated[bool, typer.Option("--demo", help="Use the demo's simulated mar
 def database(
     *, demo: bool = False, audited: bool = True, demo_models: Sequence[str] = ()
 ) -> Iterator["sa.Engine"]:
-    """A command that changes anything is entered in the audit log, unless it is a service.
+    """A command that changes or exports anything enters the audit log, unless it is a service.
 
     The demo comes loaded, and fitted with `demo_models` (all, when none is named).
     """
-    from sqlalchemy.exc import OperationalError
+    import psycopg
+    from sqlalchemy.exc import DBAPIError
 
     from bankrisk.config import Config
     from bankrisk.store.access import audit
     from bankrisk.store.postgres.database import open_database
 
-    with open_database(Config(), demo=demo) as engine:
-        try:
+    refusals = (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction)
+    try:
+        with open_database(Config(), demo=demo) as engine:
             if demo:
                 _fill_demo(engine, demo_models)
+            elif audited and sys.argv[1:2] and sys.argv[1] in _EXPORTING:
+                _record_export(engine)
             elif audited:
                 audit.record_first_write(engine, *audit_entry())
             yield engine
-        except OperationalError as error:
-            cause = " ".join(str(error.orig).split())
-            raise DatabaseError(f"The database stopped answering: {cause}") from error
+    except (DBAPIError, psycopg.Error) as error:
+        cause = getattr(error, "orig", error)
+        if isinstance(cause, refusals):
+            raise DatabaseError(f"The database refuses: {cause.diag.message_primary}.") from error
+        if isinstance(cause, psycopg.OperationalError):
+            lost = f"The database stopped answering: {one_line(cause)}"
+            raise DatabaseError(lack_of_space(cause) or lost) from error
+        raise
 
 
 @contextmanager
@@ -54,9 +66,23 @@ def audit_entry() -> tuple[str, str]:
     """Who is running which command."""
     try:
         user = getpass.getuser()
-    except (KeyError, OSError):
-        user = f"uid {os.getuid()}"
+    except (KeyError, OSError, ImportError):
+        user = f"uid {os.getuid()}" if hasattr(os, "getuid") else "unknown"
     return f"(shell: {user})", shlex.join(["bankrisk", *sys.argv[1:]])
+
+
+def _record_export(engine: "sa.Engine") -> None:
+    """A backup is most wanted when the database takes no more writes, so this does not stop one."""
+    from sqlalchemy.exc import DBAPIError
+
+    from bankrisk.cli.terminal import warn
+    from bankrisk.store.access import audit
+
+    try:
+        with engine.begin() as connection:
+            audit.record(connection, *audit_entry())
+    except DBAPIError as error:
+        warn(f"This command is missing from the audit log: {one_line(error)}")
 
 
 def _fill_demo(engine: "sa.Engine", models: Sequence[str]) -> None:

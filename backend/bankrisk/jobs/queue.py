@@ -70,7 +70,13 @@ def cancel(connection: sa.Connection, job_id: int) -> None:
 def _queue(connection: sa.Connection, request: dict[str, Any], queue: str) -> int:
     job_id = jobs.create(connection, request)
     # A queue's jobs take turns, since they would want the same fits. Workers share the one running.
-    _DEFERRER.configure_task(
+    deferrer = _DEFERRER.configure_task(
         FIT_TASK, queue=queue, lock=queue, connection=driver_connection(connection)
-    ).defer(job_id=job_id)
-    return job_id
+    )
+    try:
+        deferrer.defer(job_id=job_id)
+        return job_id
+    except procrastinate.exceptions.ConnectorException as error:
+        # Callers know the driver's errors, such as a full disk, and not the queue's wrapper.
+        cause = error.__cause__ or error
+    raise cause

@@ -3,24 +3,25 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import procrastinate
+import psycopg
 import sqlalchemy as sa
 from procrastinate.jobs import Status
 
 from bankrisk.config import Config
+from bankrisk.errors import DatabaseError, lack_of_space, one_line
 from bankrisk.fitting.engine import registry
 from bankrisk.jobs import schedule
 from bankrisk.jobs.fit_job import FitJob, JobInterruptedError
 from bankrisk.jobs.queue import FIT_TASK
 from bankrisk.jobs.tasks import taking_tasks
 from bankrisk.store.jobs import fit_tasks, jobs
-from bankrisk.store.postgres import locks
-from bankrisk.store.postgres.database import CONNECTION_OPTIONS, libpq_url
+from bankrisk.store.postgres import database, locks
 
 log = logging.getLogger(__name__)
 
@@ -29,22 +30,29 @@ _HEARTBEATS_PER_TIMEOUT = 5
 _RESTART_SECONDS = 2
 _LOOK_FOR_TASKS_SECONDS = 0.25
 _PATIENCE_AT_START_SECONDS = 10
+_FAILURES_IN_A_ROW = 3
+# A worker that starts deletes the record of any that has been silent this long. One that was only
+# paused would beat on unseen, so this is far longer than the silence that frees a worker's job.
+_FORGOTTEN_AFTER_SECONDS = 90 * 86_400
 
 
 @contextmanager
 def running_worker(
     engine: sa.Engine, *, only_queue: str | None = None, scheduling: bool = False
-) -> Iterator[None]:
-    """Work for the length of the block. With `only_queue`, do nothing but that queue's jobs."""
+) -> Iterator[Callable[[], None]]:
+    """Work for the length of the block. With `only_queue`, do nothing but that queue's jobs.
+
+    Gives a function for whoever waits on the worker, which raises if it keeps failing.
+    """
     worker = _Worker(engine, Config(), only_queue, scheduling)
-    threads = [threading.Thread(target=lambda: asyncio.run(worker.serve()), name="worker")]
+    threads = [threading.Thread(target=worker.run, name="worker")]
     if only_queue is None:
         threads.append(threading.Thread(target=worker.help_others, name="helper"))
     for thread in threads:
         thread.start()
     try:
         worker.started.wait(_PATIENCE_AT_START_SECONDS)
-        yield
+        yield worker.check
     finally:
         worker.stopping.set()
         for thread in threads:
@@ -58,18 +66,32 @@ class _Worker:
         self.started = threading.Event()
         self.stopping = threading.Event()
         self._has_own_job = False
+        self._failures: list[str] = []
         self._engine = engine
         self._config = config
         self._queues = [only_queue] if only_queue else None
         self._scheduling = scheduling
 
-    async def serve(self) -> None:
+    def run(self) -> None:
+        # Windows' default loop is one that psycopg cannot use.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._serve())
+
+    def check(self) -> None:
+        if len(failures := self._failures) >= _FAILURES_IN_A_ROW:
+            raise DatabaseError(f"The worker cannot use the database: {failures[-1]}")
+
+    async def _serve(self) -> None:
         # procrastinate's worker returns quietly when Postgres restarts, so it is run in a loop.
         while not self.stopping.is_set():
             try:
                 await self._work_until_stopped()
             except Exception as error:
-                log.warning("The worker lost the database and will try again: %s", error)
+                cause = lack_of_space(error) or one_line(error.__cause__ or error)
+                if cause not in self._failures:
+                    log.warning("The worker cannot use the database, and will try again: %s", cause)
+                self._failures = [*self._failures, cause][-_FAILURES_IN_A_ROW:]
+                self.started.set()
             await asyncio.to_thread(self.stopping.wait, _RESTART_SECONDS)
 
     def help_others(self) -> None:
@@ -78,7 +100,9 @@ class _Worker:
                 if not self._has_own_job:
                     self._take_others_tasks()
             except Exception as error:
-                log.warning("The worker could not take tasks and will try again: %s", error)
+                log.warning(
+                    "The worker could not take tasks and will try again: %s", one_line(error)
+                )
                 self.stopping.wait(_RESTART_SECONDS)
 
     def _take_others_tasks(self) -> None:
@@ -92,9 +116,12 @@ class _Worker:
                     return
 
     async def _work_until_stopped(self) -> None:
+        parameters = database.parameters(self._engine.url)
+        # A pool that cannot connect only says, much later, that it has timed out.
+        await (await psycopg.AsyncConnection.connect(**parameters)).close()
         connector = procrastinate.PsycopgConnector(
-            conninfo=libpq_url(self._engine),
-            kwargs=dict(CONNECTION_OPTIONS),
+            kwargs=parameters,
+            configure=database.configure_async_session,
             min_size=1,
             max_size=3,
             timeout=10,
@@ -110,7 +137,7 @@ class _Worker:
                     install_signal_handlers=False,
                     fetch_job_polling_interval=1,
                     update_heartbeat_interval=heartbeat,
-                    stalled_worker_timeout=self._config.worker_timeout,
+                    stalled_worker_timeout=_FORGOTTEN_AFTER_SECONDS,
                     delete_jobs="successful",
                 )
             )
@@ -120,10 +147,14 @@ class _Worker:
                     await asyncio.to_thread(self._keep_house)
                     self.started.set()
                     await asyncio.to_thread(self.stopping.wait, heartbeat)
+                    if not working.done():
+                        self._failures = []
             finally:
                 working.cancel()
                 with suppress(asyncio.CancelledError):
                     await working
+        if not self.stopping.is_set():
+            raise DatabaseError("one of the queue's connections was closed or refused")
 
     def _fit(self, context: procrastinate.JobContext, job_id: int) -> None:
         job = FitJob(self._engine, job_id, self._config.fit_threads, self.stopping.is_set)
@@ -131,7 +162,8 @@ class _Worker:
         try:
             job.run()
         except Exception as error:
-            cause = "The worker stopped." if isinstance(error, JobInterruptedError) else str(error)
+            stopped = isinstance(error, JobInterruptedError)
+            cause = "The worker stopped." if stopped else lack_of_space(error) or one_line(error)
             last_try = context.job.attempts + 1 >= MAX_ATTEMPTS
             job.update(status="failed" if last_try else "queued", error=cause[:500])
             raise

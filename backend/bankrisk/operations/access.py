@@ -1,5 +1,6 @@
 """Managing accounts and tokens, and checking passwords."""
 
+import hashlib
 import re
 from datetime import timedelta
 from functools import cache
@@ -9,7 +10,8 @@ import argon2
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, StringConstraints
 
-from bankrisk.errors import InvalidRequestError, NotSignedInError, ThrottledError
+from bankrisk.errors import ConflictError, InvalidRequestError, NotSignedInError, ThrottledError
+from bankrisk.operations.single_sign_on import Person, RefusedError
 from bankrisk.store.access import accounts, audit, tokens
 from bankrisk.store.access.accounts import Role
 
@@ -21,6 +23,8 @@ _FAILURES_PER_ADDRESS = 30
 _FAILURES_PER_NAME = 50
 _SHORTEST_PASSWORD, _LONGEST_PASSWORD = 12, 256
 _NAME = re.compile(r"[a-z0-9][a-z0-9._@-]{0,63}")
+# No local name has a colon, so a provider's user can never be taken for a local one.
+_FROM_PROVIDER = "sso:"
 _UNKNOWN = "(unknown)"
 _HASHER = argon2.PasswordHasher()
 
@@ -61,7 +65,7 @@ def add_account(connection: sa.Connection, new: NewAccount) -> sa.RowMapping:
 
 
 def edit_account(connection: sa.Connection, name: str, edit: AccountEdit) -> sa.RowMapping:
-    name = accounts.get(connection, name)["name"]
+    name = _local(connection, name, "its role and its password are the provider's")
     if edit.role:
         accounts.update(connection, name, role=edit.role)
     if edit.password is not None:
@@ -76,7 +80,7 @@ def remove_account(connection: sa.Connection, name: str) -> None:
 
 
 def issue_token(connection: sa.Connection, new: NewToken) -> dict[str, Any]:
-    account = accounts.get(connection, new.account)["name"]
+    account = _local(connection, new.account, "a token would outlive its role there")
     lifetime = timedelta(new.days) if new.days else None
     return tokens.issue(connection, account, audit.printable(new.label), lifetime)
 
@@ -88,6 +92,32 @@ def sign_in(engine: sa.Engine, name: str, password: SecretStr, address: str) -> 
         audit.record(connection, name, "sign in", {"address": address}, 200)
         session = tokens.issue(connection, name, "", SESSION_LIFETIME, is_session=True)
         return {**accounts.get(connection, name), "token": session["token"]}
+
+
+def sign_in_from_provider(engine: sa.Engine, person: Person, address: str) -> str:
+    """A new session's token. The account takes the provider's role, or goes if that gives none."""
+    with engine.begin() as connection:
+        name = accounts.name_with_identity(connection, person.identity)
+        if person.role:
+            if name:
+                accounts.update(connection, name, role=person.role)
+            else:
+                name = _free_name(connection, person)
+                accounts.create(connection, name, role=person.role, identity=person.identity)
+            audit.record(
+                connection, name, "sign in", {"address": address, "role": person.role}, 200
+            )
+            session = tokens.issue(connection, name, "", SESSION_LIFETIME, is_session=True)
+            return str(session["token"])
+        if name:
+            accounts.remove(connection, name)
+    raise RefusedError("no_role", f"The provider gives {person.name[:80]} no role.")
+
+
+def note_refusal(engine: sa.Engine, refusal: RefusedError, address: str) -> None:
+    details = {"address": address, "cause": audit.printable(str(refusal))}
+    with engine.begin() as connection:
+        audit.record(connection, _UNKNOWN, "sign in", details, 401)
 
 
 def check_password(engine: sa.Engine, name: str, password: SecretStr, address: str) -> str:
@@ -109,6 +139,21 @@ def check_password(engine: sa.Engine, name: str, password: SecretStr, address: s
         actor = name if stored else _UNKNOWN
         audit.record(connection, actor, "sign in", {"address": address}, 401)
     raise NotSignedInError("The name or the password is wrong.")
+
+
+def _local(connection: sa.Connection, name: str, otherwise: str) -> str:
+    account = accounts.get(connection, name)
+    if account["single_sign_on"]:
+        raise ConflictError(f"{account['name']} signs in through the provider, so {otherwise}.")
+    return str(account["name"])
+
+
+def _free_name(connection: sa.Connection, person: Person) -> str:
+    """A provider may give a leaver's name to someone else, who must not inherit the account."""
+    name = _FROM_PROVIDER + re.sub(r"[^\w.@-]+", "-", person.name.lower())[:64]
+    if any(account["name"] == name for account in accounts.listing(connection)):
+        return f"{name}-{hashlib.sha256(person.identity.encode()).hexdigest()[:8]}"
+    return name
 
 
 def _count_attempt(connection: sa.Connection, name: str, address: str) -> None:

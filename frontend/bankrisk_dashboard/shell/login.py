@@ -7,9 +7,16 @@ from pathlib import Path
 
 import flask
 
-from bankrisk_dashboard.common.client import ApiClient, ApiError
+from bankrisk_dashboard.common.addresses import prefix
+from bankrisk_dashboard.common.client import ApiClient, ApiError, Json
 
 _FOLDER = Path(__file__).parent
+_REFUSALS = {
+    "stale": "That sign-in took too long, or began in another browser. Please try again.",
+    "provider": "Your organisation's sign-in did not go through. The service's log has the cause.",
+    "invalid": "The answer of your organisation's sign-in was not valid. The audit log says why.",
+    "no_role": "Your organisation has given you no role in bankrisk. Ask your IT department.",
+}
 
 
 def add_to(server: flask.Flask, api: ApiClient) -> None:
@@ -18,8 +25,17 @@ def add_to(server: flask.Flask, api: ApiClient) -> None:
 
     @server.get("/login")
     def login() -> str:
-        try:
-            session = api.get("/session").data
-        except ApiError:
-            session = None
-        return page.render(style=style, session_data=session)
+        return page.render(
+            style=style,
+            prefix=prefix(),
+            session_data=_if_allowed(api, "/session"),
+            methods=_if_allowed(api, "/session/methods") or {},
+            refusal=_REFUSALS.get(flask.request.args.get("refused", "")),
+        )
+
+
+def _if_allowed(api: ApiClient, path: str) -> Json | None:
+    try:
+        return dict(api.get(path).data)
+    except ApiError:
+        return None

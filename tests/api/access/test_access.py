@@ -8,7 +8,9 @@ from tests.support.made_up import curve
 
 ROLES = ("viewer", "analyst", "admin")
 PASSWORD = "a made-up password"
-PUBLIC = {("GET", "/health"), ("POST", "/session")}
+PUBLIC = {("GET", "/health"), ("POST", "/session")} | {
+    ("GET", f"/session/{way}") for way in ("methods", "oidc", "oidc/callback")
+}
 OWN = {("DELETE", "/session"), ("PUT", "/session/password")}
 UNDOING = {("DELETE", "/alerts/999/acknowledgement")}
 ADMINS_AREAS = ("accounts", "tokens", "audit")
@@ -130,6 +132,32 @@ def test_a_session_ends_on_signing_out_on_a_new_password_and_with_time(service, 
     assert service.http.put("/session/password", json=change, headers=third).status_code == 204
     assert has_ended(third)
     assert sign_in(service.client(), change["new_password"]).status_code == 200
+
+
+def test_an_idle_session_ends_but_a_used_one_and_a_token_do_not(service, users, ann):
+    def wait(minutes):
+        with service.engine.begin() as connection:
+            earlier = f"coalesce(last_used_at, now()) - interval '{minutes} minutes'"
+            connection.exec_driver_sql(f"UPDATE tokens SET last_used_at = {earlier}")
+        return service.http.get("/session").status_code
+
+    service.api.state.config.idle_minutes = 30
+    sign_in(service.http)
+    assert [wait(29), wait(29), wait(31), wait(0)] == [200, 200, 401, 401]
+    assert users["viewer"].get("/session").status_code == 200
+
+
+def test_exports_are_logged_and_a_pages_reads_are_not(service, users, ann):
+    sign_in(service.http)
+    service.get("/estimates", measure="cds_pd")
+    service.http.get("/estimates?measure=cds_pd&format=csv")
+    users["viewer"].get("/estimates/latest")
+    entries = users["admin"].get("/audit?limit=3").json()["data"]
+    assert [(entry["actor"], entry["action"]) for entry in entries] == [
+        ("viewer", f"download {PREFIX}/estimates/latest"),
+        ("ann", f"download {PREFIX}/estimates?measure=cds_pd&format=csv"),
+        ("ann", "sign in"),
+    ]
 
 
 def test_behind_a_proxy_the_cookie_is_secure_and_other_sites_are_still_refused(service, users, ann):

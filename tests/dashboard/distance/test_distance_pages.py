@@ -9,7 +9,7 @@ SLIDER_LINE = "document.querySelector('#chart-what-if .js-plotly-plot')?.data?.[
 
 def test_the_slider_shows_the_model_s_curve_at_its_distance(page, demo_url):
     page.goto(f"{demo_url}/institutions/KEST/distance")
-    page.wait_for_function(SLIDER_LINE)
+    page.wait_for_function(f"() => {SLIDER_LINE}")
     page.get_by_role("slider", name="Distance to default").focus()
     page.keyboard.press("End")
     query = {"institution": "KEST", "state": 8, "horizon": 5}
@@ -18,7 +18,7 @@ def test_the_slider_shows_the_model_s_curve_at_its_distance(page, demo_url):
     expect(page.locator("#what-if-reading")).to_contain_text(
         re.compile(f"At 8.0 σ .* {-100 * math.expm1(-5 * rate):.2f}% within five")
     )
-    page.wait_for_function(f"Math.abs({SLIDER_LINE} - {100 * rate}) < 1e-9")
+    page.wait_for_function(f"() => Math.abs({SLIDER_LINE} - {100 * rate}) < 1e-9")
 
 
 def test_the_fitted_curves_follow_the_day_clicked(page, demo_url):

@@ -71,6 +71,7 @@ def test_a_viewer_is_named_in_the_header_offered_no_edit_and_signs_out_there(sit
 
 def test_a_briefing_by_command_needs_no_login(site):
     assert "No data yet" in site.run("briefing").stdout
+    assert "bankrisk briefing" in site.run("audit").stdout
 
 
 def test_a_callback_has_only_the_rights_of_whoever_is_browsing(site):

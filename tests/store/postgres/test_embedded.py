@@ -35,6 +35,19 @@ def test_it_is_private_unprivileged_and_leaves_closed_folders_closed(tmp_path):
     assert not sockets.exists()
 
 
+def test_a_command_finds_the_server_without_sharing_its_tmp(tmp_path):
+    home = tmp_path / "a name, which libpq cannot take"
+    with EmbeddedPostgres(home).running() as url:
+        link = Path(url.query["host"])
+        assert link.samefile(home / "data")
+        # In another /tmp the name is free, and anyone may have taken it.
+        link.unlink()
+        link.symlink_to(tmp_path)
+        with EmbeddedPostgres(home).running() as found:
+            assert run(found, "SELECT 1") == 1
+    link.unlink()
+
+
 def test_the_last_user_stops_it_whoever_started_it(tmp_path):
     first, second = EmbeddedPostgres(tmp_path).running(), EmbeddedPostgres(tmp_path).running()
     first.__enter__()

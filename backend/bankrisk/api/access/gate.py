@@ -1,39 +1,45 @@
 """The gate: it finds who is calling, and refuses what their role does not allow."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from urllib.parse import quote, urlencode
 
-import sqlalchemy as sa
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import MutableHeaders, State
 from starlette.requests import HTTPConnection
 from starlette.responses import RedirectResponse, Response
 from starlette.routing import BaseRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bankrisk.api import problems
-from bankrisk.api.access import origins, policy
-from bankrisk.api.access.auditing import Audited
+from bankrisk.api.access import cookies, origins, policy
+from bankrisk.api.access.auditing import Audited, AuditedDownloads
 from bankrisk.api.access.policy import Caller, Policy
+from bankrisk.api.access.safety_headers import safety_headers
+from bankrisk.config import Config
 from bankrisk.store.access import accounts, tokens
 
-SESSION_COOKIE = "bankrisk_session"
 _LOCAL_USER = Caller(None, "admin")
-_SAFETY_HEADERS = {
-    "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "private, no-cache",
-}
 
 
 class Gate:
-    """Nothing is remembered between requests, so a revocation takes effect at once everywhere."""
+    """Nothing is remembered between requests, so a revocation takes effect at once everywhere.
 
-    def __init__(self, app: ASGIApp, engine: sa.Engine, routes: Sequence[BaseRoute] = ()) -> None:
-        self._policy = Policy(routes)
+    `service` is the API's state, and `inline_scripts` those that `app`'s pages may run.
+    """
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        service: State,
+        routes: Sequence[BaseRoute] = (),
+        inline_scripts: Iterable[str] = (),
+    ) -> None:
         self._app = app
-        self._engine = engine
+        self._service = service
+        self._config: Config = service.config
+        self._policy = Policy(routes)
+        self._headers = safety_headers(inline_scripts)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -44,47 +50,50 @@ class Gate:
         async def send_safely(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                for name, value in _SAFETY_HEADERS.items():
+                for name, value in self._headers.items():
                     headers.setdefault(name, value)
             await send(message)
 
         try:
             answerer = await self._answerer(HTTPConnection(scope))
-        except problems.DATABASE_TROUBLE:
-            answerer = problems.database_down()
+        except problems.DATABASE_TROUBLE as error:
+            answerer = problems.database_trouble(self._service.disks, error)
         await answerer(scope, receive, send_safely)
 
     async def _answerer(self, request: HTTPConnection) -> ASGIApp:
         method, path = request.scope["method"], request.scope["path"]
         caller = await run_in_threadpool(self._identify, request)
-        if reason := origins.refusal(request, loopback_only=caller is _LOCAL_USER):
+        if reason := origins.refusal(
+            request, self._config.public_url, loopback_only=caller is _LOCAL_USER
+        ):
             return problems.problem(403, reason)
         request.state.caller = caller
         needed = self._policy.required_role(method, path)
         if needed is None:
             return self._app
         if caller is None:
-            return _ask_to_sign_in(request)
+            return _ask_to_sign_in(request, self._config.path_prefix)
         answerer = self._app
         if not caller.has(needed):
             reason = f"That needs the role {needed}, and {caller.name} has the role {caller.role}."
             answerer = problems.problem(403, reason)
-        if method in policy.READS or path == policy.DASH_CALLBACKS:
-            return answerer
-        return Audited(answerer, self._engine, caller.name or "(this machine)")
+        reads = method in policy.READS or path == policy.DASH_CALLBACKS
+        audited = AuditedDownloads if reads else Audited
+        return audited(answerer, self._service, caller.name or "(this machine)")
 
     def _identify(self, request: HTTPConnection) -> Caller | None:
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-        secret = bearer if scheme.lower() == "bearer" else request.cookies.get(SESSION_COOKIE)
-        with self._engine.begin() as connection:
-            if secret and (holder := tokens.holder(connection, secret.strip())):
+        secret = bearer if scheme.lower() == "bearer" else request.cookies.get(cookies.SESSION)
+        idle = timedelta(minutes=self._config.idle_minutes) if self._config.idle_minutes else None
+        with self._service.engine.begin() as connection:
+            if secret and (holder := tokens.holder(connection, secret.strip(), idle)):
                 return Caller(holder.name, holder.role)
             return None if accounts.any_exist(connection) else _LOCAL_USER
 
 
-def _ask_to_sign_in(request: HTTPConnection) -> Response:
+def _ask_to_sign_in(request: HTTPConnection, prefix: str) -> Response:
     if request.scope["method"] == "GET" and "text/html" in request.headers.get("accept", ""):
         query = request.scope["query_string"].decode("latin-1")
-        wanted = quote(request.scope["path"]) + (f"?{query}" if query else "")
-        return RedirectResponse(f"{policy.LOGIN_PAGE}?{urlencode({'next': wanted})}", 303)
+        wanted = quote(prefix + request.scope["path"]) + (f"?{query}" if query else "")
+        return RedirectResponse(f"{prefix}{policy.LOGIN_PAGE}?{urlencode({'next': wanted})}", 303)
     return problems.problem(401, "Sign in, or send a token as `Authorization: Bearer TOKEN`.")

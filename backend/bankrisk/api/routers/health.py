@@ -18,7 +18,9 @@ _NO_WORKER = "No worker is alive, so new data is not being fitted."
 
 
 class Health(BaseModel):
-    status: Literal["ok", "degraded"] = Field(description="Degraded when no worker is alive.")
+    status: Literal["ok", "degraded"] = Field(
+        description="Degraded when no worker is alive, or a disk is full."
+    )
     version: str
     pending_fits: int = Field(description="Fits owed to inputs that have changed.")
     workers: int = Field(description="Those with a recent heartbeat, on any machine.")
@@ -34,15 +36,17 @@ def get_health(
 ) -> Any:
     """Answers 503 when the database does not."""
     alive = workers.count_alive(context.connection, request.app.state.config.worker_timeout)
-    if strict and not alive:
-        return problem(503, _NO_WORKER)
+    found = (request.app.state.disks.shortage(), None if alive else _NO_WORKER)
+    troubles = [trouble for trouble in found if trouble]
+    if strict and troubles:
+        return problem(503, " ".join(troubles))
     health = Health(
-        status="ok" if alive else "degraded",
+        status="degraded" if troubles else "ok",
         version=__version__,
         pending_fits=pending.count(context.connection),
         workers=alive,
     )
-    return context.reply(health, [] if alive else [_NO_WORKER])
+    return context.reply(health, troubles)
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})

@@ -17,6 +17,7 @@ ROLES: tuple[Role, ...] = get_args(Role)
 _ACCOUNTS = sa.select(
     *accounts.c["name", "role", "created_at"],
     accounts.c.password_hash.is_not(None).label("has_password"),
+    accounts.c.identity.is_not(None).label("single_sign_on"),
 )
 _ANY = sa.select(sa.exists().select_from(accounts))
 
@@ -38,6 +39,12 @@ def get(connection: sa.Connection, name: str) -> sa.RowMapping:
 
 def password_hash(connection: sa.Connection, name: str) -> str | None:
     return connection.scalar(sa.select(accounts.c.password_hash).where(accounts.c.name == name))
+
+
+def name_with_identity(connection: sa.Connection, identity: str) -> str | None:
+    """Callers take turns, so that two first sign-ins of one person make one account."""
+    locks.hold(connection, "accounts")
+    return connection.scalar(sa.select(accounts.c.name).where(accounts.c.identity == identity))
 
 
 def create(connection: sa.Connection, name: str, **fields: Any) -> None:
@@ -76,7 +83,11 @@ def forget_attempts(connection: sa.Connection, name: str, address: str | None = 
 
 
 def _require_an_admin(connection: sa.Connection, refusal: str) -> None:
-    """Removing the last account would open the service again, so an admin always remains."""
+    """Removing the last account would open the service again, so an admin always remains.
+
+    It is a local one, who can still sign in when the provider is down or withdraws a role.
+    """
     locks.hold(connection, "accounts")
-    if not connection.scalar(sa.select(sa.exists().where(accounts.c.role == "admin"))):
+    is_local_admin = sa.and_(accounts.c.role == "admin", accounts.c.identity.is_(None))
+    if not connection.scalar(sa.select(sa.exists().where(is_local_admin))):
         raise ConflictError(refusal)

@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -14,12 +15,15 @@ from bankrisk.store.tables.access import accounts, tokens
 _PREFIX = "bankrisk_"
 _SHOWN = tokens.c["id", "account", "label", "created_at", "expires_at", "last_used_at"]
 _EXPIRED = sa.func.coalesce(tokens.c.expires_at <= sa.func.now(), False)
-_USE_IS_NEWS = sa.func.coalesce(tokens.c.last_used_at < sa.func.now() - timedelta(minutes=5), True)
+_UNUSED_FOR = sa.func.now() - sa.func.coalesce(tokens.c.last_used_at, tokens.c.created_at)
 _HOLDER = (
-    sa.select(tokens.c.id, accounts.c.name, accounts.c.role, _USE_IS_NEWS.label("use_is_news"))
+    sa.select(*tokens.c["id", "is_session", "last_used_at"], *accounts.c["name", "role"])
+    .add_columns(_UNUSED_FOR.label("unused_for"))
     .join_from(tokens, accounts)
     .where(tokens.c.digest == sa.bindparam("digest"), ~_EXPIRED)
 )
+# A use is written down only so often, or every read would be a write.
+_USE_IS_NEWS_AFTER = timedelta(seconds=30)
 
 
 def issue(
@@ -43,12 +47,18 @@ def issue(
     return {**connection.execute(row.returning(*_SHOWN)).one()._asdict(), "token": secret}
 
 
-def holder(connection: sa.Connection, secret: str) -> sa.Row[*tuple[Any, ...]] | None:
-    """The name and role of the account behind a live secret."""
+def holder(
+    connection: sa.Connection, secret: str, idle_limit: timedelta | None = None
+) -> sa.Row[*tuple[Any, ...]] | None:
+    """The name and role of the account behind a live secret. Only a session can be idle."""
     found = connection.execute(_HOLDER, {"digest": _digest(secret)}).first()
-    if found and found.use_is_news:
+    if found is None or (found.is_session and idle_limit and found.unused_for > idle_limit):
+        return None
+    if found.last_used_at is None or found.unused_for > _USE_IS_NEWS_AFTER:
         used = tokens.update().where(tokens.c.id == found.id).values(last_used_at=sa.func.now())
-        connection.execute(used)
+        # Reading goes on when the database's disk is full.
+        with suppress(sa.exc.OperationalError), connection.begin_nested():
+            connection.execute(used)
     return found
 
 

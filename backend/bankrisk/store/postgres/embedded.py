@@ -1,6 +1,6 @@
 """The embedded Postgres: the first command that needs it starts it, and the last one stops it.
 
-It has no TCP port. Its socket lies in a private folder, and it asks for a password that only
+It has no TCP port. Its socket lies in its private data folder, and it asks for a password that only
 the owner of the home folder can read.
 """
 
@@ -23,8 +23,8 @@ import psycopg
 from sqlalchemy import URL
 
 from bankrisk.errors import DatabaseError
+from bankrisk.store.postgres import socket_link
 from bankrisk.store.postgres.binaries import MAJOR_VERSION, Runner
-from bankrisk.store.postgres.socket_folder import SocketFolder
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,7 @@ _PATIENCE_SECONDS = 300
 _WATCH_SECONDS = 2
 _SERVER_SETTINGS = {
     "listen_addresses": "",
+    "unix_socket_directories": ".",
     "shared_buffers": "256MB",
     "max_wal_size": "2GB",
     "wal_level": "minimal",
@@ -45,10 +46,9 @@ _SERVER_SETTINGS = {
 class EmbeddedPostgres:
     def __init__(self, folder: Path, unprivileged_user: str = "nobody") -> None:
         self._folder = folder
-        self._data = folder / "data"
+        self._data = folder.absolute() / "data"
         self._log = folder / "postgres.log"
         self._password = folder / "password"
-        self._sockets = SocketFolder(folder / "socket-folder")
         self._unprivileged_user = unprivileged_user
         self._child: subprocess.Popen[bytes] | None = None
 
@@ -88,6 +88,8 @@ class EmbeddedPostgres:
                         log.warning("The embedded Postgres has stopped; starting it again")
                         with self._in_control():
                             self._start()
+                    # Something may have tidied /tmp.
+                    socket_link.reach(self._data)
                 except (DatabaseError, OSError) as error:
                     log.error("%s", error)
 
@@ -123,7 +125,9 @@ class EmbeddedPostgres:
             exited = self._child.poll() is not None if self._child else self._server() is None
             if exited or time.monotonic() > deadline:
                 last_lines = " ".join(self._log.read_text(errors="replace").splitlines()[-3:])
-                raise DatabaseError(f"Postgres did not start; see {self._log}: {last_lines}")
+                # A full disk has no room for the log that would say so.
+                free = f"{shutil.disk_usage(self._folder).free // 2**20:,} MB of its disk are free"
+                raise DatabaseError(f"Postgres did not start ({free}); {self._log}: {last_lines}")
             time.sleep(0.02)
         return url
 
@@ -152,12 +156,11 @@ class EmbeddedPostgres:
 
     def _launch(self) -> None:
         runner = Runner.for_folder(self._data, self._unprivileged_user)
-        # A killed server leaves this behind, and its pid may be someone else's by now.
-        (self._data / "postmaster.pid").unlink(missing_ok=True)
-        sockets = self._sockets.prepare(runner)
-        settings = _SERVER_SETTINGS | {"unix_socket_directories": str(sockets)}
+        # A killed server leaves these behind, and its pid may be someone else's by now.
+        for name in ("postmaster.pid", ".s.PGSQL.5432.lock"):
+            (self._data / name).unlink(missing_ok=True)
         with self._log.open("ab") as output:
-            arguments = [f"--{name}={value}" for name, value in settings.items()]
+            arguments = [f"--{name}={value}" for name, value in _SERVER_SETTINGS.items()]
             self._child = runner.start("postgres", arguments, stdout=output, stderr=output)
 
     def _stop(self) -> None:
@@ -169,7 +172,7 @@ class EmbeddedPostgres:
         if self._child:
             self._child.wait(_PATIENCE_SECONDS)
             self._child = None
-        self._sockets.remove()
+        socket_link.remove(self._data)
 
     def _server(self) -> psutil.Process | None:
         """The live server of this folder. A pid file alone proves nothing after a kill."""
@@ -206,4 +209,4 @@ class EmbeddedPostgres:
 
     def _socket_folder(self) -> Path | None:
         lines = self._pid_file()
-        return Path(lines[4]) if len(lines) > 4 and lines[4] else None
+        return socket_link.reach(self._data / lines[4]) if len(lines) > 4 and lines[4] else None

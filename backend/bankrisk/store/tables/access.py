@@ -3,9 +3,10 @@
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import JSONB
 
-from bankrisk.store.tables.base import Timestamp, id_column, key_column, metadata
+from bankrisk.store.tables.base import Key, Timestamp, id_column, key_column, metadata
 
 # An account without a password is for a program: it has tokens, and cannot sign in.
+# One with an `identity`, the OpenID issuer and subject, signs in through that provider alone.
 accounts = sa.Table(
     "accounts",
     metadata,
@@ -13,6 +14,7 @@ accounts = sa.Table(
     sa.Column("role", sa.Text, nullable=False),
     sa.Column("password_hash", sa.Text),
     sa.Column("created_at", Timestamp, nullable=False, server_default=sa.func.now()),
+    sa.Column("identity", Key, unique=True),
 )
 
 # A browser's session is a token too, kept in a cookie. Only a secret's SHA-256 is stored.

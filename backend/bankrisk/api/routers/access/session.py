@@ -5,7 +5,8 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, Field, SecretStr
 
-from bankrisk.api.access.gate import SESSION_COOKIE
+from bankrisk.api.access import cookies
+from bankrisk.api.access.origins import address_of
 from bankrisk.api.access.policy import needs
 from bankrisk.api.context import Context, Reply, envelope
 from bankrisk.errors import ConflictError
@@ -43,25 +44,17 @@ def sign_in(request: Request, response: Response, credentials: Credentials) -> A
     """Sets the session cookie. Programs use a token instead."""
     state = request.app.state
     session = access.sign_in(
-        state.engine, credentials.name, credentials.password, _address(request)
+        state.engine, credentials.name, credentials.password, address_of(request)
     )
-    response.set_cookie(
-        SESSION_COOKIE,
-        session["token"],
-        max_age=int(access.SESSION_LIFETIME.total_seconds()),
-        httponly=True,
-        samesite="lax",
-        # The browser's own word for it holds even behind a proxy that does not pass the scheme on.
-        secure=request.headers.get("origin", request.scope["scheme"]).startswith("https"),
-    )
+    cookies.put_session(request, response, session["token"])
     return envelope(session, simulated=state.simulated)
 
 
 @router.delete("", status_code=204)
 @needs("viewer")
 def sign_out(context: Context, request: Request, response: Response) -> None:
-    tokens.end_session(context.connection, request.cookies.get(SESSION_COOKIE, ""))
-    response.delete_cookie(SESSION_COOKIE)
+    tokens.end_session(context.connection, request.cookies.get(cookies.SESSION, ""))
+    cookies.drop(request, response, cookies.SESSION)
 
 
 @router.put("/password", status_code=204)
@@ -71,10 +64,6 @@ def change_password(request: Request, change: PasswordChange) -> None:
     engine, name = request.app.state.engine, request.state.caller.name
     if name is None:
         raise ConflictError("There is no account yet, and so no password to change.")
-    access.check_password(engine, name, change.current_password, _address(request))
+    access.check_password(engine, name, change.current_password, address_of(request))
     with engine.begin() as connection:
         access.edit_account(connection, name, access.AccountEdit(password=change.new_password))
-
-
-def _address(request: Request) -> str:
-    return request.client.host[:64] if request.client else ""

@@ -18,6 +18,7 @@ class Account(BaseModel):
     name: str
     role: accounts.Role
     has_password: bool
+    single_sign_on: bool = Field(description="Made by a sign-in through the provider.")
     created_at: datetime.datetime
 
 
