@@ -1,6 +1,8 @@
 """The one chart style."""
 
 import html
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 from zlib import crc32
 
@@ -41,7 +43,11 @@ def colour(place: int) -> str:
 
 
 class BankColours(dict[str, str]):
-    """A bank's colour follows from its id alone, so no import and no choice of banks changes it."""
+    """Banks take the colours in turn as they arrive, so no later one changes an earlier one's, and
+    any ten that came together differ."""
+
+    def __init__(self, arrivals: Iterable[str]) -> None:
+        super().__init__(zip(arrivals, cycle(_BANK_COLOURS)))
 
     def __missing__(self, bank: str) -> str:
         return _BANK_COLOURS[crc32(bank.encode()) % len(_BANK_COLOURS)]

@@ -1,17 +1,27 @@
 """Every institution by id, fetched again only when one has changed."""
 
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+from bankrisk_dashboard.charts.style import BankColours
 from bankrisk_dashboard.common.client import ApiClient, Json
 
-_kept: WeakKeyDictionary[ApiClient, tuple[str, dict[str, Json]]] = WeakKeyDictionary()
+
+@dataclass(frozen=True)
+class Directory:
+    revision: str
+    institutions: dict[str, Json]
+    colours: BankColours
 
 
-def institutions(api: ApiClient) -> dict[str, Json]:
+_kept: WeakKeyDictionary[ApiClient, Directory] = WeakKeyDictionary()
+
+
+def directory(api: ApiClient) -> Directory:
     """All users share it, so nobody may change it. Each one's own request gets the revision."""
     revision = api.get("/institutions", limit=0).meta["revision"]
-    kept = _kept.get(api)
-    if kept is None or kept[0] != revision:
-        listed = {each["id"]: each for each in api.get("/institutions").data}
-        kept = _kept[api] = (revision, listed)
-    return kept[1]
+    if api not in _kept or _kept[api].revision != revision:
+        reply = api.get("/institutions", arrivals=True)
+        listed = {each["id"]: each for each in reply.data}
+        _kept[api] = Directory(revision, listed, BankColours(reply.meta["arrivals"]))
+    return _kept[api]

@@ -10,10 +10,9 @@ from functools import cached_property
 from typing import Any, Literal
 from urllib.parse import parse_qsl, quote, unquote, urlencode
 
-from bankrisk_dashboard.charts.style import BankColours
-from bankrisk_dashboard.common import directory
 from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiClient, ApiError, Json, Reply
+from bankrisk_dashboard.common.directory import Directory, directory
 from bankrisk_dashboard.common.drawing import Drawing
 from bankrisk_dashboard.common.periods import PRESETS, Period, Window
 
@@ -91,13 +90,17 @@ class View:
         return self._by_id("/models")
 
     @cached_property
-    def institutions(self) -> dict[str, Json]:
-        return directory.institutions(self.api)
+    def _directory(self) -> Directory:
+        return directory(self.api)
 
-    @cached_property
+    @property
+    def institutions(self) -> dict[str, Json]:
+        return self._directory.institutions
+
+    @property
     def colours(self) -> dict[str, str]:
         """By institution."""
-        return BankColours()
+        return self._directory.colours
 
     @cached_property
     def groups(self) -> dict[str, Json]:

@@ -39,14 +39,10 @@ class Choice:
 def choose(view: View, banks: list[str], usual: str, second: bool = False) -> Choice:
     """The `second` series is the scatter's other one, which only a bank's measure can be."""
     parameter, stem = ("against", "against_") if second else ("measure", "")
-    names = {
-        key: measure["name"]
-        for key, measure in view.measures.items()
-        if not (second and measure["subject"] == "group")
-    }
+    names = [key for key, m in view.measures.items() if not (second and m["subject"] == "group")]
     measure = view.measures[view.choice(parameter, [usual, *names])]
     label = "Against" if second else "Measure"
-    choosers = [controls.select(parameter, label, names, measure["id"], 320)]
+    choosers = [controls.measure_select(view, parameter, label, names, measure["id"])]
     query = {"measure": measure["id"], "group": view.group["id"], "institution": banks}
     query |= {"end": view.date, "limit": _BANKS_AT_FIRST}
     top = view.api.get("/estimates/cross-section", **query)

@@ -88,13 +88,8 @@ def _riskiest(view: View, choice: Choice) -> list[str]:
 
 
 def _empty(view: View, choice: Choice, banks: list[str]) -> Any:
-    if (model := view.models.get(choice.measure["model"])) is None:
-        body = cards.empty_state("No value", "None has been imported for these banks by this date.")
-    else:
-        subjects = [view.group["id"]] if model["subject"] == "group" else banks
-        subject = next(iter(subjects or view.group["members"]), None)
-        body = cards.why_empty(view.last_fit(model["id"], subject)) if subject else cards.no_data()
-    return cards.measure_card(view, choice.measure, body)
+    bank = next(iter(banks or view.group["members"]), None)
+    return cards.measure_card(view, choice.measure, cards.why_none(view, choice.measure, bank))
 
 
 def _name(view: View, subject: str) -> str:

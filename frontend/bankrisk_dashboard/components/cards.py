@@ -9,6 +9,9 @@ from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import View
 
+# What the catalogue gives as the model of a series that is imported, not fitted.
+STORED_INPUTS = "inputs"
+
 
 def heading(title: str, subtitle: Any = None, controls: list[Any] | None = None) -> html.Div:
     text = html.Div([html.H1(title), html.P(subtitle, className="muted")])
@@ -81,6 +84,16 @@ def why_empty(fit: Json | None) -> html.Div:
     return empty_state(
         "No estimate", fit["reason"], dcc.Link("Import a file", href=address("/data"))
     )
+
+
+def why_none(view: View, measure: Json, bank: str | None) -> html.Div:
+    """The same for any measure of the catalogue."""
+    model = view.models[measure["model"]]
+    if model["id"] == STORED_INPUTS:
+        upload = dcc.Link("Import a file", href=address("/data"))
+        return empty_state("No value", "None has been imported up to this date.", upload)
+    subject = view.group["id"] if model["subject"] == "group" else bank
+    return why_empty(view.last_fit(model["id"], subject)) if subject else no_data()
 
 
 def calibration_note(fit: Json) -> str:

@@ -36,6 +36,18 @@ def select(name: str, label: str, options: dict[str, str], value: str, width: in
     )
 
 
+def measure_select(view: View, name: str, label: str, offered: list[str], value: str) -> Any:
+    """Grouped by the model that makes them."""
+    by_model: dict[str, list[Json]] = {}
+    for measure in (view.measures[each] for each in offered):
+        option = {"value": measure["id"], "label": measure["name"]}
+        by_model.setdefault(view.models[measure["model"]]["name"], []).append(option)
+    control = select(name, label, {}, value, 320)
+    control.data = [{"group": model, "items": options} for model, options in by_model.items()]
+    control.searchable = True
+    return control
+
+
 def bank_picker(
     view: View,
     control_id: Json | str,

@@ -5,18 +5,24 @@ import re
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Drawing
 from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components.cards import STORED_INPUTS
 
 _INPUTS = {
     "cds_quotes": "CDS quotes",
     "option_quotes": "option quotes",
     "bond_trades": "bond trades",
     "observations": "share prices and accounts",
+    "rates": "rates",
 }
 _VENDORS = {
     "cboe-datashop": "Cboe DataShop",
     "cma": "CMA",
     "fdic": "FDIC",
+    "fed": "Federal Reserve",
+    "fed-bills": "Federal Reserve",
     "fred": "FRED",
+    "ecb": "ECB",
+    "us-treasury": "US Treasury",
     "optionmetrics": "OptionMetrics",
     "systemic-risk-toolbox": "SystemicRisk toolbox",
     "trace": "FINRA TRACE",
@@ -47,7 +53,8 @@ def source(view: View, drawing: Drawing) -> str:
 def _models(drawing: Drawing) -> list[str]:
     if drawing.origin:
         return [drawing.origin.model]
-    return list(dict.fromkeys(m["model"] or m["id"] for m in drawing.measures))
+    makers = (m["id"] if m["model"] == STORED_INPUTS else m["model"] for m in drawing.measures)
+    return list(dict.fromkeys(makers))
 
 
 def _found(view: View, drawing: Drawing) -> list[Json]:

@@ -13,20 +13,15 @@ _MOST_LINES = 8
 
 
 def _render(view: View, institution: Json) -> Content:
-    names = {m["id"]: m["name"] for m in view.measures.values() if m["subject"] != "group"}
-    measure = view.measures[view.choice("measure", list(names))]
-    chooser = [controls.select("measure", "Measure", names, measure["id"], 340)]
+    names = [m["id"] for m in view.measures.values() if m["subject"] != "group"]
+    measure = view.measures[view.choice("measure", names)]
+    chooser = [controls.measure_select(view, "measure", "Measure", names, measure["id"])]
     if measure["subject"] == "peer":
         chooser.append(controls.group_control(view))
     query = {"measure": measure["id"], "institution": institution["id"], "group": view.group["id"]}
     found = view.series(**query)
     if not found:
-        subject = (
-            view.group["id"]
-            if view.models[measure["model"]]["subject"] == "group"
-            else institution["id"]
-        )
-        body: Content = [cards.why_empty(view.last_fit(measure["model"], subject))]
+        body: Content = [cards.why_none(view, measure, institution["id"])]
     else:
         tiers = {s["tier"]: formatting.tier(s["tier"], capital=True) for s in found if s["tier"]}
         if len(tiers) > 1:

@@ -1,12 +1,16 @@
-"""A chart as PNG, SVG or PDF without a user's browser: kaleido drives one on this machine."""
+"""Charts as PNG, SVG or PDF without a user's browser: one on this machine draws them."""
 
 import asyncio
 import logging
 import os
 import shutil
+import subprocess
+import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 
 from bankrisk_dashboard.common.client import ApiError, Json
 
@@ -17,8 +21,10 @@ _OFFLINE = (
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 )
+# As for kaleido, without the sandbox, which cannot start in a container. The page is our own.
+_PRINTING = ("--headless", "--no-sandbox", "--disable-gpu", "--no-pdf-header-footer")
 _TIME_LIMIT_SECONDS = 90
-_INSTEAD = "Or use the PNG and SVG buttons under the chart in the dashboard."
+_INSTEAD = "Or use the PNG and SVG buttons under a chart, or print a pack's HTML."
 # Each image starts a browser, so a burst of requests must queue.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -26,12 +32,35 @@ _ONE_AT_A_TIME = threading.Lock()
 def as_image(figure: Json, ending: str) -> bytes:
     if find_spec("kaleido") is None:
         raise ApiError(501, f"Images need kaleido: pip install it beside bankrisk. {_INSTEAD}")
+    with _turn() as browser:
+        return asyncio.run(asyncio.wait_for(_draw(figure, ending, browser), _TIME_LIMIT_SECONDS))
+
+
+def as_pdf(page: str) -> bytes:
+    """A page of HTML, printed."""
+    with _turn() as browser, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        source, printed = Path(name, "page.html"), Path(name, "page.pdf")
+        source.write_text(page, encoding="utf-8")
+        files = (f"--user-data-dir={name}/profile", f"--print-to-pdf={printed}", source.as_uri())
+        subprocess.run(
+            [browser, *_PRINTING, *_OFFLINE, *files],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            timeout=_TIME_LIMIT_SECONDS,
+            check=False,
+        )
+        return printed.read_bytes()
+
+
+@contextmanager
+def _turn() -> Iterator[str]:
+    """Gives the browser's program."""
     browser = _browser()
     if not _ONE_AT_A_TIME.acquire(timeout=_TIME_LIMIT_SECONDS):
         raise ApiError(503, "Other images are being drawn. Try again in a minute.")
     try:
-        return asyncio.run(asyncio.wait_for(_draw(figure, ending, browser), _TIME_LIMIT_SECONDS))
-    except TimeoutError:
+        yield browser
+    except (TimeoutError, subprocess.TimeoutExpired):
         raise ApiError(504, f"{browser} drew nothing in {_TIME_LIMIT_SECONDS} s.") from None
     except (OSError, RuntimeError) as error:
         raise ApiError(503, f"{browser} could not draw the chart. {_INSTEAD}") from error

@@ -1,4 +1,4 @@
-"""Charts and briefings by URL. Like pages, they read the API as the user who asks."""
+"""Charts, briefings and packs by URL. Like pages, they read the API as the user who asks."""
 
 from urllib.parse import quote
 
@@ -7,7 +7,8 @@ from werkzeug.utils import secure_filename
 
 from bankrisk_dashboard.common.client import ApiClient, ApiError
 from bankrisk_dashboard.common.view import View
-from bankrisk_dashboard.publishing.briefing import briefing
+from bankrisk_dashboard.publishing import packs
+from bankrisk_dashboard.publishing.briefing import POLICY, briefing
 from bankrisk_dashboard.publishing.exhibits import exhibit
 from bankrisk_dashboard.publishing.formats import MEDIA_TYPES, as_file
 
@@ -32,6 +33,22 @@ def add_to(server: flask.Flask, api: ApiClient) -> None:
     @blueprint.get("/briefing/<institution>")
     def briefing_file(institution: str | None = None) -> str:
         return briefing(api, institution, _query())
+
+    @blueprint.get(f"/{packs.PATH}/<name>.<any{packs.ENDINGS}:ending>")
+    def pack_file(name: str, ending: str) -> flask.Response:
+        view = View(api, "", _query(), "paper", strict=True)
+        pack = packs.pack_of(view, name)
+        content = packs.as_file(view, pack, packs.sheets(view, pack), ending)
+        saved_as = "-".join(filter(None, [pack["id"], view.date]))
+        headers = {"Content-Disposition": f'inline; filename="{saved_as}.{ending}"'}
+        kind = MEDIA_TYPES.get(ending, "text/html")
+        return flask.Response(content, mimetype=kind, headers=headers)
+
+    @blueprint.after_request
+    def with_own_policy(response: flask.Response) -> flask.Response:
+        if response.mimetype == "text/html":
+            response.headers["Content-Security-Policy"] = f"{POLICY}; frame-ancestors 'none'"
+        return response
 
     @blueprint.errorhandler(ApiError)
     def refuse(error: ApiError) -> flask.Response:

@@ -49,7 +49,7 @@ def get_event_tables(
     context: Context,
     date: Annotated[EventDate, Query(description="The windows end the weekday before it.")],
     group: str = "all",
-    source: Literal["cds", "ipod"] = "cds",
+    source: Literal["cds", "option_pd", "ipod"] = "cds",
     as_known: bool = False,
     institution: Annotated[list[str] | None, Query(description="Only these members.")] = None,
 ) -> Any:

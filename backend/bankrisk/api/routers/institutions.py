@@ -20,6 +20,7 @@ class InstitutionQuery(BaseModel):
     )
     limit: int | None = Field(None, ge=0, le=100_000)
     offset: int = Field(0, ge=0, le=10**9)
+    arrivals: bool = Field(False, description="Add `meta.arrivals`: all ids, the oldest first.")
 
 
 class Merge(BaseModel):
@@ -35,11 +36,12 @@ def list_institutions(context: Context, query: Annotated[InstitutionQuery, Query
     connection = context.connection
     if query.limit == 0:
         return context.reply([], revision=search.revision(connection))
+    meta = {"arrivals": search.arrivals(connection)} if query.arrivals else {}
     if not (query.search or query.limit or query.offset):
-        return context.reply(institutions.listing(connection))
+        return context.reply(institutions.listing(connection), **meta)
     ids, total = search.matching(connection, query.search, query.limit, query.offset)
     found = {each.id: each for each in institutions.listing(connection, ids)}
-    return context.reply([found[each] for each in ids if each in found], total=total)
+    return context.reply([found[each] for each in ids if each in found], total=total, **meta)
 
 
 @router.get("/{name}", response_model=Reply[Institution])

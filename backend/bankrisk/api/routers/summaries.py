@@ -56,7 +56,7 @@ class MeansQuery(OneSeries):
 
 
 class SourceQuery(BaseModel):
-    model: list[str] = Field(min_length=1, description="Ids of models, or of their measures.")
+    model: list[str] = Field(min_length=1, description="Models, measures or stored inputs.")
     institution: list[str] = Field(["all"], description="Ids or aliases, or a group's id.")
     start: datetime.date | None = None
     end: datetime.date | None = None
@@ -176,7 +176,7 @@ def get_sources(context: Context, query: Annotated[SourceQuery, Query()]) -> Any
     """
     subjects = selecting.resolve_subjects(context.connection, query.institution) or []
     banks = sorted(subject for subject in subjects if subject == subject.upper())
-    models = [registry.model(name).id for name in query.model]
+    models = [name.lower() for name in query.model]
     return context.reply(
         sourcing.sources_of(context.connection, models, banks, query.start, query.end)
     )

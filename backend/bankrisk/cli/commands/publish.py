@@ -1,4 +1,4 @@
-"""bankrisk chart, and bankrisk briefing"""
+"""bankrisk chart, bankrisk briefing and bankrisk pack"""
 
 from datetime import datetime
 from pathlib import Path
@@ -7,9 +7,10 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import typer
 
+from bankrisk.cli.as_of import AsOf
 from bankrisk.cli.output import target
 from bankrisk.cli.session import Demo
-from bankrisk.cli.terminal import print_table
+from bankrisk.cli.terminal import print_table, warn
 from bankrisk.errors import InvalidRequestError
 
 commands = typer.Typer()
@@ -45,6 +46,7 @@ def chart(
     title: Annotated[str | None, typer.Option(help="In place of the chart's own.")] = None,
     width: Annotated[int | None, typer.Option(metavar="PIXELS", help="960 by default.")] = None,
     height: Annotated[int | None, typer.Option(metavar="PIXELS")] = None,
+    as_of: AsOf = None,
     demo: Demo = False,
 ) -> None:
     """Write one of the dashboard's charts, or its numbers. Without --output, list the charts."""
@@ -64,7 +66,7 @@ def chart(
     chosen |= {"start": start and f"{start:%Y-%m-%d}", "end": end and f"{end:%Y-%m-%d}"}
     chosen |= {"log": log and "1", "title": title, "width": width, "height": height}
     query = _query(date, **(dict(parse_qsl(address.query)) | _given(chosen | {"group": group})))
-    with own_api(demo=demo) as api:
+    with own_api(demo=demo, as_of=as_of) as api:
         view = View(api, address.path, query, strict=True)
         if output is None:
             print_table(("chart", "title"), ((e.name, e.title) for e in exhibits(view).values()))
@@ -83,16 +85,55 @@ def briefing(
     group: Group = None,
     watchlist: Annotated[str | None, typer.Option(help="Rank only its members.")] = None,
     date: Day = None,
+    as_of: AsOf = None,
     demo: Demo = False,
 ) -> None:
     """Write a briefing on one bank or the system, as a single HTML file."""
     from bankrisk.cli.publishing import own_api
     from bankrisk_dashboard.publishing.briefing import briefing as compose
 
-    with own_api(demo=demo) as api:
+    with own_api(demo=demo, as_of=as_of) as api:
         page = compose(api, institution, _query(date, group=group, watchlist=watchlist))
     with target(output) as file:
         file.write(page.encode())
+
+
+@commands.command()
+def pack(
+    name: Annotated[str | None, typer.Argument(help="Its id or name. Without, list them.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Ending in .html, .pdf or .xlsx.")
+    ] = None,
+    date: Day = None,
+    as_of: AsOf = None,
+    demo: Demo = False,
+) -> None:
+    """Draw a chart pack afresh, or write its numbers. Without --output, list its charts."""
+    from bankrisk.cli.publishing import own_api
+    from bankrisk_dashboard.common.view import View
+    from bankrisk_dashboard.publishing import packs
+
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    if output and (name is None or ending not in packs.ENDINGS):
+        endings = ", ".join(packs.ENDINGS)
+        raise InvalidRequestError(f"Name a pack, and end the output's name in one of: {endings}.")
+    with own_api(demo=demo, as_of=as_of) as api:
+        if name is None:
+            rows = ((p["id"], p["name"], len(p["charts"])) for p in api.get("/packs").data)
+            print_table(("pack", "name", "charts"), rows)
+            return
+        view = View(api, "", _query(date), "paper", strict=True)
+        found = packs.pack_of(view, name)
+        if output is None:
+            print_table(("page", "chart"), ((c["page"], c["chart"]) for c in found["charts"]))
+            return
+        sheets = packs.sheets(view, found)
+        content = packs.as_file(view, found, sheets, ending)
+    for sheet in sheets:
+        if sheet.exhibit is None:
+            warn(f"Not drawn: {sheet.title}. {sheet.problem}")
+    with target(output) as file:
+        file.write(content)
 
 
 def _query(day: datetime | None, /, **parameters: str | None) -> str:

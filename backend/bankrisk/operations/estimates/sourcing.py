@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine import registry
-from bankrisk.fitting.engine.stored_inputs import INPUTS
-from bankrisk.store.inputs import imports, sources
+from bankrisk.series import SERIES, curve_currency
+from bankrisk.store.inputs.observations import MARKET
+from bankrisk.store.inputs.sources import Rows, files_by_source
 from bankrisk.store.results.remembered import remembered
 
 _FILES_SHOWN = 5
-# Rates only discount, and belong to no bank.
-_TABLES = ("cds_quotes", "option_quotes", "bond_trades", "observations")
+# Rates only discount, so they are named for their own charts alone.
+_MARKETS = ("cds_quotes", "option_quotes", "bond_trades")
+# An estimate rests on the last accounts before it.
+_ACCOUNTS_STAND = timedelta(190)
 
 
 @dataclass(frozen=True)
@@ -27,22 +31,27 @@ class Source:
 
 def sources_of(
     connection: sa.Connection,
-    models: Sequence[str],
+    names: Sequence[str],
     institutions: Sequence[str],
     start: date | None,
     end: date | None,
 ) -> list[Source]:
-    read = {name for model in registry.with_upstream(models) for name in model.inputs}
-    read |= set(INPUTS.inputs if INPUTS.id in models else ())
-
-    def of_table(name: str) -> dict[str, list[str]]:
-        asked = (imports.input_tables()[name], institutions, start, end)
-        question = ("sources", name, *asked[1:])
-        return remembered(connection, question, lambda: sources.files_by_source(connection, *asked))
-
+    """`names` are of models, their measures, or stored inputs."""
+    models = registry.with_upstream(registry.model(name, or_inputs=True).id for name in names)
+    read = {table for model in models for table in model.inputs}
+    asked = [Rows(table, institutions, start, end) for table in _MARKETS if table in read]
+    readers = [model for model in models if "observations" in model.inputs]
+    series = {name for model in readers for name in getattr(model, "series", ()) or SERIES}
+    if series and start:
+        start -= min(_ACCOUNTS_STAND, start - date.min)
+    if series := series | (SERIES.keys() & set(names)):
+        asked.append(Rows("observations", [MARKET, *institutions], start, end, sorted(series)))
+    if currencies := sorted(filter(None, map(curve_currency, names))):
+        asked.append(Rows("rates", currencies, start, end))
     return [
-        Source(table, source, files[:_FILES_SHOWN])
-        for table in _TABLES
-        if table in read
-        for source, files in of_table(table).items()
+        Source(rows.table, source, files[:_FILES_SHOWN])
+        for rows in asked
+        for source, files in remembered(
+            connection, rows, partial(files_by_source, connection, rows)
+        ).items()
     ]

@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 
+from bankrisk.store.tables.history import history
 from bankrisk.store.tables.reference import aliases, institutions
 
 
@@ -27,6 +28,15 @@ def matching(
     if rows:
         return [row.id for row in rows], rows[0].total
     return [], connection.scalar(sa.select(sa.func.count()).select_from(query.subquery())) or 0
+
+
+def arrivals(connection: sa.Connection) -> list[str]:
+    """Every id there has ever been, in the order in which they came."""
+    which = history.c.key["id"].astext.label("institution")
+    query = (
+        sa.select(which).where(history.c.table_name == institutions.name).group_by("institution")
+    )
+    return list(connection.scalars(query.order_by(sa.func.min(history.c.edit_id), which)))
 
 
 def revision(connection: sa.Connection) -> str:

@@ -1,32 +1,42 @@
 """Which vendors' rows are in force for some institutions over some dates."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
 
 from bankrisk.store.inputs.curve_choice import in_fullest_curves
+from bankrisk.store.inputs.imports import input_tables
 from bankrisk.store.postgres.bulk import each_text, read_table
 from bankrisk.store.tables.bonds import bond_terms, bond_trades
 from bankrisk.store.tables.inputs import cds_quotes, imports
 from bankrisk.store.vintages import known, within
 
-_MOST_READ_WHOLE, _SAMPLED = 12, 4
+_MOST_READ_WHOLE, _SAMPLED = 13, 4
 
 
-def files_by_source(
-    connection: sa.Connection,
-    table: sa.Table,
-    institutions: Sequence[str],
-    start: date | None,
-    end: date | None,
-) -> dict[str, list[str]]:
+@dataclass(frozen=True)
+class Rows:
+    """`owners` are institutions, or the currencies of rates. `series` narrows observations."""
+
+    table: str
+    owners: Sequence[str]
+    start: date | None
+    end: date | None
+    series: Sequence[str] = ()
+
+
+def files_by_source(connection: sa.Connection, rows: Rows) -> dict[str, list[str]]:
     """The names of each source's files, the latest first.
 
     Of a large group, a few members' rows are read whole, and the first and last of the others'.
     """
-    in_force = sa.and_(known(table), within(table.c.date, start, end))
+    table, institutions = input_tables()[rows.table], rows.owners
+    in_force = sa.and_(known(table), within(table.c.date, rows.start, rows.end))
+    if rows.series:
+        in_force &= table.c.series.in_(rows.series)
     found: set[tuple[Any, ...]] = set()
     few = institutions
     if len(institutions) > _MOST_READ_WHOLE and table is not bond_trades:
@@ -50,7 +60,7 @@ def files_by_source(
 def _owned_by(table: sa.Table, institutions: Sequence[str]) -> sa.ColumnElement[bool]:
     listed = sa.any_(sa.literal(list(institutions), sa.ARRAY(sa.Text)))
     if table is not bond_trades:
-        return table.c.institution == listed
+        return table.c[table.info["keys"][0]] == listed
     bonds = sa.select(bond_terms.c.bond).where(bond_terms.c.institution == listed)
     return table.c.bond.in_(bonds.where(known(bond_terms)))
 
@@ -63,7 +73,7 @@ def _at_the_ends(
 ) -> set[tuple[Any, ...]]:
     each = each_text(institutions, "each")
     own = sa.select(table.c.source, table.c.import_id)
-    own = own.where(table.c.institution == each.c.value, in_force).limit(1)
+    own = own.where(table.c[table.info["keys"][0]] == each.c.value, in_force).limit(1)
     key = table.c[table.info["keys"][1]]
     ends = (own.order_by(order).lateral() for order in (key, key.desc()))
     queries = (sa.select(end).select_from(each.join(end, sa.true())) for end in ends)

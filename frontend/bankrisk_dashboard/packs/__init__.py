@@ -1,0 +1,1 @@
+"""Chart packs: named, ordered reports of the charts of other pages."""
