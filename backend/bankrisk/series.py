@@ -39,6 +39,7 @@ _POSITIVE = Range(0, 1e15, "above zero")
 _RATES = Range(-0.1, 1, "a rate between -10 and 100 percent")
 _SPREADS = Range(-0.1, 0.5, "a spread between -10 and 50 percent")
 _AGENCIES = {"sp": "S&P", "moodys": "Moody's", "fitch": "Fitch", "other": "another agency"}
+RATING_SERIES = tuple(f"rating_{agency}" for agency in _AGENCIES)
 
 _OF_INSTITUTIONS = {
     "share_price": Series(

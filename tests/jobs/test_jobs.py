@@ -1,5 +1,4 @@
 import threading
-from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count
 
@@ -7,16 +6,12 @@ import pytest
 
 from bankrisk.config import Config
 from bankrisk.fitting.cds import hazard
-from bankrisk.fitting.engine import registry
 from bankrisk.jobs import schedule, tasks
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.jobs.worker import MAX_ATTEMPTS, running_worker
 from bankrisk.store.jobs import fit_tasks
 from tests.support.made_up import cds_history, curve
 from tests.support.processes import wait_until
-from tests.support.service import Service
-
-NO_DATA = "institution,name,kind\nIDLE1,Idle One,bank\nIDLE2,Idle Two,bank\nIDLE3,Idle Three,bank\n"
 
 
 def run(service, job_id):
@@ -124,26 +119,6 @@ def test_a_job_whose_worker_keeps_dying_is_given_up(service):
     given_up = service.get(f"/jobs/{job}")
     assert given_up["status"] == "failed"
     assert "worker died" in given_up["error"]
-
-
-def test_skipping_together_records_what_skipping_one_by_one_does(service, databases, monkeypatch):
-    needy = [model.id for model in registry.models().values() if model.needs]
-
-    def outcomes(service):
-        service.load(NO_DATA)
-        service.load(cds_history(("ALPHA",), days=2))
-        fits = service.fit(*needy)
-        assert service.fit(*needy) == []
-        return sorted((f["model"], f["institution"], f["status"], f["reason"]) for f in fits)
-
-    together = outcomes(service)
-    assert ("hazard", "IDLE3", "skipped") in [outcome[:3] for outcome in together]
-    service.load(curve("2024-01-31", "IDLE3", {"5Y": 100}))
-    assert [(f["institution"], f["status"]) for f in service.fit("hazard")] == [("IDLE3", "fitted")]
-    for name in needy:
-        monkeypatch.setitem(registry.models(), name, replace(registry.model(name), needs=None))
-    with databases.fresh_engine() as engine:
-        assert outcomes(Service(engine)) == together
 
 
 def test_schedules_fire_once_when_due_and_make_up_for_downtime(service):

@@ -11,7 +11,6 @@ from concurrent.futures import wait
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine import planning, registry
-from bankrisk.fitting.engine.skipping import skip_those_without_data
 from bankrisk.fitting.engine.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
 from bankrisk.store.jobs import fit_tasks, jobs
@@ -71,6 +70,9 @@ class FitJob:
             raise JobInterruptedError
 
     def _run_model(self, model: Model, only: list[str]) -> None:
+        if model.daily:
+            with self._engine.begin() as connection:
+                planning.note_new_day(connection, model, only)
         # A file that arrives meanwhile reaches only the subjects still to come. Going back for the
         # others spares later models from fitting a group on half of its day.
         failed: set[str] = set()
@@ -86,10 +88,8 @@ class FitJob:
     def _fit(self, model: Model, subjects: list[str]) -> set[str]:
         """Returns those whose fit has crashed in this job."""
         self._report(step=model.name, done=0, total=len(subjects))
-        if not (to_fit := skip_those_without_data(self._engine, model, subjects, self._id)):
-            return set()
         with self._engine.begin() as connection:
-            fit_tasks.add(connection, self._id, model.id, to_fit)
+            fit_tasks.add(connection, self._id, model.id, subjects)
         self._see_tasks_through(model, len(subjects))
         with self._engine.begin() as connection:
             outcomes = fits.outcomes(connection, fits.FitFilter([model.id], job_ids=[self._id]))

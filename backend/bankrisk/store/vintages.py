@@ -1,6 +1,6 @@
 """Writing new vintages, and reading what was known at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -8,8 +8,9 @@ from typing import Any
 import pyarrow as pa
 import sqlalchemy as sa
 
-from bankrisk.store.postgres.bulk import copy_rows, each_text
+from bankrisk.store.postgres.bulk import copy_rows
 from bankrisk.store.tables.inputs import imports
+from bankrisk.store.tables.reference import institutions
 from bankrisk.store.tables.results import fits
 
 Condition = sa.ColumnElement[bool]
@@ -60,15 +61,24 @@ def span(first: date | None, last: date | None) -> dict[str, Any]:
     return {"first": first or date.min, "last": last or date.max}
 
 
-def absent_from(
-    connection: sa.Connection, table: sa.Table, institutions: Sequence[str]
+def institutions_in(
+    connection: sa.Connection,
+    table: sa.Table | None,
+    series: str | None = None,
+    among: Collection[str] | None = None,
 ) -> Sequence[str]:
-    """Those with no current row in an input table, at one index probe each."""
-    each = each_text(institutions, "each").c.value
-    row = sa.select(sa.true()).where(table.c.institution == each, known(table))
-    # The order makes the planner use the index: otherwise it hopes for an early hit in a scan.
-    first = row.order_by(*table.c[*table.info["keys"][:2]]).limit(1).scalar_subquery()
-    return connection.scalars(sa.select(each).where(first.is_(None))).all()
+    """Those with a current row in an input table, at one index probe each; all for no table."""
+    each = institutions.c.id
+    query = sa.select(each).where(institutions.c.merged_into.is_(None))
+    if among is not None:
+        query = query.where(each == sa.any_(sa.literal(list(among), sa.ARRAY(sa.Text))))
+    if table is not None:
+        row = sa.select(sa.true()).where(table.c.institution == each, known(table))
+        row = row if series is None else row.where(table.c.series == series)
+        # The order makes the planner use the index: otherwise it hopes for an early hit in a scan.
+        first = row.order_by(*table.c[*table.info["keys"][:3]]).limit(1).scalar_subquery()
+        query = query.where(first.is_not(None))
+    return connection.scalars(query).all()
 
 
 def record(

@@ -5,7 +5,7 @@ import pytest
 from bankrisk.bundled import bundled_folder
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.inputs.discounting import RATES_REACH
-from bankrisk.store.changes import MEMBERSHIP
+from bankrisk.store.changes import COUNTRY, EVENTS, MEMBERSHIP
 from bankrisk.store.inputs.imports import input_tables
 
 
@@ -13,7 +13,9 @@ from bankrisk.store.inputs.imports import input_tables
 def test_a_model_has_code_a_method_page_known_inputs_and_explained_settings(model):
     assert callable(importlib.import_module(model.module).fit)
     assert (bundled_folder("docs/methods") / f"{model.method}.md").is_file()
-    assert set(model.inputs) <= {*input_tables(), *registry.models(), MEMBERSHIP}
+    topics = {*input_tables(), *registry.models(), MEMBERSHIP, COUNTRY, EVENTS}
+    assert {*model.inputs, *model.watches} <= topics
+    assert model.needs in (None, *model.inputs, *model.series)
     assert all(field.description for field in model.settings.model_fields.values())
 
 

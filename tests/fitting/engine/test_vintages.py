@@ -38,13 +38,16 @@ def test_a_correction_refits_what_it_touches_and_as_of_keeps_the_earlier_answer(
 
     fits = fitted.fit(*CORE)
     assert {fit["institution"] for fit in fits} == {"BETA", "all"}
-    assert {(fit["first_date"], fit["last_date"]) for fit in fits} == {(DAY, DAY)}
+    assert [(f["first_date"], f["last_date"]) for f in fits if f["model"] == "hazard"] == [
+        (DAY, DAY)
+    ]
+    assert all(fit["calibration_id"] == fit["id"] for fit in fits if fit["model"] != "hazard")
     after = fitted.estimates(MEASURES)
     changed = after[after["value"] != before["value"]]
-    assert set(changed["date"]) == {DAY}
     assert set(changed["measure"]) == set(MEASURES.split(","))
     assert changed[changed["measure"] == "cds_spread"]["value"].tolist() == [0.026]
-    pd.testing.assert_frame_equal(after[after["date"] != DAY], before[before["date"] != DAY])
+    untouched = (after["date"] != DAY) & after["measure"].str.startswith("cds_")
+    pd.testing.assert_frame_equal(after[untouched], before[untouched])
 
     pd.testing.assert_frame_equal(fitted.estimates(MEASURES, as_of=then), before)
     pd.testing.assert_frame_equal(fitted.estimates(MEASURES, as_of=fitted.now()), after)

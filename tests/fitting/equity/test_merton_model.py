@@ -124,4 +124,4 @@ class TestUsFinancials:
         module_service.load(restated.format("2008-03-31", "JPM"))
         fits = module_service.fit("merton", institutions=["LEH", "JPM"])
         changed = {fit["institution"]: (fit["first_date"], fit["last_date"]) for fit in fits}
-        assert changed == {"LEH": (None, None), "JPM": ("2008-06-30", "2008-09-26")}
+        assert changed == {"JPM": ("2008-06-30", "2008-09-26")}

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
-from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine import eligibility, registry
 from bankrisk.operations.estimates.selecting import AsOf, UpdatedAfter, resolve_subjects
 from bankrisk.store.postgres import pruning
 from bankrisk.store.results import day_notes, fits
@@ -18,7 +18,10 @@ router = APIRouter(tags=["fits"])
 class Fit(BaseModel):
     id: int
     model: str
-    institution: str = Field(validation_alias="subject", description="Or a group's id.")
+    institution: str = Field(
+        validation_alias="subject",
+        description="Or a group's id, or * for all without the model's data.",
+    )
     status: Literal["fitted", "skipped", "failed"]
     reason: str | None = Field(description="Why it was skipped, or how it failed.")
     settings: dict[str, Any]
@@ -57,7 +60,11 @@ def list_fits(
     limit: PageSize = 100,
     cursor: IdCursor = None,
 ) -> Any:
-    """Newest first."""
+    """Newest first.
+
+    Institutions without the data that a model needs share one record, which is listed under the
+    name of each that is asked for. A page runs over `limit` rather than part those.
+    """
     which = fits.FitFilter(
         models=[registry.model(name, or_inputs=True).id for name in model] or None,
         subjects=resolve_subjects(context.connection, institution),
@@ -65,7 +72,15 @@ def list_fits(
         latest=latest,
         updated_after=updated_after,
     )
-    return context.page_reply(fits.listing(context.connection, which, cursor, limit + 1), limit)
+    shared = eligibility.absences(context.connection, which)
+    rows: list[Any] = [
+        *fits.listing(context.connection, which, cursor, limit + 1),
+        *(fit for fit in shared if cursor is None or fit["id"] < cursor),
+    ]
+    rows.sort(key=lambda fit: -fit["id"])
+    while limit < len(rows) and rows[limit]["id"] == rows[limit - 1]["id"]:
+        limit += 1
+    return context.page_reply(rows, limit)
 
 
 @router.get("/fits/{fit_id}", response_model=Reply[Fit])

@@ -7,6 +7,7 @@ from pydantic import Field
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import SPREAD, Flag, Measure, Model, Reach, Settings
 from bankrisk.fitting.inputs.discounting import RATES_REACH
+from bankrisk.series import RATING_SERIES
 from bankrisk.store.inputs import issuers
 
 RISKLESS_YEARS = 8
@@ -53,6 +54,7 @@ BOND_POOL = Model(
     method="bond-curves",
     subject="group",
     inputs=("bond_terms", "bond_trades", "rates", "observations", RISKLESS.id),
+    series=(*RATING_SERIES, "assets_to_equity"),
     reach=(RATES_REACH,),
     measures=(),
     settings=BondSettings,
@@ -67,6 +69,7 @@ BOND_CURVES = Model(
     method="bond-curves",
     subject="institution",
     inputs=("bond_terms", "bond_trades", "rates", "observations", BOND_POOL.id),
+    series=RATING_SERIES,
     # A bond that changes issuer takes all its trades along, whatever the date of its new terms.
     reach=(RATES_REACH, Reach("bond_terms", reassigns=True)),
     needs="bond_terms",

@@ -23,7 +23,8 @@ SRISK = Model(
     method="contagion",
     subject="institution",
     inputs=("observations",),
-    needs="observations",
+    series=("share_price", "market_cap", "liabilities", "market_index"),
+    needs="share_price",
     settings=SriskSettings,
     measures=(
         Measure(
@@ -58,6 +59,7 @@ CONTAGION = Model(
     method="contagion",
     subject="group",
     inputs=("observations",),
+    series=("share_price", "market_cap"),
     measures=(
         Measure(
             "delta_covar",
@@ -87,6 +89,8 @@ JOINT_DISTRESS = Model(
     method="contagion",
     subject="group",
     inputs=("hazard", "observations"),
+    series=("share_price",),
+    version=2,
     measures=(
         Measure(
             "joint_distress",

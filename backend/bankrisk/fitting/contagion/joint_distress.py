@@ -37,21 +37,22 @@ _UNSOLVED = "The prior's draws cannot reproduce this day's PoDs. Refit in full."
 
 def fit(request: FitRequest[Settings]) -> FitResult:
     pods = read_pods(request.cache)
-    quoted = np.asarray(np.isfinite(pods.values).any(axis=0))
+    sample = replace(pods, panel=pods.panel.plausible())
+    quoted = np.asarray(np.isfinite(sample.values).any(axis=0))
     banks = np.array(pods.banks)[quoted].tolist()
     if len(banks) > MOST_BANKS:
         raise NotEnoughDataError(
             f"Joint distress takes up to {MOST_BANKS} banks, and this group has {len(banks)}. "
             "Define a smaller peer group."
         )
-    basis, changes = _changes(request, pods, quoted)
+    basis, changes = _changes(request, sample, quoted)
     calibration, window = request.standing, Window(request.changed.first)
     if (
         calibration is None
         or (calibration.parameters["banks"], calibration.diagnostics["basis"]) != (banks, basis)
         or has_outgrown(calibration.diagnostics["dates"], len(pods.dates))
     ):
-        prior = distress_prior.calibrate_prior(pods.values[:, quoted], changes)
+        prior = distress_prior.calibrate_prior(sample.values[:, quoted], changes)
         diagnostics = {"basis": basis, "dates": len(pods.dates)}
         calibration = Calibration(
             vars(prior) | {"banks": banks}, pods.dates[-1].item(), diagnostics
@@ -83,7 +84,7 @@ def stored_prior(parameters: Mapping[str, Any]) -> DistressPrior:
 def _changes(request: FitRequest[Settings], pods: GroupLevels, quoted: Bools) -> tuple[str, Floats]:
     """Share returns if every bank has a year of them. Stale CDS quotes understate correlation."""
     prices = members_series(request.connection, "share_price", request.subject)
-    prices = prices[pods.banks].loc[:, quoted]
+    prices = prices.reindex(columns=np.array(pods.banks)[quoted]).dropna(how="all")
     if (prices.count() > _ENOUGH_RETURNS).all():
         dates = prices.index.to_numpy("datetime64[D]")
         return "share returns", log_returns(dates, prices.to_numpy(float))

@@ -31,7 +31,8 @@ class Calibration:
 
 @dataclass(frozen=True)
 class FitRequest(Generic[SettingsT]):
-    """`changed` spans the inputs that changed. `standing` is None when a calibration is due.
+    """`changed` spans the inputs that changed. `standing` is None when a calibration is due,
+    as it is once an input up to its `through` has been corrected, withdrawn or back-filled.
 
     A fit that was asked for `in_full` trusts nothing that an earlier one has cached.
     """

@@ -1,29 +1,44 @@
 """Which fits are owed, and for which dates."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from functools import cached_property
 
 import sqlalchemy as sa
 
-from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine import eligibility, registry
 from bankrisk.fitting.engine.specs import Model
-from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
-from bankrisk.store.directory import groups, institutions
+from bankrisk.store import vintages
+from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change, merged
+from bankrisk.store.directory import groups
 from bankrisk.store.jobs import pending
 from bankrisk.store.jobs.pending import Owed
 from bankrisk.store.results import fits
+from bankrisk.store.results.fits import WITHOUT_DATA
 
 
 def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> None:
-    """Mark the fits that read what changed."""
-    every_group = groups.listing(connection)
-    marks = [
-        mark
-        for change in changes
-        for model in registry.models().values()
-        if _reads(model, change.topic)
-        for mark in _marks(model, change, _affected(connection, model, change, every_group))
-    ]
-    pending.add(connection, list(dict.fromkeys(marks)))
+    """Mark the fits that read what changed: one mark for each model and subject."""
+    by_kind = defaultdict(list)
+    for change in merged(changes):
+        by_kind[change.topic, change.series].append(change)
+    planner, marks = _Planner(connection), []
+    for model in registry.models().values():
+        read = [c for kind, alike in by_kind.items() if _reads(model, *kind) for c in alike]
+        for change in merged(planner.reached(model, read)):
+            span = (change.first_date, change.last_date)
+            marks.append(Owed(model.id, str(change.subject), *span, voids_from=change.voids_from))
+    pending.add(connection, marks)
+
+
+def note_new_day(connection: sa.Connection, model: Model, only: Sequence[str] | None) -> None:
+    """For a `daily` model: mark today for the subjects that were last fitted before it."""
+    today = datetime.now(UTC).date()
+    latest = fits.last_outcomes(connection, model.id, subjects_of(connection, model, only))
+    behind = [s for s, fit in latest.items() if fit.known_at.astimezone(UTC).date() < today]
+    pending.add(connection, [Owed(model.id, s, today, today, voids_from=date.max) for s in behind])
 
 
 def demand_in_full(
@@ -37,9 +52,11 @@ def subjects_of(
     connection: sa.Connection, model: Model, only: Sequence[str] | None = None
 ) -> list[str]:
     """All that the model is fitted to; with `only`, those institutions or their groups."""
-    if model.subject == "institution":
-        return list(only or (institution.id for institution in institutions.listing(connection)))
-    return [g.id for g in groups.listing(connection) if not only or set(only) & set(g.members)]
+    if model.subject == "group":
+        return [g.id for g in groups.listing(connection) if not only or set(only) & set(g.members)]
+    able = eligibility.having(connection, model, only or None)
+    asked = len(set(only)) if only else len(vintages.institutions_in(connection, None))
+    return able + [WITHOUT_DATA] * (len(able) < asked)
 
 
 def outstanding(
@@ -52,7 +69,7 @@ def outstanding(
         f.subject for f in latest if f.model_version == model.version and f.status != "failed"
     }
     marked = pending.subjects(connection, model.id)
-    return sorted((subjects - settled) | (marked & subjects if only else marked))
+    return sorted((subjects - settled) | (marked & {*subjects, *only} if only else marked))
 
 
 def calibrated(connection: sa.Connection, model: Model) -> list[str]:
@@ -61,32 +78,63 @@ def calibrated(connection: sa.Connection, model: Model) -> list[str]:
     return [fit.subject for fit in latest if fit.calibration_id]
 
 
-def _reads(model: Model, topic: str) -> bool:
+def _reads(model: Model, topic: str, series: str | None) -> bool:
+    if series and model.series and series not in model.series:
+        return False
     implied = {MEMBERSHIP: model.subject == "group", NATIONALITY: model.reads_sovereign}
-    return topic in model.inputs or implied.get(topic, False)
+    return topic in model.inputs or topic in model.watches or implied.get(topic, False)
 
 
-def _marks(model: Model, change: Change, subjects: list[str]) -> list[Owed]:
-    reach = model.reach_of(change.topic)
-    if reach.reassigns and change.subject and len(subjects) > 1:
-        return [Owed(model.id, subject) for subject in subjects]
-    last_date = change.last_date + reach.lasts if change.last_date else None
-    return [Owed(model.id, subject, change.first_date, last_date) for subject in subjects]
+class _Planner:
+    """Turns changes to what a model reads into changes to its own subjects."""
 
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
 
-def _affected(
-    connection: sa.Connection, model: Model, change: Change, every_group: list[groups.Group]
-) -> list[str]:
-    if change.subject is None:
-        return subjects_of(connection, model)
-    if model.also_affected:
-        return sorted({change.subject, *model.also_affected(connection, change.subject)})
-    upstream = registry.models().get(change.topic)
-    if model.subject == "institution" or (upstream and upstream.subject == "group"):
-        return [change.subject]
-    is_bank = change.subject in every_group[0].members
-    if model.reads_nonbanks and (change.topic == MEMBERSHIP or not is_bank):
-        return [g.id for g in every_group]
-    # A bank that stops being one has already left the group of all banks.
-    always = groups.ALL_BANKS if change.topic == MEMBERSHIP else None
-    return [g.id for g in every_group if change.subject in g.members or g.id == always]
+    @cached_property
+    def _members(self) -> dict[str, set[str]]:
+        return {group.id: set(group.members) for group in groups.listing(self._connection)}
+
+    def reached(self, model: Model, changes: list[Change]) -> Iterator[Change]:
+        found, certain = [], set()
+        for change in changes:
+            reach, subjects = model.reach_of(change.topic), self._affected(model, change)
+            if reach.reassigns and change.subject and subjects != [change.subject]:
+                own = Change(model.id, None)
+            else:
+                last_date = change.last_date + reach.lasts if change.last_date else None
+                own = Change(model.id, None, change.first_date, last_date, None, change.voids_from)
+            found += [replace(own, subject=subject) for subject in subjects]
+            # Who has just lost what the model needs is owed the withdrawal of its estimates.
+            if model.needs in (None, change.topic, change.series):
+                certain.add(change.subject)
+        pooled = [change for change in changes if model.reach_of(change.topic).pooled]
+        found += self._sharing_pool(model, pooled)
+        if model.subject == "institution" and (unsure := {c.subject for c in found} - certain):
+            certain.update(eligibility.having(self._connection, model, list(map(str, unsure))))
+        return (c for c in found if model.subject == "group" or c.subject in certain)
+
+    def _affected(self, model: Model, change: Change) -> list[str]:
+        if change.subject is None and model.subject == "institution":
+            return eligibility.having(self._connection, model)
+        if change.subject is None:
+            return list(self._members)
+        if model.also_affected:
+            return sorted({change.subject, *model.also_affected(self._connection, change.subject)})
+        upstream = registry.models().get(change.topic)
+        if model.subject == "institution" or (upstream and upstream.subject == "group"):
+            return [change.subject]
+        is_bank = change.subject in self._members[groups.ALL_BANKS]
+        if model.reads_nonbanks and (change.topic == MEMBERSHIP or not is_bank):
+            return list(self._members)
+        # A bank that stops being one has already left the group of all banks.
+        always = groups.ALL_BANKS if change.topic == MEMBERSHIP else None
+        return [g for g, banks in self._members.items() if change.subject in banks or g == always]
+
+    def _sharing_pool(self, model: Model, changes: list[Change]) -> list[Change]:
+        """Those whose calibration took in what has changed of someone else."""
+        if not changes:
+            return []
+        since = min(change.voids_from or change.first_date or date.min for change in changes)
+        voided = fits.calibrated_since(self._connection, model.id, since)
+        return [Change(model.id, subject) for subject in voided]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
@@ -19,13 +20,16 @@ from bankrisk.store.results.estimate_writes import Restatement, Territory, Touch
 class Outcome:
     """With a `reason` the fit was skipped, and a `result` withdraws its earlier estimates.
 
-    `standing_id` is the fit whose calibration was used again.
+    `standing_id` is the fit whose calibration was used again. A `routine` fit that changes no
+    row leaves no record. It was owed only to changes that void nothing before `voids_from`.
     """
 
     subject: str
     result: FitResult | None
     reason: str | None = None
     standing_id: int | None = None
+    routine: bool = False
+    voids_from: date = date.min
 
 
 def record_outcomes(
@@ -41,17 +45,25 @@ def record_outcomes(
         for each in outcomes
     ]
     by_id = dict(zip(fits.begin(connection, records), outcomes, strict=True))
-    touched = _write(connection, model, by_id)
-    changes = [Change(model.id, s, rows.first_date, rows.last_date) for s, rows in touched.items()]
+    estimated, noted = _write(connection, model, by_id)
+    voids_from = {each.subject: each.voids_from for each in outcomes}
+    changes = [
+        Change(model.id, subject, first, last, voids_from=max(first, voids_from[subject]))
+        for subject, (_, first, last) in (*estimated.items(), *noted.items())
+    ]
     if changes:
         planning.note_changes(connection, changes)
-    endings = [_ending(fit_id, each, touched.get(each.subject)) for fit_id, each in by_id.items()]
-    fits.finish(connection, endings)
+    changed = estimated.keys() | noted.keys()
+    idle = [i for i, each in by_id.items() if each.routine and each.subject not in changed]
+    fits.discard(connection, idle)
+    kept = [(fit_id, each) for fit_id, each in by_id.items() if fit_id not in idle]
+    fits.finish(connection, [_ending(i, each, estimated.get(each.subject)) for i, each in kept])
 
 
 def _write(
     connection: sa.Connection, model: Model, outcomes: dict[int, Outcome]
-) -> dict[str, Touched]:
+) -> tuple[dict[str, Touched], dict[str, Touched]]:
+    """By subject, the estimates and the notes that changed."""
     measures = [measure.id for measure in model.measures]
     by_window: dict[Window, list[Restatement]] = defaultdict(list)
     for fit_id, outcome in outcomes.items():
@@ -61,12 +73,13 @@ def _write(
             raise ValueError(f"{model.id} does not declare the measures {sorted(strangers)}")
         restated = Restatement(outcome.subject, fit_id, result.estimates, result.notes)
         by_window[result.window].append(restated)
-    touched: dict[str, Touched] = {}
+    estimated: dict[str, Touched] = {}
+    noted: dict[str, Touched] = {}
     for window, together in by_window.items():
         territory = Territory(model.id, measures, model.subject == "group", window)
-        touched |= estimate_writes.write_estimates(connection, territory, together)
-        estimate_writes.write_notes(connection, territory, together)
-    return touched
+        estimated |= estimate_writes.write_estimates(connection, territory, together)
+        noted |= estimate_writes.write_notes(connection, territory, together)
+    return estimated, noted
 
 
 def _ending(fit_id: int, outcome: Outcome, touched: Touched | None) -> fits.Ending:

@@ -17,7 +17,7 @@ def models() -> dict[str, Model]:
     """In an order in which each comes after the models that it reads."""
     catalogues = modules_of("bankrisk.fitting", named="catalogue")
     declared = {m.id: m for catalogue in catalogues for m in catalogue.MODELS}
-    graph = {m.id: [name for name in m.inputs if name in declared] for m in declared.values()}
+    graph = {m.id: [n for n in m.inputs + m.watches if n in declared] for m in declared.values()}
     return {name: declared[name] for name in TopologicalSorter(graph).static_order()}
 
 

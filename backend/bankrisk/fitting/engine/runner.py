@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import psycopg
@@ -16,7 +17,7 @@ import sqlalchemy as sa
 
 from bankrisk import __version__
 from bankrisk.errors import NotEnoughDataError, NotFoundError
-from bankrisk.fitting.engine import settings
+from bankrisk.fitting.engine import eligibility, settings
 from bankrisk.fitting.engine.contract import (
     WHOLE_HISTORY,
     Calibration,
@@ -108,13 +109,20 @@ def _fit_together(
 ) -> list[str]:
     marks = pending.marks_by_subject(connection, model.id, subjects)
     last_fits = fits.last_completed_of_each(connection, model.id, subjects)
+    latest = fits.last_outcomes(connection, model.id, subjects)
+    able = eligibility.having(connection, model, subjects) if model.needs else subjects
     chosen = settings.read(connection, model)
     shared: dict[Hashable, Any] = {}
     outcomes = {}
     for subject in _during(seconds, subjects):
         request = FitRequest(connection, subject, WHOLE_HISTORY, chosen, None, shared=shared)
         owed = pending.union(marks[subject]) if subject in marks else None
-        outcomes[subject] = _fit(model, request, owed, last_fits.get(subject))
+        if owed and subject not in able:
+            owed = Owed(model.id, subject, recalibrate=owed.recalibrate)
+        outcome = _fit(model, request, owed, last_fits.get(subject))
+        if outcome and subject in latest and latest[subject].status == "failed":
+            outcome = replace(outcome, routine=False)
+        outcomes[subject] = outcome
     pending.remove(connection, [mark.id for subject in outcomes for mark in marks.get(subject, ())])
     record = origin | {"settings": chosen.model_dump(mode="json")}
     record_outcomes(connection, model, list(filter(None, outcomes.values())), record)
@@ -130,19 +138,30 @@ def _fit(
     if last and not owed:
         return None
 
+    voids_from = date.min
     if owed and owed.recalibrate:
-        request = replace(request, in_full=True)
-    elif last and owed and has_estimates:
-        changed = Window(owed.first_date, owed.last_date)
+        request, last = replace(request, in_full=True), None
+    elif last and owed and has_estimates and not _is_void(last, owed):
+        changed, voids_from = Window(owed.first_date, owed.last_date), owed.voids_from or date.min
         request = replace(request, changed=changed, standing=_standing(last))
     try:
         result = importlib.import_module(model.module).fit(request, *model.arguments)
     except (NotEnoughDataError, NotFoundError) as missing:
         withdrawal = FitResult(WHOLE_HISTORY, []) if has_estimates else None
-        return Outcome(request.subject, withdrawal, reason=str(missing))
-    if last and request.standing and result.calibration is request.standing:
-        return Outcome(request.subject, result, standing_id=last["calibration_id"])
-    return Outcome(request.subject, result)
+        outcome = Outcome(request.subject, withdrawal, reason=str(missing))
+    else:
+        if result.calibration is not request.standing:
+            return Outcome(request.subject, result)
+        standing_id = last["calibration_id"] if last and request.standing else None
+        outcome = Outcome(request.subject, result, standing_id=standing_id, voids_from=voids_from)
+    # A group's record may be all that its fit has to say, and a daily one's shows that it ran.
+    is_quiet = model.subject == "institution" and not model.daily
+    return replace(outcome, routine=bool(is_quiet and last and last["reason"] == outcome.reason))
+
+
+def _is_void(last: sa.RowMapping, owed: Owed) -> bool:
+    """Whether an input inside the sample of the standing parameters has changed."""
+    return bool(last["calibration_id"] and (owed.voids_from or date.min) <= last["sample_end"])
 
 
 def _standing(last: sa.RowMapping) -> Calibration | None:

@@ -56,12 +56,14 @@ class Reach:
     """How far beyond its own dates a change to one of a model's inputs goes.
 
     A value stays in use for `lasts` after its date. An input that `reassigns` data moves whole
-    histories, so a change that concerns several institutions reaches all their dates.
+    histories, so a change that concerns several institutions reaches all their dates. One that is
+    `pooled` enters every institution's calibration, whoever it belongs to.
     """
 
     topic: str
     lasts: timedelta = timedelta(0)
     reassigns: bool = False
+    pooled: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,12 @@ class Model:
     `reads_nonbanks` sets the group against every non-bank, and is owed a refit when one changes.
     Models with one `settings_name` share their settings. Models with one `module` differ in their
     `arguments`, which `fit` is given after the request.
-    `needs` is the input, a table or an institution's model, without which an institution has no
-    answer. All who lack it are skipped together, with the reason that the fit gives for one of
-    them, which therefore must not name it.
+    `series` names all that it reads of `observations`; without it, any series calls for a refit.
+    What it `watches` marks it and runs before it, as `inputs` do, but is not fitted on its behalf.
+    A `daily` model is owed a new day by each day's first job, whether or not data have come.
+    `needs` is the table, series or institution's model without which an institution has no answer.
+    Those who lack it are never fitted. They share the reason that the fit gives for a subject
+    without any data, which therefore must not name it, nor look it up in the directory first.
     A model that reads another institution's data has `also_affected`: given a connection and the
     id of one that changed, it returns those that are owed a refit too. One that `reads_sovereign`
     is owed a refit when a country or an alias changes.
@@ -99,6 +104,9 @@ class Model:
     reads_sovereign: bool = False
     reach: tuple[Reach, ...] = ()
     arguments: tuple[Any, ...] = ()
+    series: tuple[str, ...] = ()
+    watches: tuple[str, ...] = ()
+    daily: bool = False
 
     def reach_of(self, topic: str) -> Reach:
         return next((each for each in self.reach if each.topic == topic), Reach(topic))

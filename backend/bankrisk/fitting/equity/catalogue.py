@@ -44,7 +44,8 @@ MERTON = Model(
     subject="institution",
     inputs=("observations", "rates"),
     reach=(RATES_REACH,),
-    needs="observations",
+    series=("market_cap", "share_price", "liabilities", "riskless_rate"),
+    needs="market_cap",
     settings=MertonModelSettings,
     measures=(
         Measure(

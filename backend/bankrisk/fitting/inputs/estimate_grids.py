@@ -10,11 +10,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sa
 
+from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.store import vintages
 from bankrisk.store.directory import groups, institutions
-from bankrisk.store.results import estimate_reads
+from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.tables.inputs import observations
+
+# Flags that say a quote is probably wrong. Its own day keeps its estimates, and passes them on.
+IMPLAUSIBLE = frozenset(
+    {"implausible_level", "spike", "tenors_disagree", "subordinated_below_senior"}
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,11 @@ class Panel:
         """Where a value carries the flag, [dates, columns]."""
         # A gap's index is −1, which finds the last entry.
         return np.array([*(flag in each for each in self.flag_sets), False])[self.flag_set_at]
+
+    def plausible(self) -> "Panel":
+        """Without the values that are flagged as IMPLAUSIBLE: what a calibration may rest on."""
+        doubted = np.array([*(bool(IMPLAUSIBLE & {*each}) for each in self.flag_sets), False])
+        return replace(self, values=np.where(doubted[self.flag_set_at], np.nan, self.values))
 
     def day_flags(self, flags: Iterable[str]) -> dict[str, Bools]:
         """The days on which any column carries each flag, to pass on to a result."""
@@ -83,9 +96,27 @@ def group_panel(
     horizon: float | None,
     window: Window = WHOLE_HISTORY,
 ) -> Panel:
-    """A column per member of the group. Values from a member's exit date on are left out."""
-    members = institutions.listing(connection, groups.get(connection, group).members)
+    """A column per member that has estimates. Values from its exit date on are left out."""
+    members = fitted_members(connection, group, registry.estimator(measure).id)
     return members_panel(connection, measure, members, tier, horizon, window)
+
+
+def fitted_members(
+    connection: sa.Connection, group: str, model: str
+) -> list[institutions.Institution]:
+    """The group's members that have estimates of the model. Most banks have none."""
+    fitted = fits.with_estimates(connection, model)
+    members = groups.get(connection, group).members
+    return institutions.listing(connection, [member for member in members if member in fitted])
+
+
+def members_with(
+    connection: sa.Connection, group: str, series: str
+) -> list[institutions.Institution]:
+    """The group's members that have any observation of a series."""
+    members = groups.get(connection, group).members
+    having = vintages.institutions_in(connection, observations, series, members)
+    return institutions.listing(connection, list(having))
 
 
 def members_panel(

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from bankrisk.fitting.cds.catalogue import HAZARD
-from bankrisk.fitting.engine.specs import PROBABILITY, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.engine.specs import PROBABILITY, Flag, Measure, Model, Reach, Settings, Unit
 from bankrisk.fitting.inputs.discounting import RATES_REACH
 from bankrisk.fitting.options import sovereigns
 
@@ -142,6 +142,7 @@ IPOD = Model(
     method="entropy-pod",
     subject="institution",
     inputs=("entropy", "hazard"),
+    reach=(Reach("entropy", pooled=True),),
     needs="entropy",
     settings=EntropySettings,
     settings_name=ENTROPY.id,
@@ -164,6 +165,7 @@ OPTION_PD = Model(
     method="jump-to-default",
     subject="institution",
     inputs=("option_quotes", "rates", "observations"),
+    series=("share_price",),
     reach=(RATES_REACH,),
     needs="option_quotes",
     settings=JumpSettings,
@@ -204,6 +206,7 @@ IMPLIED_LGD = Model(
     method="jump-to-default",
     subject="institution",
     inputs=("option_pd", "hazard", "rates", "observations"),
+    series=("ted_spread",),
     reach=(RATES_REACH,),
     needs="option_pd",
     settings=OptionSettings,

@@ -6,7 +6,14 @@ from bankrisk.fitting.bonds.catalogue import BOND_CURVES
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import Model, Settings
 from bankrisk.fitting.inputs.discounting import RATES_REACH
+from bankrisk.series import RATING_SERIES
 from bankrisk.tiers import Tier
+
+_SERIES = (
+    *("return_on_assets", "loans_to_assets", "nonperforming_loans", "net_charge_offs"),
+    *("assets_to_equity", "reported_assets", "assets", *RATING_SERIES),
+    *("industrial_production", "market_index", "vix"),
+)
 
 
 class CdsSlopeSettings(Settings):
@@ -27,6 +34,7 @@ SLOPES_CDS = Model(
     method="spread-slopes",
     subject="group",
     inputs=(HAZARD.id, "observations", "rates"),
+    series=_SERIES,
     reach=(RATES_REACH,),
     measures=(),
     settings=CdsSlopeSettings,
@@ -39,6 +47,7 @@ SLOPES_BONDS = Model(
     method="spread-slopes",
     subject="group",
     inputs=(BOND_CURVES.id, "observations", "rates"),
+    series=_SERIES,
     reach=(RATES_REACH,),
     measures=(),
     settings=BondSlopeSettings,

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, field_validator
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine import eligibility, registry
 from bankrisk.series import RATES, is_stored_input
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.inputs import as_estimates
@@ -135,10 +135,14 @@ def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[st
     """Why the models behind a selection have no estimate, or an old one, for some subjects."""
     models = {registry.estimator(measure).id for measure in selection.measures}
     which = fits.FitFilter(sorted(models), selection.subjects, as_of=selection.as_of, latest=True)
+    found: list[Any] = [fit._mapping for fit in fits.outcomes(connection, which)]
+    found += eligibility.absences(connection, which)
+    names = {fits.WITHOUT_DATA: "the institutions without its data"}
     reasons = [
-        f"{registry.model(fit.model).name} of {fit.subject}: {fit.reason}"
-        for fit in fits.outcomes(connection, which)
-        if fit.reason
+        f"{registry.model(fit['model']).name} of {names.get(fit['subject'], fit['subject'])}: "
+        f"{fit['reason']}"
+        for fit in found
+        if fit["reason"]
     ]
     reasons += _inputs_lacking(connection, selection)
     hidden = len(reasons) - _REASONS_SHOWN

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import sqlalchemy as sa
 from bankrisk.ingest.document import Document
 from bankrisk.operations.importing import checks as import_checks
 from bankrisk.operations.importing.report import TableReport
-from bankrisk.store.changes import Change
+from bankrisk.store.changes import Change, merged
 from bankrisk.store.inputs import imports
 
 ROWS_A_BATCH = 500_000
@@ -50,7 +49,7 @@ def write(
         first_date=frame["date"].min().date(),
         last_date=frame["date"].max().date(),
     )
-    return report, _one_per_subject(changes)
+    return report, merged(changes)
 
 
 def _batches(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -63,12 +62,3 @@ def _batches(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
     for _, span in rows_so_far.groupby((rows_so_far - 1) // ROWS_A_BATCH):
         first, last = span.index[[0, -1]].to_numpy()
         yield frame.take(np.flatnonzero((days >= first) & (days <= last)))
-
-
-def _one_per_subject(changes: list[Change]) -> list[Change]:
-    """Batches come in date order."""
-    firsts: dict[str | None, date | None] = {}
-    for change in changes:
-        firsts.setdefault(change.subject, change.first_date)
-    spans = {c.subject: Change(c.topic, c.subject, firsts[c.subject], c.last_date) for c in changes}
-    return list(spans.values())

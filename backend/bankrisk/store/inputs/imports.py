@@ -1,5 +1,6 @@
 """The log of imports, and writing their rows into any input table."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from bankrisk.discovery import modules_of
 from bankrisk.errors import NotFoundError
 from bankrisk.store import vintages
 from bankrisk.store.changes import Change
+from bankrisk.store.inputs import spans
 from bankrisk.store.postgres import bulk, locks
 from bankrisk.store.tables.base import metadata
 from bankrisk.store.tables.inputs import imports
@@ -99,15 +101,16 @@ def write_rows(
         table.c[leading].in_(frame[leading].unique().tolist()),
         table.c.date.between(frame["date"].min().date(), frame["date"].max().date()),
     )
+    touched = spans.of_frame(table, frame)
+    ends = spans.stored_ends(connection, table, touched)
     written = vintages.record(connection, table, rows, import_id, scope)
     if written.touched >= _ROWS_WORTH_ANALYSING:
         bulk.refresh_statistics(connection, table)
     if not written.touched:
         return written, []
-    if not written.unchanged and leading == "institution":
-        spans = frame.groupby(leading)["date"].agg(["min", "max"]).itertuples()
-        return written, [Change(table.name, s or None, a.date(), b.date()) for s, a, b in spans]
-    return written, changes_in(connection, table, sa.and_(scope, table.c.import_id == import_id))
+    if written.unchanged:
+        touched = spans.of_rows(connection, table, sa.and_(scope, table.c.import_id == import_id))
+    return written, spans.as_changes(table, touched, ends)
 
 
 def move_rows(
@@ -127,18 +130,10 @@ def move_rows(
         )
         connection.execute(restated.on_conflict_do_nothing())
         connection.execute(table.update().where(theirs).values(superseded_by=import_id))
-    return changes + [Change(c.topic, keeper, c.first_date, c.last_date) for c in changes]
+    return changes + [replace(c, subject=keeper) for c in changes]
 
 
 def changes_in(
     connection: sa.Connection, table: sa.Table, rows: vintages.Condition
 ) -> list[Change]:
-    span = (sa.func.min(table.c.date), sa.func.max(table.c.date))
-    if "institution" in table.c:
-        query = sa.select(table.c.institution, *span).group_by(table.c.institution)
-    else:
-        query = sa.select(sa.literal(""), *span).having(sa.func.count() > 0)
-    return [
-        Change(table.name, subject or None, first, last)
-        for subject, first, last in connection.execute(query.where(rows))
-    ]
+    return spans.as_changes(table, spans.of_rows(connection, table, rows))

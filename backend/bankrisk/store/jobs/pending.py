@@ -21,6 +21,7 @@ class Owed:
     last_date: date | None = None
     recalibrate: bool = False
     job_id: int | None = None
+    voids_from: date | None = None
 
 
 def add(connection: sa.Connection, marks: Sequence[Owed]) -> None:
@@ -57,7 +58,9 @@ def union(marks: Sequence[Mark]) -> Owed:
     firsts, lasts = [mark.first_date for mark in marks], [mark.last_date for mark in marks]
     first = None if None in firsts else min(firsts)
     last = None if None in lasts else max(lasts)
-    return Owed(marks[0].model, marks[0].subject, first, last, any(m.recalibrate for m in marks))
+    recalibrate = any(mark.recalibrate for mark in marks)
+    voids_from = min(mark.voids_from or mark.first_date or date.min for mark in marks)
+    return Owed(marks[0].model, marks[0].subject, first, last, recalibrate, None, voids_from)
 
 
 def remove(connection: sa.Connection, mark_ids: Sequence[int]) -> None:

@@ -66,19 +66,12 @@ def write_estimates(
     blocks = [(fit.subject, block) for fit in fits for block in fit.estimates]
     rows = curve_rows(blocks, territory.window.holds, of_groups=territory.is_group)
     scope = sa.and_(estimates.c.measure.in_(territory.measures), _scope(owner, territory, fits))
-    written = _record(connection, owner, rows, fits, scope)
-    if not written.touched:
-        return {}
-    if written.added == written.touched == len(rows):
-        span = [("date", function) for function in ("count", "min", "max")]
-        found = rows.group_by(owner.name, use_threads=False).aggregate(span).to_pylist()
-        return {r[owner.name]: Touched(*(r[f"date_{name}"] for _, name in span)) for r in found}
-    return _touched(connection, owner, scope, [fit.fit_id for fit in fits])
+    return _record(connection, owner, rows, fits, scope)
 
 
 def write_notes(
     connection: sa.Connection, territory: Territory, fits: Sequence[Restatement]
-) -> None:
+) -> dict[str, Touched]:
     notes = [note for fit in fits for note in fit.notes]
     dates = np.array([note.date for note in notes], "datetime64[D]")
     details = [None if n.details is None else json.dumps(to_json_value(n.details)) for n in notes]
@@ -93,7 +86,7 @@ def write_notes(
     rows = pa.table(columns | {"date": dates}).filter(territory.window.holds(dates))
     owner = day_notes.c.subject
     scope = sa.and_(day_notes.c.model == territory.model, _scope(owner, territory, fits))
-    _record(connection, owner, rows, fits, scope)
+    return _record(connection, owner, rows, fits, scope)
 
 
 def _scope(
@@ -109,20 +102,28 @@ def _record(
     rows: pa.Table,
     fits: Sequence[Restatement],
     scope: vintages.Condition,
-) -> vintages.Written:
+) -> dict[str, Touched]:
     subjects, ids = [fit.subject for fit in fits], [fit.fit_id for fit in fits]
     places = pc.index_in(rows[owner.name], pa.array(subjects, pa.string()))
     signed = rows.append_column("fit_id", pa.array(ids).take(places))
     place = sa.func.array_position(sa.literal(subjects, sa.ARRAY(sa.Text)), owner)
     superseder = sa.Grouping(sa.literal(ids, sa.ARRAY(sa.Integer)))[place]
-    return vintages.record(connection, owner.table, signed, superseder, scope, replace=True)
+    written = vintages.record(connection, owner.table, signed, superseder, scope, replace=True)
+    if not written.touched:
+        return {}
+    if written.added == written.touched == len(rows):
+        span = [("date", function) for function in ("count", "min", "max")]
+        found = rows.group_by(owner.name, use_threads=False).aggregate(span).to_pylist()
+        return {r[owner.name]: Touched(*(r[f"date_{name}"] for _, name in span)) for r in found}
+    return _touched(connection, owner, scope, ids)
 
 
 def _touched(
     connection: sa.Connection, owner: sa.Column[str], scope: vintages.Condition, fit_ids: list[int]
 ) -> dict[str, Touched]:
-    theirs = sa.or_(estimates.c.fit_id.in_(fit_ids), estimates.c.superseded_by.in_(fit_ids))
-    keys = sa.select(*estimates.c[*estimates.info["keys"]]).where(scope, theirs).distinct()
+    table = owner.table
+    theirs = sa.or_(table.c.fit_id.in_(fit_ids), table.c.superseded_by.in_(fit_ids))
+    keys = sa.select(*table.c[*table.info["keys"]]).where(scope, theirs).distinct()
     rows = keys.subquery().c
     span = (sa.func.count(), sa.func.min(rows.date), sa.func.max(rows.date))
     query = sa.select(rows[owner.name], *span).group_by(rows[owner.name])

@@ -13,6 +13,9 @@ from bankrisk.store.postgres.json_values import to_json_value
 from bankrisk.store.results.latest_fits import latest_ids
 from bankrisk.store.tables.results import fits
 
+# The subject of the one fit that stands for every institution without the data a model needs.
+WITHOUT_DATA = "*"
+
 _calibrations = fits.alias("calibrations")
 # A daily update stores no parameters of its own: it shows those of the calibration that it used.
 _FITS = sa.select(
@@ -22,6 +25,8 @@ _FITS = sa.select(
         "calibration_diagnostics"
     ),
     _calibrations.c.known_at.label("calibrated_at"),
+    # A calibration has also looked at the later days that it left out.
+    sa.func.greatest(fits.c.calibrated_through, _calibrations.c.last_date).label("sample_end"),
 ).outerjoin_from(fits, _calibrations, fits.c.calibration_id == _calibrations.c.id)
 # These run once or more for every fit, where building a statement would cost more than running it.
 _BEGIN = (
@@ -101,9 +106,10 @@ def begin(connection: sa.Connection, records: Sequence[Mapping[str, Any]]) -> Se
     return connection.scalars(_BEGIN, records).all()
 
 
-def add_skipped(connection: sa.Connection, subjects: Sequence[str], **fields: Any) -> None:
-    """Finished fits that had no answer and no earlier estimates to withdraw."""
-    connection.execute(_ADD, [{"subject": s, "status": "skipped", **fields} for s in subjects])
+def discard(connection: sa.Connection, fit_ids: Sequence[int]) -> None:
+    """Fits begun in this transaction that turned out to have nothing to say."""
+    if fit_ids:
+        connection.execute(fits.delete().where(fits.c.id.in_(fit_ids)))
 
 
 def add_failed(connection: sa.Connection, subject: str, **fields: Any) -> None:
@@ -117,7 +123,8 @@ def finish(connection: sa.Connection, endings: Sequence[Ending]) -> None:
         | {name: to_json_value(getattr(ending, name)) for name in ("parameters", "diagnostics")}
         for ending in endings
     ]
-    connection.execute(_FINISH, rows)
+    if rows:
+        connection.execute(_FINISH, rows)
 
 
 def get(connection: sa.Connection, fit_id: int) -> sa.RowMapping:
@@ -136,10 +143,12 @@ def listing(
     return list(connection.execute(query).mappings())
 
 
-def outcomes(connection: sa.Connection, which: FitFilter) -> Sequence[sa.Row[Any]]:
+def outcomes(connection: sa.Connection, which: FitFilter) -> Sequence[sa.Row[*tuple[Any, ...]]]:
     """The same fits without their bulky parameters and diagnostics, oldest first."""
     columns = fits.c["model", "subject", "status", "reason", "model_version", "rows_written"]
-    query = sa.select(*columns).where(fits.c.id.in_(_ids(which)))
+    calibrated = (fits.c.calibration_id == fits.c.id).label("calibrated")
+    query = sa.select(*columns, *fits.c["first_date", "last_date"], calibrated)
+    query = query.where(fits.c.id.in_(_ids(which)))
     return connection.execute(query.order_by(fits.c.id)).all()
 
 
@@ -150,6 +159,7 @@ def last_outcomes(
     each = each_text(subjects, "each")
     last = (
         sa.select(*fits.c["subject", "status", "reason", "model_version", "calibration_id"])
+        .add_columns(fits.c.known_at)
         .where(fits.c.model == model, fits.c.subject == each.c.value)
         .order_by(fits.c.id.desc())
         .limit(1)
@@ -157,6 +167,19 @@ def last_outcomes(
     )
     rows = connection.execute(sa.select(last).select_from(each.join(last, sa.true())))
     return {row.subject: row for row in rows}
+
+
+def with_estimates(connection: sa.Connection, model: str) -> set[str]:
+    """The subjects for which the last fit of the model did not lack data."""
+    last = sa.select(fits.c.subject).where(fits.c.id.in_(latest_ids([model], None, None)))
+    return set(connection.scalars(last.where(fits.c.status != "skipped")))
+
+
+def calibrated_since(connection: sa.Connection, model: str, day: date) -> Sequence[str]:
+    """The subjects whose standing parameters rest on data of that day or later."""
+    last = sa.select(fits.c.subject).where(fits.c.id.in_(latest_ids([model], None, None)))
+    unknown = fits.c.status == "failed"
+    return connection.scalars(last.where((fits.c.calibrated_through >= day) | unknown)).all()
 
 
 def changes_after(

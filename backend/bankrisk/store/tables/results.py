@@ -29,7 +29,8 @@ fit_tasks = sa.Table(
 )
 
 # Work owed because an input changed; open dates mean the whole history. A mark with a `job_id` is
-# owed only because that job asked for it, and goes if the job is cancelled.
+# owed only because that job asked for it, and goes if the job is cancelled. A calibration whose
+# sample reaches `voids_from` (by default `first_date`) has to be made again.
 pending_fits = sa.Table(
     "pending_fits",
     metadata,
@@ -40,6 +41,7 @@ pending_fits = sa.Table(
     sa.Column("last_date", sa.Date),
     sa.Column("recalibrate", sa.Boolean, nullable=False),
     sa.Column("job_id", sa.Integer),
+    sa.Column("voids_from", sa.Date),
     sa.Index("pending_fits_subject", "model", "subject"),
 )
 
