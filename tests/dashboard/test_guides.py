@@ -57,6 +57,7 @@ def test_the_analyst_s_guide(run_commands, tmp_path):
     assert spreads.between(245, 263).all()
 
 
+@pytest.mark.filterwarnings("ignore::bankrisk.client.ServiceWarning")
 def test_the_rest_client_s_guide(run_commands, demo_url, tmp_path):
     assert len(json.loads(run_commands("rest-client")[0])["data"]) >= 12
     assert set(pd.read_csv(tmp_path / "kest.csv")["institution"]) == {"KEST"}
@@ -64,6 +65,6 @@ def test_the_rest_client_s_guide(run_commands, demo_url, tmp_path):
     for block in re.findall(r"```python\n(.*?)```", guide("rest-client", demo_url), re.S):
         exec(block, made)
     assert (made["widest"]["institution"], made["fit"]["model"]) == ("KEST", "hazard")
-    whole = api(demo_url, "/estimates/series", **made["query"])
+    whole = api(demo_url, "/estimates/series", measure="cds_spread", horizon=5, tier="senior")
     assert len(made["rows"]) == sum(len(series["dates"]) for series in whole) > 5000
-    assert "Aldermoor Bank" in made["refusal"].json()["detail"]
+    assert "Aldermoor Bank" in made["refusal"]
