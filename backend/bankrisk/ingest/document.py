@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import IO, Any, NoReturn
 
@@ -10,9 +11,10 @@ from bankrisk.ingest import limits
 from bankrisk.ingest.formats import archives, delimited, encodings, json_tables, parquet, workbooks
 from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.options import ImportOptions
-from bankrisk.ingest.problems import FileRefusedError, Problems, UnreadableError
+from bankrisk.ingest.problems import FileRefusedError, Problems, UnreadableError, UnrecognisedError
 
 PART_CHARACTERS = 12 * 2**20
+_EXCERPT_ROWS = 2_000
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _WORKBOOK_SIGNATURES = (_ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 _PARQUET_SIGNATURE = b"PAR1"
@@ -40,9 +42,10 @@ class Document:
         self.problems = Problems()
         self.tables: list[Any] = []
         self.settled: dict[str, str] = {}
+        self.warnings: list[str] = []
         self.header: list[str] = []
         self.member_name = ""
-        self.is_part = False
+        self.is_part = self._is_excerpt = False
         self.size = self.file.seek(0, io.SEEK_END)
         self.file.seek(0)
         self._start = self.file.read(4096)
@@ -52,7 +55,20 @@ class Document:
             limits.check_bytes(self.size, limits.MAX_FILE_BYTES)
 
     def refuse(self, cause: str, kind: type[FileRefusedError] = FileRefusedError) -> NoReturn:
-        raise kind(self.name, cause, self.problems)
+        error = kind(self.name, cause, self.problems)
+        if isinstance(error, UnrecognisedError):
+            error.document = self
+        raise error
+
+    def excerpt(self, options: ImportOptions) -> "Document":
+        """Its first rows, to try other options on."""
+        trial = Document(self.name, self._start, options)
+        trial.sheets = [
+            replace(sheet, cells=sheet.cells.head(_EXCERPT_ROWS), cut_short=False)
+            for sheet in self.sheets
+        ]
+        trial._is_excerpt = True
+        return trial
 
     @contextmanager
     def refusing(self) -> Iterator[None]:
@@ -77,7 +93,7 @@ class Document:
     @cached_property
     def json(self) -> Any:
         """None for a file that is not JSON."""
-        if not self._is_json:
+        if self._is_excerpt or not self._is_json:
             return None
         with self.refusing():
             limits.check_bytes(self.size, limits.MAX_WHOLE_BYTES, "the JSON is")
@@ -97,7 +113,7 @@ class Document:
 
     def members(self) -> Iterator["Document"]:
         """The files in an archive, each open until the next is asked for; or else this file."""
-        if not self.is_archive:
+        if self._is_excerpt or not self.is_archive:
             yield self
             return
         with self.refusing():
@@ -114,7 +130,8 @@ class Document:
 
     def parts(self) -> Iterator["Document"]:
         """Runs of a long file's rows, each under the file's own titles and header."""
-        if self.is_workbook or self._is_json or not (self.is_parquet or self._is_long):
+        is_whole = self._is_excerpt or self.is_workbook or self._is_json
+        if is_whole or not (self.is_parquet or self._is_long):
             yield self
             return
         with self.refusing():

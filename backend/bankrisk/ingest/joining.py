@@ -27,6 +27,8 @@ def joined(parts: list[Parsed]) -> Parsed:
     for part in parts:
         whole.institutions |= part.institutions
         whole.ignored += part.ignored
+        whole.assumed |= part.assumed
+        whole.doubts += [doubt for doubt in part.doubts if doubt not in whole.doubts]
     for name in dict.fromkeys(name for part in parts for name in part.tables):
         frames = [part.tables.pop(name) for part in parts if name in part.tables]
         shared = [column for column in frames[0] if all(column in frame for frame in frames)]

@@ -48,6 +48,10 @@ class Parsed:
     institutions: dict[str, InstitutionFacts] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    # Nothing in the file says what its numbers are: their size or an option decided.
+    assumed: bool = False
+    # Reasons to think it misread, which the user has to overrule.
+    doubts: list[str] = field(default_factory=list)
 
     def add(self, table: str, frames: list[pd.DataFrame]) -> None:
         filled = [f for f in (self.tables.get(table), *frames) if f is not None and len(f)]

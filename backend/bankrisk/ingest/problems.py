@@ -1,6 +1,7 @@
 """What is wrong with a file, and where."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from bankrisk.errors import BankriskError
 
@@ -23,6 +24,8 @@ class Problems:
 
     count: int = 0
     listed: list[Problem] = field(default_factory=list)
+    # A column in which no cell could be read is not what it was taken for.
+    misread_column: str | None = None
 
     def add(self, problems: list[Problem], count: int) -> None:
         self.count += count
@@ -44,6 +47,17 @@ class FileRefusedError(BankriskError):
 
 class AmbiguousFileError(FileRefusedError):
     """The cells read so far can be read in two ways. Others may yet settle it."""
+
+
+class UnrecognisedError(FileRefusedError):
+    """It is not known what the file, or a column that it needs, holds. A guess may help."""
+
+    # The file, or the part or member of it, that was being read.
+    document: Any
+
+
+class UnconfirmedError(FileRefusedError):
+    """The file can be stored, but is so probably misread that the user has to confirm it."""
 
 
 class UnreadableError(Exception):

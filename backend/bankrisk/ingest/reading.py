@@ -8,7 +8,7 @@ from bankrisk.ingest import joining, limits, unrecognised
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.directory import sectors
 from bankrisk.ingest.parsed import Layout, Parsed, some
-from bankrisk.ingest.problems import AmbiguousFileError, Problem
+from bankrisk.ingest.problems import AmbiguousFileError, Problem, Problems, UnrecognisedError
 from bankrisk.ingest.saved_mappings import SavedMapping, apply_saved
 from bankrisk.ingest.tables.headers import header_key
 
@@ -62,6 +62,7 @@ def _read_parts(document: Document, saved: Sequence[SavedMapping]) -> Iterator[R
                 )
                 return
             document.problems.add(part.problems.listed, part.problems.count)
+            document.problems.misread_column = part.problems.misread_column
             document.header = document.header or part.header
             candidates = [layout]
             done.add(number)
@@ -87,18 +88,23 @@ def _recognise(document: Document, among: list[Layout], saved: Sequence[SavedMap
     unrecognised.check_mapped_headers(document)
     for layout in candidates:
         document.tables.clear()
+        document.problems, document.warnings = Problems(), []
         if (parsed := layout.read(document)) is not None:
             if mapping:
                 parsed.warnings.append(f"Read with the saved mapping {mapping.name!r}.")
+            parsed.warnings += dict.fromkeys(document.warnings)
             sectors.describe_firms(document, parsed)
             _apply_options(document, parsed)
             _note_what_was_passed_over(document, parsed)
             return layout, parsed
-    document.refuse(unrecognised.reason(document, candidates))
+    document.problems = Problems()
+    document.refuse(unrecognised.reason(document, candidates), UnrecognisedError)
 
 
 def _apply_options(document: Document, parsed: Parsed) -> None:
     options = document.options
+    if options.money and not parsed.tables.keys() & {"observations"}:
+        parsed.warnings.append("--money was not used: the file holds no amounts of money.")
     if options.source:
         for frame in parsed.tables.values():
             frame["source"] = options.source.lower()

@@ -9,7 +9,7 @@ from bankrisk.ingest.document import Document
 from bankrisk.ingest.tables.headers import header_key
 
 # Only what describes a layout. An institution, a date or a tenor may differ in the next file.
-SAVED_OPTIONS = {"kind", "map", "unit", "date_order", "decimal", "source"}
+SAVED_OPTIONS = {"kind", "map", "unit", "money", "date_order", "decimal", "source"}
 
 
 class SavedMapping(BaseModel):

@@ -1,19 +1,25 @@
-"""Telling a user why a file fits no layout, and what would make it fit."""
+"""Telling a user why a file fits no layout."""
 
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.parsed import Layout, some
 from bankrisk.ingest.tables.headers import COMMON, header_key, translated
 from bankrisk.ingest.tables.table import header_rows
 
 
-def likely_header(document: Document) -> list[str]:
+def wordiest_row(document: Document) -> tuple[Sheet, int] | None:
     """The top row with the most cells of words."""
 
-    def words(cells: list[str]) -> int:
-        return sum(any(letter.isalpha() for letter in cell) for cell in cells)
+    def words(row: tuple[Sheet, int, list[str]]) -> int:
+        return sum(any(letter.isalpha() for letter in cell) for cell in row[2])
 
-    rows = (cells for _, _, cells in header_rows(document))
-    return [cell for cell in max(rows, key=words, default=[]) if cell]
+    found = max(header_rows(document), key=words, default=None)
+    return found and found[:2]
+
+
+def likely_header(document: Document) -> list[str]:
+    place = wordiest_row(document)
+    return [cell for cell in place[0].top[place[1]] if cell] if place else []
 
 
 def check_mapped_headers(document: Document) -> None:
@@ -37,16 +43,11 @@ def reason(document: Document, candidates: list[Layout]) -> str:
         for layout in candidates:
             missing = [name for name in layout.columns if header_key(name) not in keys]
             found = len(layout.columns) - len(missing)
-            if missing and found > 1 and found / len(layout.columns) > best_share:
+            if missing and found > 2 and found / len(layout.columns) > best_share:
                 best_share = found / len(layout.columns)
                 closest = (
                     f"the header in row {number} is close to the layout of {layout.title} "
-                    f"({','.join(layout.columns)}), but has no column {' or '.join(missing)}. "
-                    f"Pass --map {missing[0]}=HEADER if one of its columns holds it."
+                    f"({','.join(layout.columns)}), but has no column {' or '.join(missing)}."
                 )
-    kinds = ", ".join(sorted({layout.kind for layout in candidates}))
-    headers = [header[:40] for header in likely_header(document)]
-    return closest or (
-        f"the layout is not one of those known for {kinds}. Say what its columns "
-        f"({some(headers, 8)!r}) hold with --map, such as --map date=HEADER."
-    )
+    kind = document.options.kind
+    return closest or f"the layout is not one of those known{f' for {kind}' if kind else ''}."

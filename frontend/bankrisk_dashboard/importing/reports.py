@@ -12,12 +12,12 @@ from bankrisk_dashboard.importing.words import TABLES, some
 _OUTCOMES = {"dry_run": "Ready to import", "stored": "Imported", "unchanged": "Nothing new"}
 
 
-def outcome(name: str, report: Json | None, refusal: str | None) -> html.Div:
+def outcome(name: str, report: Json | None, refusal: str | None, advice: list[Any]) -> html.Div:
     """A file refused for its bad rows has a report too, of what the rest would give."""
     state = "Refused" if refusal or not report else _OUTCOMES[report["status"]]
     badge = html.Span(state, className=f"state {'refused' if refusal else 'accepted'}")
     cause = refusal and html.P(refusal.removeprefix(f"{name}: "), className="problem")
-    parts = [html.H3([name, " ", badge]), cause, *(details(report) if report else [])]
+    parts = [html.H3([name, " ", badge]), cause, *advice, *(details(report) if report else [])]
     return html.Div(parts, className="report")
 
 

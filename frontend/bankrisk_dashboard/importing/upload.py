@@ -10,16 +10,22 @@ from dash.exceptions import PreventUpdate
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, forms
-from bankrisk_dashboard.importing import holdings, reports
+from bankrisk_dashboard.importing import guesses, holdings, reports
 
 _FORM = "upload"
 # The browser holds a file as text and sends it again for each preview.
 _LARGEST_MB = 100
-_MOST_COLUMNS_MAPPED = 40
 _SECONDS_ALLOWED = 900
-_UNIT_VARIANTS = ("spread", "spread_pct", "rate", "tenor_years", "tenor_months", "option_symbol")
+_KINDS = {
+    "cds": "CDS",
+    "rates": "Interest rates",
+    "equity": "Shares and accounts",
+    "options": "Options",
+    "bonds": "Bonds",
+    "ratings": "Credit ratings",
+}
 _CHOICES = {
-    "kind": ("Kind", {"cds": "CDS", "rates": "Interest rates", "options": "Options"}),
+    "kind": ("Kind", _KINDS),
     "unit": ("Unit", {"bp": "Basis points", "percent": "Percent", "decimal": "Decimal"}),
     "money": ("Money in", {u: u.title() for u in ("units", "thousands", "millions", "billions")}),
     "as": ("New names are", {"bank": "Banks", "nonbank": "Non-banks"}),
@@ -33,7 +39,11 @@ _TEXTS = {
     "source": ("Source", "The layout's own"),
     "encoding": ("Encoding", "Detected"),
 }
-_SWITCHES = {"skip_bad_rows": "Skip bad rows", "again": "Apply a file imported before"}
+_SWITCHES = {
+    "skip_bad_rows": "Skip bad rows",
+    "again": "Apply a file imported before",
+    "confirm": "I confirm that it is read rightly",
+}
 _FIELDS = (
     {"form": _FORM, "field": ALL},
     {"upload-switch": ALL},
@@ -115,28 +125,30 @@ def _files(names: list[str], contents: list[str]) -> list[tuple[str, bytes]]:
     prevent_initial_call=True,
 )
 def _offer_columns(contents: list[str] | None, names: list[str]) -> Any:
-    if not contents:
+    if not contents or not (guess := _guess(_files(names[:1], contents[:1])[0])):
         return None
+    return guesses.columns_table(names[0], guess, forms.api().get("/templates").data)
+
+
+def _guess(file: tuple[str, bytes]) -> Json | None:
     try:
-        first = _files(names[:1], contents[:1])[0]
-        headers = forms.api().send("POST", "/imports/columns", files={"file": first}).data
+        guess: Json = forms.api().send("POST", "/imports/guesses", files={"file": file}).data
     except ApiError:
         return None
-    templates = forms.api().get("/templates").data
-    columns = sorted({*_UNIT_VARIANTS, *(name for t in templates for name in t["columns"])})
-    selects = [
-        dmc.Select(
-            id={"upload-column": header},
-            label=header[:40],
-            data=columns,
-            placeholder="Detected",
-            searchable=True,
-            w=180,
-        )
-        for header in list(dict.fromkeys(headers))[:_MOST_COLUMNS_MAPPED]
-    ]
-    note = cards.footnote(f"What the columns of {names[0]} hold (--map), where it is not detected:")
-    return [note, html.Div(selects, className="controls")]
+    return guess
+
+
+@callback(Input({"upload-reading": ALL}, "n_clicks"), prevent_initial_call=True)
+def _take_reading(clicks: list[int | None]) -> None:
+    """The form is filled in, so that the user can change any part before importing."""
+    if not any(clicks):
+        raise PreventUpdate
+    options = guesses.options_of(ctx.triggered_id)
+    for header, column in options.pop("map").items():
+        set_props({"upload-column": header}, {"value": column})
+    options["fill"] = ", ".join(options.get("fill", []))
+    for name, value in options.items():
+        set_props(forms.field_id(_FORM, name), {"value": value})
 
 
 def _chosen(fields: list[Json], switches: list[Json], columns: list[Json]) -> Json:
@@ -156,9 +168,20 @@ def _send(file: tuple[str, bytes], options: Json) -> tuple[Json | None, str | No
         return forms.api().send("POST", "/imports", **request).data, None
     except ApiError as error:
         refusal = str(error).replace("body.", "")
-    if options.get("dry_run") and "--skip-bad-rows" in refusal:
-        return _send(file, options | {"skip_bad_rows": True})[0], refusal
+    for name in ("skip_bad_rows", "confirm"):
+        is_asked = f"pass --{name.replace('_', '-')}" in refusal and not options.get(name)
+        if options.get("dry_run") and is_asked:
+            return _send(file, options | {name: True})[0], refusal
     return None, refusal
+
+
+def _outcome(file: tuple[str, bytes], report: Json | None, refusal: str | None, n: int) -> Any:
+    """The lines after a refusal's first are the guess, which the page lays out itself."""
+    cause, _, advice = (refusal or "").partition("\n")
+    guess = _guess(file) if advice else None
+    readings = guesses.readings(guess, can_apply=n == 0) if guess else []
+    cause = cause.replace("pass --confirm", "tick the confirmation below")
+    return reports.outcome(file[0], report, cause or None, readings)
 
 
 @callback(
@@ -181,9 +204,9 @@ def _preview_or_store(*values: Any) -> tuple[list[Any], bool]:
     options = _chosen(*ctx.inputs_list[:3]) | {"dry_run": not storing}
     if storing and mapping_name:
         options["save_mapping"] = mapping_name
-    results = [(file[0], *_send(file, options)) for file in _files(names, contents)]
+    results = [(file, *_send(file, options)) for file in _files(names, contents)]
     refusals = [refusal for *_, refusal in results if refusal]
-    if any("--" in refusal for refusal in refusals):
+    if any("--" in refusal or "\n" in refusal for refusal in refusals):
         set_props("upload-options", {"open": True})
     view = View(forms.api(), "/data", "")
     if storing:
@@ -191,7 +214,8 @@ def _preview_or_store(*values: Any) -> tuple[list[Any], bool]:
         if not refusals:
             # What was said of these files must not carry over to the next.
             set_props("upload-files", {"contents": None})
+            set_props({"upload-switch": "confirm"}, {"checked": False})
             for name in (*_CHOICES, *_TEXTS):
                 set_props(forms.field_id(_FORM, name), {"value": "" if name in _TEXTS else None})
     is_done = len(refusals) == len(results) or storing
-    return [reports.outcome(*result) for result in results], is_done or view.simulated
+    return [_outcome(*result, n) for n, result in enumerate(results)], is_done or view.simulated

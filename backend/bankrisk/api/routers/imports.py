@@ -10,6 +10,7 @@ from bankrisk.api.context import Context, IdCursor, PageSize, RecordId, Reply
 from bankrisk.errors import ConflictError, InvalidRequestError
 from bankrisk.ingest import unrecognised
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.guessing.suggestions import Guess, guess
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.operations.importing.files import import_file, printable
 from bankrisk.operations.importing.report import ImportReport
@@ -23,6 +24,7 @@ class Upload(ImportOptions):
     file: UploadFile
     dry_run: bool = Field(False, description="Report what would be stored, and store nothing.")
     again: bool = Field(False, description="Apply a file even though it was imported before.")
+    confirm: bool = Field(False, description="Store a file even though it seems to be misread.")
     save_mapping: str | None = Field(
         None, description="Keep these options, by this name, for files with the same header."
     )
@@ -69,6 +71,7 @@ def upload_file(
         ImportOptions(**upload.model_dump(include=set(ImportOptions.model_fields))),
         dry_run=upload.dry_run,
         again=upload.again,
+        confirm=upload.confirm,
         save_mapping=upload.save_mapping,
     )
     request.state.audit_details = report.model_dump(include={"id", "file_name", "status"})
@@ -80,12 +83,22 @@ def upload_file(
 @router.post("/columns", response_model=Reply[list[str]])
 def list_columns(context: Context, file: UploadFile) -> Any:
     """The headers of a file, to choose a mapping from. Nothing is stored."""
-    for member in Document(
-        printable(file.filename or "upload"), file.file, ImportOptions()
-    ).members():
+    return context.reply(unrecognised.likely_header(_first_part(file)))
+
+
+@router.post("/guesses", response_model=Reply[Guess])
+def guess_reading(context: Context, file: UploadFile) -> Any:
+    """What a file's columns seem to hold, and options that would read it. Nothing is stored."""
+    part = _first_part(file)
+    return context.reply(guess(part, printable(file.filename or "upload")))
+
+
+def _first_part(file: UploadFile) -> Document:
+    document = Document(printable(file.filename or "upload"), file.file, ImportOptions())
+    for member in document.members():
         for part in member.parts():
-            return context.reply(unrecognised.likely_header(part))
-    return context.reply([])
+            return part.excerpt(part.options)
+    document.refuse("the file is empty.")
 
 
 @router.get("", response_model=Reply[list[ImportRecord]])

@@ -1,15 +1,17 @@
 """bankrisk import"""
 
 import glob
+import shlex
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from bankrisk.cli import import_reports
 from bankrisk.cli.session import database
-from bankrisk.cli.terminal import complain, output, warn
+from bankrisk.cli.terminal import complain, output
 from bankrisk.errors import BankriskError
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from bankrisk.operations.importing.report import ImportReport
 
 commands = typer.Typer()
+_MOST_REPORTED_APART = 10
 
 
 @commands.command("import")
@@ -74,13 +77,18 @@ def import_files(
     again: Annotated[
         bool, typer.Option("--again", help="Apply a file even though it was imported before.")
     ] = False,
+    confirm: Annotated[
+        bool, typer.Option("--confirm", help="Store a file even though it seems to be misread.")
+    ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Report on each file, however many there are.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would be stored, and store nothing.")
     ] = False,
 ) -> None:
     """Import files, folders or patterns: each file whole or not at all, known by its content."""
     from bankrisk.ingest.options import ImportOptions
-    from bankrisk.operations.importing.files import import_file
 
     options = ImportOptions(
         kind=kind,
@@ -97,42 +105,64 @@ def import_files(
         fill=fill or [],
         skip_bad_rows=skip_bad_rows,
     )
-    refused = queued = False
+    paths, reports, refusals = list(_expanded(files)), [], []
+    is_brief = len(paths) > _MOST_REPORTED_APART and not verbose
+    settings = {"dry_run": dry_run, "again": again, "save_mapping": save_mapping}
     with database() as engine:
-        for path in _expanded(files):
+        for path in paths:
             try:
-                with path.open("rb") as file:
-                    report = import_file(
-                        engine,
-                        path.name,
-                        file if file.seekable() else file.read(),
-                        options,
-                        dry_run=dry_run,
-                        again=again,
-                        save_mapping=save_mapping,
-                    )
+                report = _import(engine, path, options, settings | {"confirm": confirm})
             except (BankriskError, OSError) as error:
-                if dry_run and getattr(error, "problems", None) and path.is_file():
-                    _preview_good_rows(engine, path, options)
-                cause = "it holds no data file" if path.is_dir() else getattr(error, "strerror", "")
-                complain(f"{path}: {cause}." if cause else str(error))
-                refused = True
+                refusals.append(_refusal(path, error))
+                if not is_brief:
+                    if dry_run and path.is_file():
+                        _preview(engine, path, options, error)
+                    complain(": ".join(refusals[-1]))
             else:
-                _show(report)
-                queued |= report.job_id is not None
-    if queued:
+                reports.append(report)
+                if not is_brief:
+                    import_reports.show(report)
+    if is_brief:
+        import_reports.summarise(reports, refusals)
+    if any(report.job_id is not None for report in reports):
         output.print("Fits are queued: a running server does them, or run `bankrisk fit`.")
-    if refused:
+    if refusals:
         raise typer.Exit(1)
 
 
-def _preview_good_rows(engine: "sa.Engine", path: Path, options: "ImportOptions") -> None:
-    """A dry run shows what a file with bad rows holds, before saying that it would be refused."""
+def _import(
+    engine: "sa.Engine", path: Path, options: "ImportOptions", settings: dict[str, Any]
+) -> "ImportReport":
     from bankrisk.operations.importing.files import import_file
 
-    lenient = options.model_copy(update={"skip_bad_rows": True})
-    with suppress(BankriskError, OSError), path.open("rb") as file:
-        _show(import_file(engine, path.name, file, lenient, dry_run=True, again=True))
+    with path.open("rb") as file:
+        content = file if file.seekable() else file.read()
+        return import_file(engine, path.name, content, options, **settings)
+
+
+def _refusal(path: Path, error: Exception) -> tuple[str, str]:
+    """The file and the cause. A command that is suggested has to find the file from here."""
+    from bankrisk.operations.importing.files import printable
+
+    if cause := "it holds no data file" if path.is_dir() else getattr(error, "strerror", ""):
+        return str(path), f"{cause}."
+    name = printable(path.name)
+    commands = (f"bankrisk import {shlex.quote(each)} " for each in (name, printable(str(path))))
+    message = str(error).replace(next(commands), next(commands))
+    # The name may go on to a member of an archive.
+    member, _, cause = message.removeprefix(name).partition(": ")
+    return (name + member, cause) if message.startswith(name) else (name, message)
+
+
+def _preview(engine: "sa.Engine", path: Path, options: "ImportOptions", error: Exception) -> None:
+    """A dry run shows what a doubtful file holds, before saying that it would be refused."""
+    from bankrisk.ingest.problems import UnconfirmedError
+
+    if getattr(error, "problems", None) or isinstance(error, UnconfirmedError):
+        lenient = options.model_copy(update={"skip_bad_rows": True})
+        settings = dict.fromkeys(("dry_run", "again", "confirm"), True)
+        with suppress(BankriskError, OSError):
+            import_reports.show(_import(engine, path, lenient, settings))
 
 
 def _expanded(paths: list[Path]) -> Iterator[Path]:
@@ -145,34 +175,3 @@ def _expanded(paths: list[Path]) -> Iterator[Path]:
             inside = (file for file in match.rglob("*") if file.is_file())
             found = [f for f in inside if all(map(is_data_file, f.relative_to(match).parts))]
             yield from sorted(found) or [match]
-
-
-def _show(report: "ImportReport") -> None:
-    from bankrisk.ingest.parsed import some
-
-    outcome = {"stored": "stored", "unchanged": "nothing new", "dry_run": "dry run, nothing stored"}
-    number = f" as import {report.id}" if report.status == "stored" else ""
-    output.print(
-        f"{report.file_name} ({report.layout}): {outcome[report.status]}{number}", style="bold"
-    )
-    if report.read_as:
-        output.print("  " + "; ".join(f"{what}: {how}" for what, how in report.read_as.items()))
-    for table in report.tables:
-        output.print(
-            f"  {table.table}, {table.first_date} to {table.last_date}: {table.added:,} new, "
-            f"{table.corrected:,} corrected, {table.unchanged:,} unchanged"
-        )
-    for new, label in ((True, "new"), (False, "known")):
-        if ids := [name.institution for name in report.institutions if name.new == new]:
-            output.print(f"  {label} institutions: {some(ids, 12)}")
-    if report.status == "dry_run":
-        if renamed := [n for n in report.institutions if n.written != n.institution]:
-            matches = [f"{name.written} = {name.institution}" for name in renamed]
-            output.print(f"  names: {some(matches, 30)}")
-        output.print(f"  columns ignored: {some(report.ignored_columns, 30) or 'none'}")
-    for row in report.rejected_rows:
-        warn(f"{report.file_name}: left out {row.place}: {row.cause}")
-    if unlisted := report.rejected - len(report.rejected_rows):
-        warn(f"{report.file_name}: left out {unlisted:,} more")
-    for warning in report.warnings:
-        warn(f"{report.file_name}: {warning}")

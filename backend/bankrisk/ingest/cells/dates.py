@@ -45,6 +45,20 @@ _EXCEL_SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?", re.ASCII)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # pandas writes a date to JSON as milliseconds since 1970.
 _MILLISECONDS, _MILLISECONDS_A_DAY = re.compile(r"[1-9]\d{6,7}00000", re.ASCII), 86_400_000
+_PERIODS = [
+    re.compile(pattern, re.ASCII | re.I)
+    for pattern in (
+        r"(?P<year>\d{4})[-/ ]?[QT](?P<quarter>[1-4])",
+        r"C?[QT](?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
+        r"(?P<year>\d{4})(?:-|-?M)(?P<month>\d\d)",
+        rf"{_NAME}\.?[- ](?P<year>\d{{4}})",
+    )
+]
+_LATE_HOUR = re.compile(
+    r"[T ](?P<hour>1[1-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?"
+    r"(?:(?P<utc>Z|UTC|GMT|\+00:?00)|[+-]\d\d:?\d\d)?$"
+)
+_FRIDAY, _SATURDAY, _SUNDAY = 4, 5, 6
 EARLIEST_YEAR = 1900
 
 
@@ -120,6 +134,40 @@ def parse_date(text: str, order: str, years_ahead: int = 1) -> date | None:
         if match := pattern.fullmatch(text):
             return _build(match["year"], match["month"], match["day"], years_ahead)
     return None
+
+
+def period_end(text: str) -> date | None:
+    """The last day of a quarter or month such as 2023Q4, "Q4 2023", 2023-12 or "Dec 2023"."""
+    for pattern in _PERIODS:
+        if match := pattern.fullmatch(text):
+            quarter = match.groupdict().get("quarter")
+            first = _build(
+                match["year"], str(3 * int(quarter)) if quarter else match["month"], "1", 0
+            )
+            return first and (first + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+    return None
+
+
+def moved_midnights(texts: list[str], days: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Which stamps are the next day's midnight further east, and whether that is left in doubt.
+
+    Frankfurt's Monday, written in UTC, is Sunday 23:00. Such an hour has Sundays and no Fridays.
+    """
+    moved, doubtful = np.zeros(len(texts), bool), False
+    if not any(":" in text for text in texts):
+        return moved, doubtful
+    stamps = [_LATE_HOUR.search(text) for text in texts]
+    hours = np.array([int(stamp["hour"]) if stamp else 0 for stamp in stamps]) * ~np.isnat(days)
+    weekdays = (days.astype(int) + 3) % 7
+    for hour in set(hours.tolist()) - {0}:
+        if np.isin(weekdays[hours == hour], (_FRIDAY, _SATURDAY)).any():
+            continue
+        # Summer time moves the hour by one.
+        if (weekdays[np.abs(hours - hour) <= 1] == _SUNDAY).any():
+            moved |= hours == hour
+        elif hour >= 22 and any(stamp and stamp["utc"] for stamp in stamps):
+            doubtful = True
+    return moved, doubtful
 
 
 def _either_order(texts: Iterable[str]) -> list[re.Match[str]]:

@@ -2,29 +2,45 @@
 
 import re
 
-from bankrisk.ingest.tables.headers import header_key
+from bankrisk.ingest.cells.vocabulary import header_key
 
-_TENOR = re.compile(r"(\d{1,4}(?:[.,]\d{1,6})?)[ -]?([a-z]*)", re.ASCII)
+YEARS = "y yr yrs year years jahr jahre jahren an ans año años ano anos anno anni"
+MONTHS = "m mo mos mth mths month months monat monate monaten mois mes meses mese mesi"
+WEEKS = "w wk week weeks"
+_TENOR = re.compile(r"(?:([0-9]{1,2})y(?=[0-9]))?([0-9]{1,4}(?:[.,][0-9]{1,6})?)[\s-]*([a-zñ]*)")
 _YEARS_PER_UNIT = {
-    **dict.fromkeys(["y", "yr", "yrs", "year", "years"], 1.0),
-    **dict.fromkeys(["m", "mo", "mos", "mth", "mths", "month", "months"], 1 / 12),
-    **dict.fromkeys(["w", "wk", "week", "weeks"], 7 / 365),
+    **dict.fromkeys([*YEARS.split(), "j"], 1.0),
+    **dict.fromkeys(MONTHS.split(), 1 / 12),
+    **dict.fromkeys(WEEKS.split(), 7 / 365),
     **dict.fromkeys(["d", "day", "days"], 1 / 365),
 }
 _LONGEST_YEARS = 100
-_TIERS = {
-    **dict.fromkeys(["senior", "snr", "sr", "sen", "snrfor", "seniorunsecured"], "senior"),
-    **dict.fromkeys(["subordinated", "subordinate", "sub", "sublt2", "lt2"], "subordinated"),
+_SENIOR = r"(?:senior|snr|sen|sr)"
+# "Senior non-preferred" holds the word for another tier, so it is looked for first.
+NON_PREFERRED = (
+    rf"(?:{_SENIOR}[ ._-]*(?:unsecured[ _-]*)?\(?)?"
+    r"(?:(?:non|no|nicht)[ _-]*(?:pr[eé]f[a-zé]*|bevorrechtigt\w*|privilegiat[oae])"
+    rf"(?:[ _-]*{_SENIOR})?|snrlac|sla|snp)\)?"
+    rf"|{_SENIOR}[ _-]*(?:lac|np|bail[ _-]?in|loss[ _-]?absorbing(?:[ _-]?capacity)?)"
+)
+_NON_PREFERRED = re.compile(NON_PREFERRED, re.I)
+_SPELLINGS = {
+    "senior": "senior snr sr sen snrfor seniorunsecured srunsecured unsubordinated seniorpreferred "
+    "srpreferred snrpreferred preferredsenior vorrangig",
+    "subordinated": "subordinated subordinate sub sublt2 lt2 tier2 lowertier2 nachrangig "
+    "subordonne subordonnee subordinado subordinada subordinato subordinata",
 }
+_TIERS = {word: tier for tier, words in _SPELLINGS.items() for word in words.split()}
 
 
 def tenor_years(text: str) -> float | None:
-    """6M, 5Y, "3 Mo", "10 years". A bare number has no unit and is not a tenor."""
+    """6M, 5Y, 1Y6M, "3 Mo", "10 years". A bare number has no unit and is not a tenor."""
     text = {"on": "1d", "o/n": "1d", "overnight": "1d"}.get(text.lower(), text)
     match = _TENOR.fullmatch(text.lower().removesuffix("."))
-    if match is None or match[2] not in _YEARS_PER_UNIT:
+    if match is None or match[3] not in _YEARS_PER_UNIT:
         return None
-    years = round(float(match[1].replace(",", ".")) * _YEARS_PER_UNIT[match[2]], 9)
+    count = float(match[2].replace(",", "."))
+    years = round(int(match[1] or 0) + count * _YEARS_PER_UNIT[match[3]], 9)
     return years if 0 < years <= _LONGEST_YEARS else None
 
 
@@ -35,7 +51,8 @@ def cds_tenor_months(text: str) -> int | None:
 
 
 def tier(text: str) -> str | None:
-    return _TIERS.get(header_key(text))
+    key = header_key(text)
+    return "senior_non_preferred" if _NON_PREFERRED.fullmatch(key) else _TIERS.get(key)
 
 
 def currency(text: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 from bankrisk.ingest.cells import dates, numbers
@@ -52,6 +53,28 @@ def date_order(table: Cells, column: Column, texts: list[str], usual: str | None
     if order:
         document.settled.setdefault("date order", order)
     return order or "dmy"
+
+
+def trading_days(document: Document, texts: list[str], days: np.ndarray) -> np.ndarray:
+    """The days that a column of dates means, where its cells are periods or moved midnights."""
+    if len(days) and np.isnat(days).all():
+        days = np.array(list(map(dates.period_end, texts)), "datetime64[D]")
+        if not np.isnat(days).all():
+            document.settled["dates"] = "the last day of each period"
+        return days
+    moved, doubtful = dates.moved_midnights(texts, days)
+    if moved.any():
+        first = int(moved.argmax())
+        document.warnings.append(
+            f"Times such as {texts[first]!r} fall on Sundays and never on Fridays, so they are "
+            f"midnight in the market's own time zone: that one is read as {days[first] + 1}."
+        )
+    if doubtful:
+        document.warnings.append(
+            "Some times are 22:00 or 23:00 UTC, which is the next day's midnight in Europe. They "
+            "are read as written; if they mean the next day, export the dates without a time."
+        )
+    return days + moved
 
 
 def decimal_mark(table: Cells) -> str:

@@ -1,74 +1,93 @@
-"""Finding the header of a table of quotes from where its dates are."""
+"""Finding the header of a dated table from where its dates are."""
 
 import re
 
-from bankrisk.ingest.cells import dates
+from bankrisk.ingest.cells import terms
 from bankrisk.ingest.cells.labels import describe
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.formats.sheets import Sheet
-from bankrisk.ingest.tables.headers import COMMON, header_key, translated
+from bankrisk.ingest.tables.headers import Synonyms, header_key, translated
+from bankrisk.ingest.tables.row_kinds import is_about_series, is_date, is_number
 
-KEY_SYNONYMS = {
-    **COMMON,
-    "tenor": "term maturity tenorlabel laufzeit",
-    "tenor_years": "tenoryrs tenory maturityyears termyears years",
-    "tenor_months": "tenorm maturitymonths termmonths months",
-    "tier": "seniority rank debttier",
-    "doc_clause": "clause restructuring restructuringclause restructuringtype",
-    "recovery": "recoveryrate recoverypct recoveryratepct assumedrecovery realrecovery",
-    "kind": "ratetype curvetype",
-    "unit": "units",
-}
 TENOR_COLUMNS = ("tenor", "tenor_years", "tenor_months")
-_NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
 _ROWS_TO_FIRST_DATE = 4
+_Rows = list[list[str]]
 
 
-def find_header(document: Document, sheet: Sheet) -> tuple[int, list[str]] | None:
+def find_header(
+    document: Document, sheet: Sheet, synonyms: Synonyms
+) -> tuple[int, list[str]] | None:
     """The first row that stands over dates or holds them, or else one of names and tenors."""
     rows = list(sheet.top.items())
-    named = [translated(cells, document.options.mapped, KEY_SYNONYMS) for _, cells in rows]
-    below = [[cells for _, cells in rows[n + 1 :][:_ROWS_TO_FIRST_DATE]] for n in range(len(rows))]
+    plain = [(number, cells) for number, cells in rows if not is_about_series(cells)]
     undated = None
-    for (number, cells), names, following in zip(rows, named, below, strict=True):
-        keys = list(map(header_key, names))
-        if sum(map(bool, cells)) < 1 + bool(cells[0]) or any(map(_is_number, cells)):
+    for number, cells in rows:
+        following = [row for n, row in plain if n > number][:_ROWS_TO_FIRST_DATE]
+        if sum(map(bool, cells)) < 1 + bool(cells[0]):
             continue
-        # Bonds and options have tenors too.
-        if {"isin", "cusip", "strike"} & set(keys):
-            return None
+        if tenors := _numbered_tenors(cells, following):
+            return number, tenors
+        if any(map(is_number, cells)):
+            continue
+        names = translated(cells, document.options.mapped, synonyms)
+        keys = list(map(header_key, names))
         if across := dates_across(cells):
-            if len(across) > 1 or {"institution", "tenor"} & set(keys):
+            if len(across) > 1 or {"institution", "tenor"} & set(keys) or not cells[0]:
                 return number, names
         elif "date" in keys:
-            if any(_is_date(row[keys.index("date")], serial=True) for row in following):
-                return number, names
-        elif following and _is_date(following[0][0]):
-            if _is_date(cells[0]):
+            if any(is_date(row[keys.index("date")], serial=True) for row in following):
+                return number, _with_dates(names, following, keys.index("date"))
+        elif following and (first := _leading_date(following[0])) is not None:
+            if is_date(cells[first]):
                 break
-            return number, ["date", *names[1:]]
+            return number, _with_dates(names, following, first)
         elif not undated and {"institution", "tenor"} & set(keys) and _names_quotes(names):
             undated = number, names
     return undated
 
 
-def _names_quotes(names: list[str]) -> bool:
-    return any(label.tenor or label.topic in ("cds", "rates") for label in map(describe, names))
-
-
 def dates_across(cells: list[str]) -> list[int]:
     """The positions of a row's dates, if they follow its other cells."""
     filled = [n for n, cell in enumerate(cells) if cell]
-    if not filled or not _is_date(cells[filled[-1]]):
+    if not filled or not is_date(cells[filled[-1]]):
         return []
-    dated = [n for n in filled if _is_date(cells[n])]
+    dated = [n for n in filled if is_date(cells[n])]
     return dated if dated[0] > 0 and dated == filled[-len(dated) :] else []
 
 
-def _is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text)) and not _is_date(text)
+def date_columns(headers: list[str], rows: _Rows) -> list[int]:
+    """Where the downloads that are pasted side by side each have their dates."""
+
+    def holds_dates(position: int, header: str) -> bool:
+        if not re.fullmatch(r"|name|dates?\d*|unnamed\d+", header_key(header)):
+            return False
+        return any(is_date(row[position], serial=True) for row in rows)
+
+    return [n for n, header in enumerate(headers) if holds_dates(n, header)]
 
 
-def _is_date(text: str, *, serial: bool = False) -> bool:
-    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) == 5
-    return (serial or not is_serial) and any(dates.parse_date(text, o) for o in ("dmy", "mdy"))
+def _with_dates(names: list[str], following: _Rows, first: int) -> list[str]:
+    later = (n for n in date_columns(names, following) if n > first + 1 and any(names[n + 1 :]))
+    dated = {first, *later}
+    return ["date" if n in dated else name for n, name in enumerate(names)]
+
+
+def _leading_date(cells: list[str]) -> int | None:
+    first = next(n for n, cell in enumerate(cells) if cell)
+    return first if is_date(cells[first]) else None
+
+
+def _numbered_tenors(cells: list[str], following: _Rows) -> list[str] | None:
+    """A row such as "years:, 0.5, 1, 1.5" over dates, with its numbers spelt as tenors."""
+    words = re.findall(r"[^\W\d_]+", cells[0].lower())
+    units = [word for word in words if len(word) > 1 and terms.tenor_years(f"1{word}")]
+    numbers = [cell.replace(",", ".") for cell in cells[1:]]
+    if not (units and following and is_date(following[0][0])) or re.search(r"\d", cells[0]):
+        return None
+    if not all(re.fullmatch(r"(\d{1,3}(\.\d+)?)?", number) for number in numbers):
+        return None
+    return ["date", *(number and f"{round(float(number), 4):g} {units[0]}" for number in numbers)]
+
+
+def _names_quotes(names: list[str]) -> bool:
+    return any(label.tenor or label.topic in ("cds", "rates") for label in map(describe, names))

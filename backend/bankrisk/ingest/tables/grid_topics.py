@@ -1,26 +1,44 @@
-"""Whether a table of tenors holds CDS spreads or interest rates, and in which of its columns."""
+"""Whether a dated table holds CDS spreads or interest rates, and in which of its columns."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from bankrisk.ingest.cells import numbers, units
-from bankrisk.ingest.cells.labels import describe
+from bankrisk.ingest.cells import units
+from bankrisk.ingest.cells.fields import field
+from bankrisk.ingest.cells.labels import Label, describe
+from bankrisk.ingest.problems import UnrecognisedError
+from bankrisk.ingest.tables.headers import header_key
+from bankrisk.ingest.tables.price_bars import closing_column
 from bankrisk.ingest.tables.quote_grids import QuoteGrid, Series
 
 _KINDS = {"cds": "cds", "cds_table": "cds", "rates": "rates", "rates_table": "rates"}
+# Bonds and options have tenors too.
+_OTHER_INSTRUMENTS = {"isin", "cusip", "strike"}
+_GOVERNMENTS = re.compile(
+    r"(?i)(us|ust|de|ger|uk|gb|jp|eu|fr|it|es|bund|gilt|jgb|oat|btp|govt|t-?(note|bond|bill))"
+)
+_HIGHEST_YIELD = 20
 
 
-def quote_columns(grid: QuoteGrid) -> list[Series]:
+def quote_columns(grid: QuoteGrid, topic: str) -> list[Series]:
     """The columns that are most plainly quotes: others beside them are ignored."""
     table = grid.table
-    found = [series for series in grid.series() if series.label.topic != "other"]
+    if _OTHER_INSTRUMENTS & set(map(header_key, table.columns)):
+        return []
+    found = grid.series()
     if grid.across:
         return found
     if coded := [series for series in found if series.label.vendor]:
-        return coded
+        return [series for series in coded if series.label.topic == topic] or coded
+    if all(series.label.name or series.label.topic == "other" for series in found):
+        close = closing_column(table, [series.position for series in found])
+        found = found if close is None else [Series(close, Label())]
+    found = grid.numeric([s for s in found if s.label.topic not in ("other", "equity")])
     if table.has("institution"):
         found = [series for series in found if not series.label.name]
+    found = _without_yields(grid, found) if topic == "cds" else found
     tenored = [series for series in found if series.label.tenor]
     has_tenor = grid.has_tenor_column or grid.surroundings.peek("tenor")
     if has_tenor and 0 < 2 * len(tenored) < len(found):
@@ -36,20 +54,23 @@ def topic_of(grid: QuoteGrid, columns: list[Series]) -> str | None:
     table, options = grid.table, grid.table.document.options
     if not columns:
         return None
-    if stated := _KINDS.get((options.kind or "").lower()):
-        return stated
     topics = {series.label.topic for series in columns} - {None}
+    stated = _KINDS.get((options.kind or "").lower())
+    if stated and not all(s.label.vendor and s.label.topic != stated for s in columns):
+        return stated
     labels = grid.row_labels()
-    rows = [] if labels is None else list(labels)
-    topics = topics or {label.topic for label in rows} - {None, "other"}
-    around = grid.surroundings.peek("topic")
-    has_tenors = grid.has_tenor_column or any(
+    rows = [] if labels is None else list(labels.drop_duplicates())
+    topics = topics or {label.topic for label in rows} - {None, "other", "equity"}
+    topic = topics.pop() if len(topics) == 1 else grid.surroundings.peek("topic")
+    if topic == "cds" or (topic == "rates" and columns[0].label.vendor):
+        return topic
+    has_own_tenors = grid.tenor_position() is not None or any(
         label.tenor for label in (*rows, describe(table.sheet.name), *(s.label for s in columns))
     )
-    topic = topics.pop() if len(topics) == 1 else around
-    if topic == "cds":
-        return topic
-    if not has_tenors and not (topic == "rates" and grid.surroundings.peek("tenor")):
+    topic = None if topic == "equity" and has_own_tenors else topic
+    if not has_own_tenors and topic != "rates" and not _takes_given_tenor(grid):
+        return None
+    if not (has_own_tenors or grid.has_tenor_column or grid.surroundings.peek("tenor")):
         return None
     if table.has("institution") and labels is None:
         return "cds" if topic is None and _are_basis_points(grid, columns) else "open"
@@ -58,6 +79,52 @@ def topic_of(grid: QuoteGrid, columns: list[Series]) -> str | None:
     if options.institution or table.has("tier") or _are_basis_points(grid, columns):
         return "cds"
     return "rates" if table.has("currency") else "open"
+
+
+def is_about_shares(grid: QuoteGrid) -> bool:
+    """By a column that only shares have, a title or the file's name."""
+    signs = {field(header).series for header in grid.table.headers}
+    return bool(
+        signs & {"volume", "adjusted_close", "share_price", "market_cap"}
+        or grid.surroundings.series
+    )
+
+
+def _takes_given_tenor(grid: QuoteGrid) -> bool:
+    """One --fill is given for a whole folder, so it does not show that each file holds CDS."""
+    if not grid.has_tenor_column or is_about_shares(grid):
+        return False
+    if grid.surroundings.speak_of_prices and not grid.surroundings.peek("tenor"):
+        grid.table.document.refuse(
+            "its name speaks of prices, and nothing in it says CDS. Pass --kind cds for spreads, "
+            "or --kind equity for share prices.",
+            UnrecognisedError,
+        )
+    return True
+
+
+def _without_yields(grid: QuoteGrid, found: list[Series]) -> list[Series]:
+    """A study's data set has a government's yield beside the spread, with a tenor of its own."""
+    named_cds = any(series.label.topic == "cds" and not series.label.tenor for series in found)
+
+    def is_yield(series: Series) -> bool:
+        label = series.label
+        if label.topic or not label.tenor:
+            return label.topic == "rates" and any(s.label.topic == "cds" for s in found)
+        is_government = bool(_GOVERNMENTS.fullmatch(label.name or ""))
+        if not (named_cds or is_government):
+            return False
+        return (named_cds and is_government) or not (
+            grid.table.sample(series.position) > _HIGHEST_YIELD
+        ).any()
+
+    rest = [series for series in found if not is_yield(series)]
+    if len(rest) == len(found) or not rest:
+        return found
+    is_plain = any(s.label.topic == "cds" for s in rest) and all(
+        series.label.name or series.label.topic for series in found
+    )
+    return rest if is_plain or _are_basis_points(grid, rest) else found
 
 
 def _as_name(grid: QuoteGrid, series: Series) -> Series:
@@ -73,7 +140,5 @@ def _named_or_single(found: list[Series]) -> list[Series]:
 
 def _are_basis_points(grid: QuoteGrid, columns: list[Series]) -> bool:
     """No interest rate in percent is as high."""
-    cells = (grid.table.body[series.position].head(200) for series in columns[:20])
-    wholes = (texts.str.replace(r"[.,]\d+$", "", regex=True) for texts in cells)
-    values = np.concatenate([numbers.parse_numbers(texts, "point") for texts in wholes])
+    values = np.concatenate([grid.table.sample(s.position, whole=True) for s in columns[:20]])
     return bool((values > 0).any()) and units.SPREADS.evident(values[values > 0]) == "bp"

@@ -1,26 +1,11 @@
 """Which column is which: spellings, synonyms and the user's own mapping."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from functools import cache
 
-# By column, its other headers as keys with spaces between. Of several, the first listed is used.
-Synonyms = Mapping[str, str]
+from bankrisk.ingest.cells.vocabulary import COMMON, Synonyms, header_key
 
-COMMON: Synonyms = {
-    "date": "quotedate tradedate asofdate asof pricedate pricingdate businessdate valuationdate "
-    "observationdate datadate cobdate dates datum fecha day timestamp datetime timeperiod",
-    "institution": "ticker bank bankname entity entityname referenceentity refentity issuer "
-    "issuername institutionname company companyname firm obligor counterparty name shortname",
-    "currency": "ccy curr crncy cur",
-}
-
-
-@lru_cache(maxsize=2**16)
-def header_key(text: str) -> str:
-    """ "Spread (bp)", "SpreadBP" and "spread_bp" are one header."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower().replace("%", "pct"))
+__all__ = ["COMMON", "Synonyms", "has_columns", "has_date_and_any", "header_key", "translated"]
 
 
 def has_columns(*names: str) -> Callable[[list[str]], bool]:
@@ -40,9 +25,16 @@ def translated(cells: list[str], mapped: Mapping[str, str], synonyms: Synonyms) 
         targets.get(key, "" if key in displaced else cell)
         for key, cell in zip(keys, cells, strict=True)
     ]
+    keys = list(map(header_key, names))
     for column, others in synonyms.items():
-        keys = list(map(header_key, names))
-        if header_key(column) not in keys:
-            found = next((other for other in others.split() if other in keys), None)
+        places = _places(others)
+        if header_key(column) not in keys and (present := places.keys() & keys):
+            found = min(present, key=places.__getitem__)
             names = [column if key == found else n for key, n in zip(keys, names, strict=True)]
+            keys = list(map(header_key, names))
     return names
+
+
+@cache
+def _places(words: str) -> dict[str, int]:
+    return {word: place for place, word in enumerate(dict.fromkeys(words.split()))}

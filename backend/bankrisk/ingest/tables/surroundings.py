@@ -1,9 +1,11 @@
 """What a table's titles, sheet and file say that its columns do not."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from bankrisk.ingest.cells import fields, vocabulary
 from bankrisk.ingest.cells.labels import Label, describe
 from bankrisk.ingest.tables.table import Table
 
@@ -13,16 +15,33 @@ class Surroundings:
 
     def __init__(self, table: Table) -> None:
         self._document = table.document
-        titles = Label()
+        titles, stem = Label(), PurePosixPath(table.document.name).stem
+        self._texts = [table.sheet.name]
         for cells in table.titles:
             if len(filled := list(filter(None, cells))) <= 2:
+                self._texts.append(" ".join(filled))
                 coded = (label for label in map(describe, filled) if label.vendor)
                 titles = titles.over(next(coded, None) or _title(" ".join(filled)))
+        self._texts.append(stem)
         self.places = {
-            "the sheet's name": describe(table.sheet.name),
+            "the sheet's name": _place(table.sheet.name),
             "the title": titles,
-            "the file's name": describe(PurePosixPath(table.document.name).stem),
+            "the file's name": _place(stem),
         }
+
+    @property
+    def series(self) -> str | None:
+        """Share prices, market caps or a line of the balance sheet."""
+        return next(filter(None, map(fields.series_about, self._texts)), None)
+
+    @property
+    def money(self) -> str | None:
+        return next(filter(None, map(fields.money_in, self._texts)), None)
+
+    @property
+    def speak_of_prices(self) -> bool:
+        words = re.findall(r"[^\W_]+", " ".join(self._texts))
+        return bool(set(map(vocabulary.header_key, words)) & set(vocabulary.CLOSE.split()))
 
     def peek(self, fact: str) -> Any:
         return next(filter(None, (getattr(label, fact) for label in self.places.values())), None)
@@ -36,8 +55,15 @@ class Surroundings:
         return None
 
 
+def _place(text: str) -> Label:
+    label = describe(text)
+    return (
+        replace(label, topic="equity") if not label.topic and fields.series_about(text) else label
+    )
+
+
 def _title(text: str) -> Label:
     """Titles hold all kinds of words, so a tenor or a name counts only in one about the quotes."""
-    label = describe(text)
+    label = _place(text)
     is_about_quotes = label.topic in ("cds", "rates") or not label.name
     return replace(label, name=None, tenor=label.tenor if is_about_quotes else None)

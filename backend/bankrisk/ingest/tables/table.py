@@ -1,7 +1,6 @@
 """The rows under a header, read column by column into checked values."""
 
 import copy
-import re
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from functools import cached_property
@@ -15,7 +14,7 @@ from bankrisk.ingest.cells import dates, numbers
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.formats.sheets import Sheet
 from bankrisk.ingest.problems import PROBLEMS_LISTED, Problem, place
-from bankrisk.ingest.tables import conventions
+from bankrisk.ingest.tables import conventions, row_kinds
 from bankrisk.ingest.tables.conventions import Column
 from bankrisk.ingest.tables.headers import Synonyms, has_columns, header_key, translated
 from bankrisk.names import name_problem
@@ -23,16 +22,13 @@ from bankrisk.quant.arrays import Bools, Floats
 
 __all__ = ["Column", "Table", "find_tables", "has_columns", "header_key", "header_rows"]
 
-_FOOTER = re.compile(
-    r"(?i)(grand )?totals?:?|sum|average|(data )?(sources?|notes?|disclaimer|copyright)\b.*|[*©`].*"
-)
 # Read beside every layout, by `layouts.directory.sectors`. The finest comes first.
 SECTOR_HEADERS = (
     *("industrygroup", "gicsindustry", "industry", "sic", "siccd", "siccode", "ggroup", "sector"),
     *("gicssector", "gicssectorname", "industrysector", "gsector", "sektor", "branche", "secteur"),
 )
 FIRM_NAME_HEADERS = ("longname", "companyname", "name", "shortname", "conm", "comnam")
-_MOST_FOOTER_ROWS = 10
+_SAMPLE_ROWS = 200
 _LONGEST_BOND_YEARS = 50
 
 
@@ -77,6 +73,7 @@ class Table:
         self.body = sheet.cells.loc[max(header_row + 1, sheet.first_row) :]
         self.footers: list[str] = []
         self.used: set[Column] = set()
+        self._parsed: set[Column] = set()
         self._filled = {header_key(name): text for name, text in document.options.filled.items()}
         self._bad_rows = np.zeros(len(self.body), dtype=bool)
         self._misshapen_rows = self._bad_rows.copy()
@@ -94,7 +91,7 @@ class Table:
         """Another view of the same rows; a column given a blank name is out of its sight."""
         view = copy.copy(self)
         view.__dict__.pop("_positions", None)
-        view.columns, view._bad_rows = columns, self._bad_rows.copy()
+        view.columns, view._bad_rows, view._parsed = columns, self._bad_rows.copy(), set()
         view._filled = self._filled | {header_key(name): text for name, text in filled.items()}
         return view
 
@@ -107,7 +104,7 @@ class Table:
     def drop_subheaders(self) -> list[list[str]]:
         """Leave out, and return, rows of units or field names between the header and the data."""
         below = ((n, cells) for n, cells in self.sheet.top.items() if n > self.header_row)
-        rows = dict(takewhile(lambda row: not re.search(r"\d", "".join(row[1])), below))
+        rows = dict(takewhile(lambda row: row_kinds.is_subheader(row[1]), below))
         self.drop_rows(self.body.index.isin(rows))
         return list(rows.values())
 
@@ -158,10 +155,13 @@ class Table:
         which, distinct = texts.factorize()
         order = conventions.date_order(self, column, distinct.tolist(), usual_order)
         parsed = dates.parse_dates(distinct.tolist(), order, _LONGEST_BOND_YEARS if optional else 1)
+        if not optional and not self.has("strike"):
+            parsed = conventions.trading_days(self.document, distinct.tolist(), parsed)
         values = pd.Series(parsed.astype("datetime64[s]")[which], index=texts.index)
         if optional:
             self._reject_unread(values.isna().to_numpy(), column, "is not a date")
             return values
+        self._refuse_another_header(texts[values.isna()])
         self.reject(values.isna(), column, "is not a date")
         # Tomorrow has already begun east of UTC.
         future = values > pd.Timestamp(dates.today() + timedelta(days=1))
@@ -181,8 +181,18 @@ class Table:
         values = numbers.parse_numbers(texts, self._decimal)
         if not in_bp:
             values[numbers.end_in_bp(texts)] = np.nan
-        self._reject_unread(np.isnan(values), column, "is not a number")
+        if column not in self._parsed:
+            self._parsed.add(column)
+            self._reject_unread(np.isnan(values), column, "is not a number")
         return values
+
+    def sample(self, position: int, *, whole: bool = False) -> Floats:
+        """The first numbers of a column, roughly, to tell what it is. Nothing is noted."""
+        texts = self.body[position].head(_SAMPLE_ROWS)
+        if whole:
+            return numbers.parse_numbers(texts.str.replace(r"[.,]\d+$", "", regex=True), "point")
+        readings = (numbers.parse_numbers(texts, mark) for mark in ("point", "comma"))
+        return max(readings, key=lambda values: np.isfinite(values).sum())
 
     def percent_signs(self, column: Column) -> Bools:
         return self.text(column).str.endswith("%").to_numpy(bool)
@@ -238,6 +248,17 @@ class Table:
         unread = unread.copy()
         unread[unread] = ~numbers.is_missing(self.text(column)[unread])
         self.reject(unread, column, cause)
+        if unread.sum() > 2 and unread.sum() == (~numbers.is_missing(self.text(column))).sum():
+            self.document.problems.misread_column = self.place(self.header_row, column)
+
+    def _refuse_another_header(self, undated: pd.Series) -> None:
+        """Leaving out only that row would put the second table's values under the first's names."""
+        for row, text in undated.head(PROBLEMS_LISTED).items():
+            if row_kinds.is_another_header(self.body.loc[row].tolist(), text, self.headers):
+                self.document.refuse(
+                    f"{self.place(row, None)} starts another table, under other headers. Give "
+                    "it a file or a sheet of its own."
+                )
 
     def _drop_repeated_headers(self) -> None:
         """Files joined end to end repeat their header."""
@@ -248,19 +269,23 @@ class Table:
             self.drop_rows(repeats)
 
     def _drop_footers(self) -> None:
-        """A closing total or note fills fewer cells than the rows of data do."""
-        last = [list(filter(None, row)) for row in self.body.tail(_MOST_FOOTER_ROWS).to_numpy()]
-        fullest = max(map(len, last), default=0)
-        while last and len(last[-1]) < fullest and _FOOTER.fullmatch(last[-1][0]):
-            self.footers.append(last.pop()[0])
+        last = self.body.tail(row_kinds.MOST_FOOTER_ROWS)
+        self.footers = row_kinds.footers(last.to_numpy().tolist())
         self.drop_rows(np.arange(len(self.body)) >= len(self.body) - len(self.footers))
 
     def _check_shape(self) -> None:
         if not self.sheet.separator or self.body.empty:
             return
-        width = max(position for position, header in enumerate(self.headers) if header) + 1
+        # The Bundesbank names its column of flags only in the row above.
+        above = [cells for cells in self.titles[-1:] if not cells[0] and not self.headers[0]]
+        width = (
+            max(n for cells in (self.headers, *above) for n, cell in enumerate(cells) if cell) + 1
+        )
         overflow = (self.body.iloc[:, width:] != "").any(axis=1)
-        self.reject(overflow, None, "has more cells than the header (an unquoted comma?)")
+        # After an empty column stands another table, which may have no header.
+        gaps = (n for n in range(1, width) if not self.headers[n] and any(self.headers[:n]))
+        if overflow.any() and not any((self.body[n] == "").all() for n in gaps):
+            self.reject(overflow, None, "has more cells than the header (an unquoted comma?)")
         if self.sheet.cut_short:
             self.reject(self.body.index == self.sheet.cells.index[-1], None, "is cut short")
         self._misshapen_rows = self._bad_rows.copy()

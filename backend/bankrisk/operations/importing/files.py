@@ -8,14 +8,17 @@ import sqlalchemy as sa
 from bankrisk.fitting.engine import planning
 from bankrisk.ingest import reading
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.guessing.suggestions import advising
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import Parsed
+from bankrisk.ingest.problems import UnconfirmedError
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations.importing import checks as import_checks
 from bankrisk.operations.importing import mappings
 from bankrisk.operations.importing import names as import_names
 from bankrisk.operations.importing import rows as import_rows
 from bankrisk.operations.importing.report import ImportReport, RejectedRow
+from bankrisk.operations.importing.sense.review import Review
 from bankrisk.store.changes import Change
 from bankrisk.store.inputs import imports
 
@@ -30,12 +33,14 @@ def import_file(
     *,
     dry_run: bool = False,
     again: bool = False,
+    confirm: bool = False,
     save_mapping: str | None = None,
 ) -> ImportReport:
     """Raises FileRefusedError, having stored nothing.
 
     Bytes already imported with the same options are passed over, so that a feed delivered twice
-    cannot undo a correction made in between. `again` applies them nevertheless.
+    cannot undo a correction made in between. `again` applies them nevertheless. A file that is
+    very probably misread raises UnconfirmedError, unless `confirm` vouches for it.
     """
     document = Document(printable(file_name), content, options or ImportOptions())
     identity: dict[str, Any] = {
@@ -44,7 +49,8 @@ def import_file(
     }
     with engine.connect() as connection:
         saved = mappings.listing(connection)
-    layout, parsed = reading.read(document, saved)
+    with advising(document.name):
+        layout, parsed = reading.read(document, saved)
     with engine.connect() as connection:
         imports.take_turn(connection)
         if save_mapping:
@@ -63,7 +69,12 @@ def import_file(
             read_as=document.settled,
             ignored_columns=list(dict.fromkeys(parsed.ignored))[:_IGNORED_COLUMNS_LISTED],
         )
-        changes = _store(connection, document, parsed, report, import_id)
+        review = Review(connection, report, parsed.assumed, parsed.doubts)
+        changes = _store(connection, document, parsed, review, import_id)
+        if review.doubts and not confirm:
+            cause = f"{' '.join(review.doubts)} Nothing was stored. If it is right, pass --confirm."
+            document.refuse(f"it is probably misread. {cause}", UnconfirmedError)
+        report.warnings += [f"Confirmed: {doubt}" for doubt in review.doubts if not dry_run]
         if dry_run:
             return report.model_copy(update={"id": None, "status": "dry_run"})
         if changes:
@@ -80,17 +91,21 @@ def _store(
     connection: sa.Connection,
     document: Document,
     parsed: Parsed,
-    report: ImportReport,
+    review: Review,
     import_id: int,
 ) -> list[Change]:
+    report = review.report
     report.warnings += parsed.warnings
     changes = import_names.register(connection, document, parsed, report)
+    review.names()
     ids = {name.written: name.institution for name in report.institutions}
     for name, frame in parsed.tables.items():
         rows = import_rows.with_ids(frame, ids)
         if name == "cds_quotes" and not all(each.new for each in report.institutions):
             rows = import_checks.with_stored_clauses(connection, rows)
+        review.before_writing(name, rows)
         written, changed = import_rows.write(connection, document, name, rows, import_id)
+        review.after_writing(rows, written, import_id)
         report.tables += [written] if written.rows else []
         changes += changed
     _refuse_if_bad(document, has_rows=bool(report.tables) or _describes_institutions(parsed))
@@ -118,6 +133,8 @@ def _describes_institutions(parsed: Parsed) -> bool:
 def _refuse_if_bad(document: Document, *, has_rows: bool) -> None:
     if document.problems.count and not (document.options.skip_bad_rows and has_rows):
         advice = " Mend the file, or pass --skip-bad-rows to store the rest." if has_rows else ""
+        if column := document.problems.misread_column:
+            advice = f" No cell under {column} can be read: remove it, or correct its header."
         document.refuse(f"{document.problems.summary()}. Nothing was stored.{advice}")
     if not has_rows:
         document.refuse("there is a header, but no data under it.")

@@ -1,4 +1,7 @@
-"""A folder for daily feeds. Each file is imported, then moved to imported/ or refused/."""
+"""A folder for daily feeds. Each file is imported, then moved to imported/ or refused/.
+
+One that is put in confirmed/ is stored even if it seems to be misread.
+"""
 
 import logging
 import threading
@@ -12,6 +15,7 @@ import sqlalchemy as sa
 
 from bankrisk.errors import BankriskError
 from bankrisk.ingest.formats.archives import is_data_file
+from bankrisk.ingest.problems import UnconfirmedError
 from bankrisk.operations.importing.files import import_file, printable
 from bankrisk.store import properties
 from bankrisk.store.access import audit
@@ -19,6 +23,7 @@ from bankrisk.store.access import audit
 log = logging.getLogger(__name__)
 _POLL_SECONDS = 3.0
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload")
+_CONFIRMED = "confirmed"
 _REASON = ".reason"
 _REFUSALS_LISTED = 20
 
@@ -39,7 +44,7 @@ class Inbox:
     def waiting(self) -> dict[Path, tuple[int, int]]:
         """Each file's time of change and size, oldest first."""
         found = {}
-        for path in self.folder.glob("*"):
+        for path in (*self.folder.glob("*"), *self.folder.glob(f"{_CONFIRMED}/*")):
             with suppress(OSError):
                 if path.is_file() and is_data_file(path.name) and path.suffix not in _UNFINISHED:
                     found[path] = (path.stat().st_mtime_ns, path.stat().st_size)
@@ -74,9 +79,14 @@ class Inbox:
         """The reason for a refusal. Trouble with the database leaves the file for next time."""
         try:
             with path.open("rb") as file:
-                report = import_file(engine, path.name, file)
+                report = import_file(engine, path.name, file, confirm=path.parent != self.folder)
         except (sa.exc.OperationalError, sa.exc.TimeoutError):
             raise
+        except UnconfirmedError as error:
+            log.warning("The inbox holds back %s", error)
+            with suppress(OSError):
+                (self.folder / _CONFIRMED).mkdir(exist_ok=True)
+            return str(error).replace("pass --confirm", f"move it to {self.folder / _CONFIRMED}")
         except (BankriskError, OSError) as error:
             log.warning("The inbox refused %s", error)
             return str(error)

@@ -24,8 +24,8 @@ def save(connection: sa.Connection, name: str, document: Document) -> None:
     options = document.options.model_dump(include=SAVED_OPTIONS, exclude_defaults=True)
     if not options or not document.header:
         raise InvalidRequestError(
-            "There is nothing to save: a mapping keeps --map, --kind, --unit, --date-order, "
-            "--decimal and --source for a file with a header."
+            "There is nothing to save: a mapping keeps --map, --kind, --unit, --money, "
+            "--date-order, --decimal and --source for a file with a header."
         )
     headers = [header.replace("\0", "") for header in document.header if header]
     others = [m for m in listing(connection) if m.name != name and not m.fits(headers)]

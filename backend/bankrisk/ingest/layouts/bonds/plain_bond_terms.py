@@ -1,12 +1,11 @@
 """The plain layout of bond terms: a row per bond."""
 
-from bankrisk.ingest.cells import terms
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.bonds import cells as bond_cells
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
 
-_COLUMNS = ("bond", "institution", "issue_date", "maturity", "coupon_pct", "tier")
+COLUMNS = ("bond", "institution", "issue_date", "maturity", "coupon_pct", "tier")
 _FEATURES = (
     "callable",
     "puttable",
@@ -26,7 +25,7 @@ def _feature(text: str) -> str | None:
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, has_columns(*_COLUMNS))
+    tables = find_tables(document, has_columns(*COLUMNS))
     if not tables:
         return None
     parsed = Parsed()
@@ -41,7 +40,7 @@ def _read(document: Document) -> Parsed | None:
             **bond_cells.schedule(table, "issue_date", "coupon_pct", "settlement_days"),
             frequency=table.terms("frequency", bond_cells.frequency, "1, 2, 4 or 12", 2),
             day_count=table.terms("day_count", bond_cells.day_count, "30/360 or ACT/ACT", "30/360"),
-            tier=table.terms("tier", terms.tier, "senior or subordinated"),
+            tier=table.terms("tier", bond_cells.tier, "senior or subordinated"),
             feature=features,
         )
         parsed.add("bond_terms", [bonds])
@@ -49,4 +48,4 @@ def _read(document: Document) -> Parsed | None:
     return parsed
 
 
-LAYOUT = Layout("plain_bond_terms", "bonds", "plain bond terms", _read, _COLUMNS)
+LAYOUT = Layout("plain_bond_terms", "bonds", "plain bond terms", _read, COLUMNS)

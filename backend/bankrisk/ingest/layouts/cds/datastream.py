@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bankrisk.ingest.cells import terms, units
+from bankrisk.ingest.cells import numbers, terms, units
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.cds.cells import BP, add_vendor_quotes, checked_spreads
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
+from bankrisk.ingest.tables import grid_headers
 from bankrisk.ingest.tables.long_rows import long_rows
 from bankrisk.ingest.tables.table import Table, find_tables, header_key
 from bankrisk.names import name_key, name_problem
 
 _SERIES = re.compile(
-    r"(?P<name>.+?) (?P<tier>SNR|SEN|SUB) (?:(?P<clause>(?:CR|MR|MM|XR)(?:14)?)(?:14)? )?"
+    rf"(?P<name>.+?) (?P<tier>{terms.NON_PREFERRED}|SNR|SEN|SUB) "
+    r"(?:(?P<clause>(?:CR|MR|MM|XR)(?:14)?)(?:14)? )?"
     r"(?:(?P<early_currency>[A-Z]{3}) )?(?P<tenor>\d+ ?(?:M|YR?)) ?"
     r"\(?(?P<currency>[A-Z]{3}|[$€£¥EY]|SF)?\)? ?(?P<discontinued>DISC)?\.? ?- ?CDS PREM\.? MID",
     re.I,
@@ -96,12 +98,17 @@ def _columns(
 ) -> list[pd.DataFrame]:
     described = {n: series for n, header in enumerate(table.headers) if (series := _series(header))}
     # Several downloads pasted side by side each bring their own column of dates.
-    starts = [n for n, text in enumerate(table.headers) if header_key(text) in ("name", "date")]
+    below = [cells for number, cells in table.sheet.top.items() if number > table.header_row]
+    named = (n for n, text in enumerate(table.headers) if header_key(text) in ("name", "date"))
+    starts = sorted({*named, *grid_headers.date_columns(table.headers, below)})
     date_columns = {n: max((start for start in starts if start < n), default=0) for n in described}
     labels = table.text(min(date_columns.values())).map(header_key)
     codes = table.body[labels == "code"].to_numpy().tolist()
     table.drop_rows(labels.isin(_METADATA_ROWS).cummin().to_numpy())
-    dates = {column: table.dates(column) for column in set(date_columns.values())}
+    dates = {
+        start: _dates(table, start, [n for n in described if date_columns[n] == start])
+        for start in set(date_columns.values())
+    }
 
     contracts, spreads = {}, {}
     seen: Counter[tuple[int, _Series]] = Counter()
@@ -132,6 +139,15 @@ def _columns(
         )
         for column, days in dates.items()
     ]
+
+
+def _dates(table: Table, column: int, series: list[int]) -> pd.Series:
+    """A download may end before the one beside it does."""
+    undated = table.body[table.body[column] == ""]
+    empty = undated.index[undated[series].apply(numbers.is_missing).all(axis=1)]
+    block = table.renamed(table.columns)
+    block.drop_rows(table.body.index.isin(empty))
+    return block.dates(column).reindex(table.body.index)
 
 
 LAYOUT = Layout("datastream", "cds", "Datastream CDS workbooks", _read)

@@ -1,15 +1,18 @@
 """Which contract each row of a table of CDS quotes is about."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from bankrisk.ingest.cells import terms
 from bankrisk.ingest.layouts.cds.cells import recoveries
-from bankrisk.ingest.parsed import InstitutionFacts, Parsed
+from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
 from bankrisk.ingest.tables.quote_grids import QuoteGrid
+from bankrisk.ingest.tables.table import Table
 
 A_TENOR = "a tenor such as 6M or 5Y"
+_OTHER_TIERS = ("SECDOM", "JRSUBUT2", "PREFT1")
 
 
 def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
@@ -22,21 +25,33 @@ def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
     }
 
 
+def without_other_tiers(table: Table, parsed: Parsed) -> None:
+    """Markit also quotes secured and junior debt."""
+    if table.position("tier") is None:
+        return
+    others = table.text("tier").str.upper().isin(_OTHER_TIERS)
+    if others.any():
+        parsed.warnings.append(
+            f"{others.sum():,} rows of other tiers were left out: "
+            f"{some(table.text('tier')[others].tolist())}."
+        )
+        table.drop_rows(others.to_numpy())
+
+
 def _tiers(grid: QuoteGrid) -> Any:
-    """A column of tiers goes by many headers, such as type or class, but its cells give it away."""
-    table, expected = grid.table, "senior or subordinated"
-    if not table.has("tier") and len(table.body):
-        for position, cell in enumerate(table.body.iloc[0]):
-            if terms.tier(cell) and position != table.position("institution"):
-                return table.terms(position, terms.tier, expected, "senior")
+    expected = "senior, senior non-preferred or subordinated"
+    if not grid.table.has("tier") and (position := grid.column_of(terms.tier)) is not None:
+        return grid.table.terms(position, terms.tier, expected, "senior")
     return grid.terms("tier", terms.tier, expected, "senior")
 
 
-def row_tenors(grid: QuoteGrid) -> Any:
+def row_tenors(grid: QuoteGrid, headers: Sequence[str] = ()) -> Any:
+    """`headers` are those of the columns that need one."""
     tenors = grid.tenors(terms.cds_tenor_months, A_TENOR)
     if tenors is None:
+        whose = f" for {some(list(map(repr, headers)), 3)}" if any(headers) else ""
         grid.table.document.refuse(
-            "the file has no column tenor, and no header, title or name gives one. "
+            f"the file has no column tenor, and no header, title or name gives one{whose}. "
             "Pass --fill tenor=5Y, or whichever it is."
         )
     return tenors
@@ -66,4 +81,4 @@ def row_institutions(grid: QuoteGrid, parsed: Parsed) -> pd.Series | str:
             document.settled["institution"] = f"{label.name}, from {place}"
             parsed.institutions[label.name] = InstitutionFacts(guessed_from=place)
             return label.name
-    document.refuse("there is no column 'institution'. Add one, or pass --institution.")
+    grid.refuse_without_institution()

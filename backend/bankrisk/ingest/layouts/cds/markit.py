@@ -4,17 +4,18 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.ingest.cells import terms, units
+from bankrisk.ingest.cells.vocabulary import KEYS
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.cds import grids
 from bankrisk.ingest.layouts.cds.cells import (
     add_vendor_quotes,
     checked_spreads,
     par_quotes,
     recoveries,
 )
-from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
+from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns, header_key
 
-_OTHER_TIERS = ("SECDOM", "SNRLAC", "JRSUBUT2", "PREFT1")
 # As a decimal this is 2,000 bp: a whole file wider than that is more likely in another unit.
 _TYPICAL_DECIMAL_LIMIT = 0.2
 
@@ -30,18 +31,12 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header)
+    tables = find_tables(document, _is_header, {"recovery": KEYS["recovery"]})
     if not tables:
         return None
     parsed = Parsed()
     for table in tables:
-        other_tiers = table.text("tier").str.upper().isin(_OTHER_TIERS)
-        if other_tiers.any():
-            parsed.warnings.append(
-                f"{other_tiers.sum():,} rows of other tiers were left out: "
-                f"{some(table.text('tier')[other_tiers].tolist())}."
-            )
-            table.drop_rows(other_tiers.to_numpy())
+        grids.without_other_tiers(table, parsed)
         add_vendor_quotes(parsed, _quotes(table))
         parsed.institutions |= _institutions(table)
     return parsed
@@ -51,7 +46,7 @@ def _quotes(table: Table) -> list[pd.DataFrame]:
     contracts = table.good_rows(
         institution=table.names("ticker"),
         date=table.dates("date"),
-        tier=table.terms("tier", terms.tier, "SNRFOR or SUBLT2", "senior"),
+        tier=table.terms("tier", terms.tier, "SNRFOR, SNRLAC or SUBLT2", "senior"),
         currency=table.terms("ccy", terms.currency, "a currency such as EUR", "USD"),
         doc_clause=table.terms("docclause", terms.doc_clause, "a clause such as XR14", ""),
         recovery=recoveries(table, "recovery"),

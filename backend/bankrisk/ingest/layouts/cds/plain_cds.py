@@ -5,23 +5,24 @@ import pandas as pd
 
 from bankrisk.ingest.cells import units
 from bankrisk.ingest.cells.labels import describe
+from bankrisk.ingest.cells.vocabulary import KEYS, VOLUME
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.cds import grids
 from bankrisk.ingest.layouts.cds.cells import BP, checked_spreads
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.tables.grid_headers import KEY_SYNONYMS, TENOR_COLUMNS
+from bankrisk.ingest.tables.grid_headers import TENOR_COLUMNS
 from bankrisk.ingest.tables.quote_grids import QuoteGrid
 from bankrisk.ingest.tables.table import Table, find_tables, header_key
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy
 
 _SYNONYMS = {
-    **KEY_SYNONYMS,
+    **KEYS,
     "spread_bp": "spreadbps spreadinbp spreadbasispoints cdsspreadbp cdsspreadbps parspreadbp "
     "parspreadbps midspreadbp cdsbp cdsbps midbp midbps premiumbp quotedspreadbp",
     "spread_pct": "spreadpercent spreadinpct cdsspreadpct parspreadpct cdspct midpct",
     "spread": "parspread cdsspread midspread spreadmid quotedspread conventionalspread cds "
-    "cdspremium premium",
+    "cdspremium premium cdsparspread compositespread convspread",
     "upfront_pct": "upfrontpoints pointsupfront upfrontpts puf upfrontpercent",
     "coupon_bp": "couponbps runningcouponbp runningcouponbps runningbp fixedcouponbp",
     "coupon": "runningcoupon fixedcoupon running couponpct",
@@ -29,13 +30,14 @@ _SYNONYMS = {
     "ask": "askbp askbps askspread spreadask offer offerbp",
 }
 _SPREADS = {"spread_bp": "bp", "spread_pct": "percent", "spread": None}
+_OF_EXCHANGES = {"strike", "permno", *VOLUME.split()}
 _SUSPICIOUSLY_LOW = 3 * BP
 
 
 def _is_header(cells: list[str]) -> bool:
     keys = set(map(header_key, cells))
     quotes = set(map(header_key, (*_SPREADS, "upfront_pct", "upfront")))
-    two_sided = {"bid", "ask", "institution"} <= keys and "strike" not in keys
+    two_sided = {"bid", "ask", "institution"} <= keys and not keys & _OF_EXCHANGES
     has_tenor = keys & set(map(header_key, TENOR_COLUMNS))
     return bool(has_tenor and (keys & quotes or two_sided)) and not keys & {"isin", "cusip"}
 
@@ -46,6 +48,7 @@ def _read(document: Document) -> Parsed | None:
         return None
     parsed = Parsed()
     for table in tables:
+        grids.without_other_tiers(table, parsed)
         quotes = _quotes(QuoteGrid(table), parsed)
         quoted = quotes["spread"].notna() | quotes["upfront"].notna()
         if not quoted.all():

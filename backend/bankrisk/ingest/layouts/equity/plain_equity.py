@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from bankrisk.ingest.cells import fields, money
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.equity import amounts
 from bankrisk.ingest.layouts.series_cells import plain_observations, plain_values
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.tables.headers import COMMON, has_date_and_any
+from bankrisk.ingest.tables.headers import COMMON, has_date_and_any, header_key
+from bankrisk.ingest.tables.quote_grids import QuoteGrid
 from bankrisk.ingest.tables.table import Table, find_tables
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy
@@ -26,18 +29,40 @@ def _read(document: Document) -> Parsed | None:
         return None
     parsed = Parsed()
     for table in tables:
-        named = table.has("institution")
+        grid, named = QuoteGrid(table), table.has("institution")
         if not named and not document.options.institution:
-            document.refuse("there is no column 'institution'. Add one, or pass --institution.")
+            grid.refuse_without_institution()
         frames = plain_observations(
             table,
-            _with_liabilities(table, plain_values(table, _COLUMNS)),
+            _with_liabilities(table, plain_values(table, _COLUMNS | _scales(grid))),
             institution=table.names("institution") if named else document.options.institution,
             date=table.dates("date"),
         )
         parsed.add("observations", frames)
         parsed.ignored_columns(table.unread_headers(), f"not one of {', '.join(_COLUMNS)}")
     return parsed
+
+
+def _scales(grid: QuoteGrid) -> dict[str, tuple[str, float]]:
+    """A header of our own says millions. One that is mapped to it may say otherwise, or nothing."""
+    table, units = grid.table, dict[tuple[str, str | None], list[str]]()
+    for column, (series, _) in _COLUMNS.items():
+        if series in fields.AMOUNTS and (position := table.position(column)) is not None:
+            header = table.headers[position]
+            stated = fields.money_in(" ".join(grid.under(position))) or (
+                "millions"
+                if header_key(header) == header_key(column)
+                else fields.field(header).money
+                or fields.money_in(header)
+                or grid.surroundings.money
+            )
+            units.setdefault((money.group_of(series), stated), []).append(column)
+    usual, scales = amounts.vendors_unit(table) or "millions", {}
+    for (group, stated), columns in units.items():
+        values = np.concatenate([table.numbers(column) for column in columns])
+        scale = money.scale(table.document, group, values, stated, usual)
+        scales |= {column: (_COLUMNS[column][0], scale) for column in columns}
+    return scales
 
 
 def _with_liabilities(table: Table, values: dict[str, Floats]) -> dict[str, Floats]:

@@ -4,14 +4,12 @@ Shares starts with the market index and CDS with the riskless rate. A firm that 
 zero from then on.
 """
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from bankrisk.ingest.cells import dates
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.cds.cells import BP, checked_spreads, par_quotes
+from bankrisk.ingest.layouts.equity import amounts
 from bankrisk.ingest.layouts.series_cells import MARKET, checked_series, observations
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, header_key
@@ -20,7 +18,6 @@ from bankrisk.quant.arrays import Floats
 _SOURCE = "systemic-risk-toolbox"
 _SHEETS = ("shares", "capitalizations", "cds", "assets", "equity", "statevariables")
 _STATE_VARIABLES = {"VIX": ("vix", 1.0), "TED_SPREAD": ("ted_spread", 0.01)}
-_QUARTER = re.compile(r"Q([1-4]) ((?:19|20)\d\d)")
 # Fewer closing zeros than this may be prices that have not arrived yet.
 _ZEROS_OF_AN_EXIT = 5
 _CDS_WARNING = (
@@ -52,7 +49,9 @@ def _read(document: Document) -> Parsed | None:
         for header, (series, scale) in _STATE_VARIABLES.items():
             _add_market(parsed, table, header, series, scale)
         parsed.ignored_columns(table.unread_headers(), "state variables that no model uses")
-    _add_liabilities(parsed)
+    if (rows := parsed.tables.pop("observations", None)) is not None:
+        rows = amounts.in_millions(document, rows.assign(money=""), usual="millions")
+        parsed.add("observations", [rows, amounts.implied_liabilities(rows)])
     return parsed
 
 
@@ -109,15 +108,6 @@ def _add_market(
     parsed.add("observations", [observations(table, series, values, **keys)])
 
 
-def _add_liabilities(parsed: Parsed) -> None:
-    if (rows := parsed.tables.get("observations")) is None:
-        return
-    equity = rows.loc[rows["series"] == "book_equity", ["institution", "date", "value"]]
-    both = rows[rows["series"] == "assets"].merge(equity.rename(columns={"value": "equity"}))
-    both = both.assign(series="liabilities", value=both["value"] - both.pop("equity"))
-    parsed.add("observations", [both[both["value"] > 0]])
-
-
 def _firms(table: Table) -> list[str]:
     return [header for header in table.headers[1:] if header]
 
@@ -127,17 +117,7 @@ def _without_zeros(values: Floats) -> Floats:
 
 
 def _dates(table: Table) -> pd.Series:
-    """Days, or quarters as their last days."""
-    if not table.text(0).str.fullmatch(_QUARTER.pattern).any():
-        return table.dates(0, usual_order="dmy")
-    return pd.to_datetime(table.terms(0, _quarter_end, "a past quarter such as Q4 2019"))
-
-
-def _quarter_end(text: str) -> pd.Timestamp | None:
-    if not (match := _QUARTER.fullmatch(text)):
-        return None
-    end = pd.Period(f"{match[2]}Q{match[1]}").end_time.normalize()
-    return end if end.date() <= dates.today() else None
+    return table.dates(0, usual_order="dmy")
 
 
 LAYOUT = Layout("systemic_risk_toolbox", "equity", "SystemicRisk toolbox workbooks", _read)

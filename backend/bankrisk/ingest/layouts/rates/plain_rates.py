@@ -1,10 +1,11 @@
 """Riskless rates in a row per date, currency and tenor."""
 
 from bankrisk.ingest.cells.labels import describe
+from bankrisk.ingest.cells.vocabulary import KEYS
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.rates.cells import grid_rates
 from bankrisk.ingest.parsed import Layout, Parsed
-from bankrisk.ingest.tables.grid_headers import KEY_SYNONYMS, TENOR_COLUMNS
+from bankrisk.ingest.tables.grid_headers import TENOR_COLUMNS
 from bankrisk.ingest.tables.quote_grids import QuoteGrid, Series
 from bankrisk.ingest.tables.table import find_tables, has_columns
 
@@ -12,9 +13,10 @@ _COLUMNS = ("date", "currency", "tenor", "rate_pct")
 _SUSPICIOUSLY_LOW = 0.001
 _RATES = ("rate_pct", "rate")
 _SYNONYMS = {
-    **KEY_SYNONYMS,
+    **KEYS,
     "rate_pct": "ratepercent rateinpct yieldpct yieldpercent zeroratepct swapratepct parratepct",
-    "rate": "yield zerorate swaprate parrate paryield interestrate ratebp ratebps ratedecimal",
+    "rate": "yield zerorate swaprate parrate paryield interestrate ratebp ratebps ratedecimal "
+    "spotrate rendite zinssatz taux rendement rendimiento tasso rendimento",
 }
 
 

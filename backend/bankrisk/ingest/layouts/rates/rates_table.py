@@ -3,19 +3,24 @@
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.rates.cells import grid_rates
 from bankrisk.ingest.parsed import Layout, Parsed
+from bankrisk.ingest.problems import UnrecognisedError
 from bankrisk.ingest.tables.grid_topics import quote_columns, topic_of
-from bankrisk.ingest.tables.quote_grids import find_grids
+from bankrisk.ingest.tables.quote_grids import QuoteGrid, Series, find_grids
+
+_Found = list[tuple[QuoteGrid, list[Series]]]
 
 
 def _read(document: Document) -> Parsed | None:
-    found = [(grid, quote_columns(grid)) for grid in find_grids(document)]
+    found = [(grid, quote_columns(grid, "rates")) for grid in find_grids(document)]
     topics = [topic_of(grid, columns) for grid, columns in found]
     if "rates" not in topics and "open" in topics:
         document.refuse(
             "nothing says whether this table of tenors holds CDS spreads or interest rates. "
-            "Pass --kind cds or rates."
+            "Pass --kind cds or rates.",
+            UnrecognisedError,
         )
     found = [each for each, topic in zip(found, topics, strict=True) if topic == "rates"]
+    found = [(grid, _fullest_kind(columns)) for grid, columns in _spot_curves(document, found)]
     if not found:
         return None
     document.tables[:] = [grid.table for grid, _ in found]
@@ -23,6 +28,27 @@ def _read(document: Document) -> Parsed | None:
     parsed.add("rates", [grid_rates(grid, columns)[0] for grid, columns in found])
     parsed.ignored_columns([header for grid, _ in found for header in grid.table.unread_headers()])
     return parsed
+
+
+def _spot_curves(document: Document, found: _Found) -> _Found:
+    """The Bank of England's workbook also has forward rates, and its short end a second time."""
+
+    def is_other(grid: QuoteGrid) -> bool:
+        places = grid.surroundings.places
+        return "other" in (places["the sheet's name"].topic, places["the title"].topic)
+
+    spot = [(grid, columns) for grid, columns in found if not is_other(grid)]
+    if found and not spot and (len(found) > 1 or not document.options.kind):
+        document.refuse("these are forward, real or inflation curves. Import nominal spot rates.")
+    whole = [each for each in spot if "short end" not in each[0].table.sheet.name.lower()]
+    return whole or spot or found
+
+
+def _fullest_kind(columns: list[Series]) -> list[Series]:
+    """A central bank publishes one curve both as zero rates and as par yields."""
+    zeros = [series for series in columns if series.label.kind == "zero"]
+    is_coded = all(series.label.vendor for series in columns)
+    return zeros if is_coded and 2 * len(zeros) >= len(columns) else columns
 
 
 LAYOUT = Layout("rates_table", "rates", "tables of rates", _read, order=6, in_parts=True)

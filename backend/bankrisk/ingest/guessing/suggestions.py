@@ -1,0 +1,225 @@
+"""Options that would read a file. Each set is tried on the file before it is offered."""
+
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, Field, ValidationError
+
+from bankrisk.ingest import reading
+from bankrisk.ingest.cells import fields
+from bankrisk.ingest.cells.labels import describe
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.guessing.columns import NUMBERS, ColumnGuess, guess_columns
+from bankrisk.ingest.options import ImportOptions
+from bankrisk.ingest.parsed import Parsed
+from bankrisk.ingest.problems import FileRefusedError, UnrecognisedError
+
+_Options = dict[str, Any]
+_COLUMNS_SHOWN, _MOST_ASSUMPTIONS = 12, 5
+# By the column that holds them: what they are, and their kind of file.
+_MEANINGS = {
+    "spread": ("CDS spreads", "cds"),
+    "rate": ("interest rates", "rates"),
+    "share_price": ("share prices", "equity"),
+    "market_cap_m": ("market caps", "equity"),
+    "assets_m": ("balance sheets", "equity"),
+    "price": ("bond prices", "bonds"),
+    "yield_pct": ("bond yields", "bonds"),
+    "rating": ("credit ratings", "ratings"),
+}
+# What a refusal asks for, and the likeliest answers. The user is told that each is assumed.
+_ASKED = re.compile(r"[Pp]ass --(fill \w+|[a-z-]+)")
+_ANSWERS = {
+    "fill tenor": ["tenor=5Y"],
+    "fill currency": ["currency=EUR"],
+    "unit": ["bp", "percent", "decimal"],
+    "money": ["thousands"],
+    "date-order": ["dmy"],
+    "decimal": ["comma"],
+    "institution": ["BANK"],
+}
+_BELIEVABLE = {"spread": (5e-4, 0.15), "rate": (1e-3, 0.2)}
+_VALUES = ("spread", "upfront", "rate", "value", "price", "yield_to_maturity")
+
+
+class Suggestion(BaseModel):
+    title: str = Field(description="What the file holds, if this is right.")
+    options: _Options = Field(description="The form fields of the import.")
+    assumed: list[str] = Field(description="The options that nothing in the file bears out.")
+    example: str = Field(description="One row, as it would be stored.")
+    command: str
+
+
+class Guess(BaseModel):
+    columns: list[ColumnGuess]
+    suggestions: list[Suggestion] = Field(description="The likeliest first.")
+
+
+def guess(document: Document, file_name: str) -> Guess:
+    columns = guess_columns(document)
+    given = document.options.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    suggestions = []
+    for meaning, options in _candidates(document, columns):
+        maps = {"map": [*given.get("map", []), *options.get("map", [])]}
+        fills = {"fill": [*given.get("fill", []), *options.get("fill", [])]}
+        if tried := _completed(document, options | given | maps | fills, []):
+            options, assumed, parsed = tried
+            suggestions.append(
+                Suggestion(
+                    title=_MEANINGS[meaning][0],
+                    options={name: value for name, value in options.items() if value},
+                    assumed=assumed,
+                    example=_example(parsed),
+                    command=shlex.join(["bankrisk", "import", file_name, *_flags(options)]),
+                )
+            )
+    return Guess(columns=columns, suggestions=suggestions)
+
+
+@contextmanager
+def advising(file_name: str) -> Iterator[None]:
+    """Adds the guess to the refusal of a file that is not recognised."""
+    try:
+        yield
+    except UnrecognisedError as error:
+        error.args = ("\n".join([str(error), *_lines(guess(error.document, file_name))]),)
+        raise
+
+
+def _candidates(document: Document, columns: list[ColumnGuess]) -> Iterator[tuple[str, _Options]]:
+    held = {column.holds: column for column in reversed(columns) if column.holds}
+    numbers = [column for column in columns if column.holds == NUMBERS]
+    stem = PurePosixPath(document.name).stem
+    if describe(stem).topic == "other":
+        return
+    maps = {
+        name: column.header
+        for name, column in reversed(held.items())
+        if name != NUMBERS and column.header and not column.is_known
+    }
+    if "bond" in held:
+        meanings = ["yield_pct"] if "rate" in held else ["price"]
+        maps = {"yield_pct" if name == "rate" else name: text for name, text in maps.items()}
+    elif stated := [name for name in _MEANINGS if name in held]:
+        meanings = list({_MEANINGS[name][1]: name for name in reversed(stated)}.values())[::-1]
+    elif "tenor" in held or any(describe(column.header).tenor for column in numbers):
+        meanings = ["spread"] if "institution" in held else ["rate", "spread"]
+    else:
+        # Spreads taken for share prices do less harm than the reverse.
+        meanings = ["share_price", "spread", "market_cap_m"]
+        if any(fields.field(column.header).series for column in numbers):
+            meanings.pop()
+    is_long = held.keys() & {"institution", "tenor", "bond"} and not any(
+        describe(column.header).tenor for column in numbers
+    )
+    for meaning in meanings:
+        kind = _MEANINGS[meaning][1]
+        if (document.options.kind or kind).lower() != kind:
+            continue
+        own = {n: text for n, text in maps.items() if _MEANINGS.get(n, ("", kind))[1] == kind}
+        options: _Options = {"kind": kind}
+        if meaning in own or meaning in held:
+            pass
+        elif is_long and numbers:
+            own[meaning] = numbers[0].header
+        elif meaning == "market_cap_m":
+            options["fill"] = ["series=market_cap"]
+        yield meaning, options | {"map": [f"{name}={header}" for name, header in own.items()]}
+
+
+def _completed(
+    document: Document, options: _Options, assumed: list[str]
+) -> tuple[_Options, list[str], Parsed] | None:
+    """The options, with an answer to each refusal on the way, if they then read the file well."""
+    try:
+        trial = document.excerpt(ImportOptions(**options))
+        _, parsed = reading.read(trial)
+    except ValidationError:
+        return None
+    except FileRefusedError as error:
+        asked = _ASKED.search(str(error))
+        if not asked or len(assumed) == _MOST_ASSUMPTIONS:
+            return None
+        flag = asked[1].split()[0]
+        for answer in _ANSWERS.get(asked[1], []):
+            value = [*options["fill"], answer] if flag == "fill" else answer
+            more = options | {flag.replace("-", "_"): value}
+            if flag != "fill" and flag.replace("-", "_") in options:
+                break
+            if found := _completed(document, more, [*assumed, f"--{flag} {answer}"]):
+                return found
+        return None
+    # Only the store knows whether a name taken from the file's name is an institution's.
+    guessed = [name for name, facts in parsed.institutions.items() if facts.guessed_from]
+    if guessed and "institution" not in options:
+        name = guessed[0] if guessed[0].isupper() or guessed[0].istitle() else "BANK"
+        return _completed(
+            document, options | {"institution": name}, [*assumed, f"--institution {name}"]
+        )
+    rows = sum(map(len, parsed.tables.values()))
+    is_sound = rows and trial.problems.count <= rows and not trial.problems.misread_column
+    if is_sound and not parsed.doubts and all(map(_makes_sense, parsed.tables.values())):
+        return options, assumed, parsed
+    return None
+
+
+def _makes_sense(rows: pd.DataFrame) -> bool:
+    """A key that was missed gives one series several values a day."""
+    for column, (low, high) in _BELIEVABLE.items():
+        if column in rows and not low <= rows[column].abs().median() <= high:
+            return False
+    distinct = rows.drop(columns=["sheet", "row"]).drop_duplicates()
+    keys = [column for column in distinct if column not in (*_VALUES, "recovery", "coupon")]
+    return bool(distinct.duplicated(keys).mean() < 0.1)
+
+
+def _example(parsed: Parsed) -> str:
+    row = next(iter(parsed.tables.values())).iloc[0].dropna()
+    whose = row.get("institution") or row.get("bond") or row.get("currency")
+    years = row.get("tenor_years") or row.get("tenor_months", 0) / 12
+    tenor = f" {years:g}Y" if years >= 1 else f" {years * 12:.3g}M" if years else ""
+    name = next(column for column in _VALUES if column in row)
+    if name == "spread":
+        value = f"{row[name] * 1e4:,.6g} bp"
+    elif name in ("value", "price"):
+        value = f"{row[name]:,.8g}" + (" million" if row.get("series") in fields.AMOUNTS else "")
+    else:
+        value = f"{row[name] * 100:.4g}%"
+    return f"{whose}{tenor} on {row['date']:%Y-%m-%d}: {value}"
+
+
+def _flags(options: _Options) -> Iterator[str]:
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        if value is True:
+            yield flag
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                yield from (flag, each)
+
+
+def _lines(found: Guess) -> Iterator[str]:
+    def shown(text: str) -> str:
+        return "".join(letter if letter.isprintable() else " " for letter in text)
+
+    rows = [
+        (shown(c.header[:30]) or "(no header)", shown(" | ".join(c.samples))[:44], c.holds or "-")
+        for c in found.columns[:_COLUMNS_SHOWN]
+    ]
+    if rows:
+        rows.insert(0, ("column", "first values", "our guess"))
+        widths = [max(len(row[n]) for row in rows) for n in (0, 1)]
+        yield from (f"  {a:{widths[0]}}  {b:{widths[1]}}  {c}" for a, b, c in rows)
+    if len(found.columns) > _COLUMNS_SHOWN:
+        yield f"  and {len(found.columns) - _COLUMNS_SHOWN:,} more"
+    for each in found.suggestions:
+        check = f"; check {' and '.join(each.assumed)}" if each.assumed else ""
+        yield shown(f"If it holds {each.title} ({each.example}{check}):")
+        yield f"  {each.command}"
+    if rows and not found.suggestions:
+        yield "No guess reads it. The Data page has a template of each plain layout."

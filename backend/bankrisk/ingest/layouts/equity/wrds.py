@@ -1,0 +1,104 @@
+"""CRSP's prices and Compustat's fundamentals, under their mnemonics or WRDS's labels for them."""
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.ingest.cells.vocabulary import COMMON
+from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.equity import amounts
+from bankrisk.ingest.layouts.series_cells import checked_series, observations
+from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
+from bankrisk.ingest.tables.table import Table, find_tables, header_key
+from bankrisk.quant.arrays import Floats
+
+_SYNONYMS = {
+    "date": f"{COMMON['date']} mthcaldt caldt",
+    "gvkey": "globalcompanykey standardandpoorsidentifier",
+    "permno": "lpermno",
+    "ticker": "tic tickersymbol",
+    "name": "conml conm comnam issuernm companylegalname companyname",
+    "assets": "at atq assetstotal",
+    "liabilities": "lt ltq liabilitiestotal",
+    "book_equity": "teq teqq stockholdersequitytotal seq seqq stockholdersequityparent ceq ceqq",
+    "market_cap": "mkvalt mkvaltq marketvaluetotalfiscal marketvaluetotal dlycap mthcap",
+    "prc": "dlyprc prccd mthprc priceorbidaskaverage priceclosedaily",
+    "prcc_f": "prccq priceclosequarter pricecloseannualfiscal",
+    "shrout": "sharesoutstanding",
+    "csho": "cshoq commonsharesoutstanding",
+    "cfacpr": "dlycumfacpr mthcumfacpr ajexdi cumulativefactortoadjustprices",
+}
+_AMOUNTS = ("assets", "liabilities", "book_equity", "market_cap")
+# Compustat repeats a bank's row in its format for financial firms, and as restated.
+_FORMATS = {"indfmt": "INDL", "datafmt": "STD", "consol": "C"}
+
+
+def _is_header(cells: list[str]) -> bool:
+    keys = set(map(header_key, cells))
+    has_values = keys & set(map(header_key, (*_AMOUNTS, "prc")))
+    is_compustat = "gvkey" in keys or {"indfmt", "ticker"} <= keys
+    return bool("date" in keys and has_values and (is_compustat or "permno" in keys))
+
+
+def _read(document: Document) -> Parsed | None:
+    tables = find_tables(document, _is_header, _SYNONYMS)
+    if not tables:
+        return None
+    parsed = Parsed()
+    for table in tables:
+        is_crsp = table.has("permno") and not table.has("gvkey")
+        firm = "permno" if is_crsp else "gvkey" if table.has("gvkey") else "ticker"
+        _one_format(table, firm)
+        keys = {
+            "institution": _firms(table, firm, parsed),
+            "date": table.dates("date", usual_order="mdy"),
+            "source": "crsp" if is_crsp else "compustat",
+            "money": "",
+        }
+        values = _values(table, is_crsp=is_crsp)
+        rows = pd.concat([observations(table, name, v, **keys) for name, v in values.items()])
+        rows = amounts.in_millions(document, rows, "thousands" if is_crsp else "millions")
+        parsed.add("observations", [rows, amounts.implied_liabilities(rows)])
+    return parsed
+
+
+def _one_format(table: Table, firm: str) -> None:
+    for column, preferred in _FORMATS.items():
+        is_preferred = table.text(column) == preferred
+        has_preferred = is_preferred.groupby([table.text(firm), table.text("date")]).transform(
+            "any"
+        )
+        table.drop_rows((has_preferred & ~is_preferred).to_numpy(bool))
+
+
+def _firms(table: Table, firm: str, parsed: Parsed) -> pd.Series:
+    """By the last ticker that each has in the file, since tickers change and numbers do not."""
+    numbers = table.names(firm)
+    rows = pd.DataFrame({column: table.text(column) for column in ("ticker", "name")})
+    last = rows.mask(rows == "").groupby(numbers).last().fillna("")
+    is_own = (last["ticker"] != "") & ~last["ticker"].duplicated(keep=False)
+    labels = last["ticker"].where(is_own, f"{firm.upper()} " + last.index.to_series())
+    for label, name in zip(labels, last["name"], strict=True):
+        parsed.institutions[label] = InstitutionFacts(name or None)
+    return numbers.map(labels)
+
+
+def _values(table: Table, *, is_crsp: bool) -> dict[str, Floats]:
+    """CRSP writes the middle of bid and ask as a negative price, and no price as zero."""
+    values = {name: table.numbers(name) for name in _AMOUNTS}
+    prices = np.abs(table.numbers("prc"))
+    # A fiscal period's closing price is not adjusted for splits, so it gives only the market cap.
+    if is_crsp:
+        computed = prices * table.numbers("shrout")
+    elif table.has("cshoc"):
+        computed = prices * table.numbers("cshoc") / 1e6
+    else:
+        computed = table.numbers("prcc_f") * table.numbers("csho")
+    caps = np.abs(values["market_cap"])
+    values |= {"market_cap": np.where(np.isnan(caps), computed, caps), "share_price": prices}
+    return {
+        name: checked_series(table, name, name, np.where(column == 0, np.nan, column))
+        for name, column in values.items()
+    }
+
+
+LAYOUT = Layout("wrds", "equity", "CRSP prices and Compustat fundamentals", _read, order=3)
