@@ -1,5 +1,6 @@
 import gzip
 import re
+import shlex
 
 HEADER = "Day,Bank,Term,Level\n"
 MAPPING = ("--map", "spread_bp=Level")
@@ -25,3 +26,20 @@ def test_folders_patterns_a_saved_mapping_and_a_withdrawal(installation, tmp_pat
     assert "first.csv (plain_cds): nothing new" in stored
     assert "1 rows removed" in installation.run("imports", "withdraw", number).stdout
     assert f"(import {number}) withdrawn" in installation.run("imports").stdout
+
+
+def test_many_files_end_in_one_summary_that_an_ascii_terminal_can_print(installation, tmp_path):
+    folder = tmp_path / "daily"
+    folder.mkdir()
+    for day in range(1, 13):
+        quote = f"date,bank,tenor,spread_bp,note\n2024-{day:02}-01,Crédit 銀行,5Y,90,x\n"
+        (folder / f"{day:02}.csv").write_text(quote, "utf-8")
+    (folder / "odd.csv").write_text("Tag,Wer,Frist,Stand\n2024-01-31,Alpha,5Y,125\n")
+    installation.environment["PYTHONIOENCODING"] = "ascii"
+    result = installation.run("import", folder, expect=1)
+    assert "13 files: 12 stored; 1 refused" in result.stdout
+    assert "cds_quotes, 2024-01-01 to 2024-12-01: 12 new" in result.stdout
+    assert r"CREDIT-\u9280\u884c" in result.stdout
+    assert result.stderr.count("Columns ignored") == 1
+    command = shlex.split(re.search("bankrisk (import .*odd.csv.*)", result.stderr)[1])
+    assert "odd.csv (plain_cds): stored" in installation.run(*command).stdout

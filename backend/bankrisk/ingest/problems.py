@@ -24,8 +24,8 @@ class Problems:
 
     count: int = 0
     listed: list[Problem] = field(default_factory=list)
-    # A column in which no cell could be read is not what it was taken for.
-    misread_column: str | None = None
+    # What to do where the bad rows show that the file is misread, so that skipping is no cure.
+    remedy: str | None = None
 
     def add(self, problems: list[Problem], count: int) -> None:
         self.count += count

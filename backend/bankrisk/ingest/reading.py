@@ -62,7 +62,7 @@ def _read_parts(document: Document, saved: Sequence[SavedMapping]) -> Iterator[R
                 )
                 return
             document.problems.add(part.problems.listed, part.problems.count)
-            document.problems.misread_column = part.problems.misread_column
+            document.problems.remedy = part.problems.remedy
             document.header = document.header or part.header
             candidates = [layout]
             done.add(number)

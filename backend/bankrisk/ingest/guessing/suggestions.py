@@ -18,6 +18,7 @@ from bankrisk.ingest.guessing.columns import NUMBERS, ColumnGuess, guess_columns
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.ingest.problems import FileRefusedError, UnrecognisedError
+from bankrisk.ingest.tables.row_kinds import is_date
 
 _Options = dict[str, Any]
 _COLUMNS_SHOWN, _MOST_ASSUMPTIONS = 12, 5
@@ -67,7 +68,8 @@ def guess(document: Document, file_name: str) -> Guess:
     for meaning, options in _candidates(document, columns):
         maps = {"map": [*given.get("map", []), *options.get("map", [])]}
         fills = {"fill": [*given.get("fill", []), *options.get("fill", [])]}
-        if tried := _completed(document, options | given | maps | fills, []):
+        tried = _completed(document, options | given | maps | fills, [])
+        if tried and _holds(tried[2], meaning):
             options, assumed, parsed = tried
             suggestions.append(
                 Suggestion(
@@ -102,6 +104,8 @@ def _candidates(document: Document, columns: list[ColumnGuess]) -> Iterator[tupl
         for name, column in reversed(held.items())
         if name != NUMBERS and column.header and not column.is_known
     }
+    if any(is_date(column.header) for column in columns):
+        held, maps = {}, {}
     if "bond" in held:
         meanings = ["yield_pct"] if "rate" in held else ["price"]
         maps = {"yield_pct" if name == "rate" else name: text for name, text in maps.items()}
@@ -162,10 +166,17 @@ def _completed(
             document, options | {"institution": name}, [*assumed, f"--institution {name}"]
         )
     rows = sum(map(len, parsed.tables.values()))
-    is_sound = rows and trial.problems.count <= rows and not trial.problems.misread_column
+    is_sound = rows and trial.problems.count <= rows and not trial.problems.remedy
     if is_sound and not parsed.doubts and all(map(_makes_sense, parsed.tables.values())):
         return options, assumed, parsed
     return None
+
+
+def _holds(parsed: Parsed, meaning: str) -> bool:
+    """The file's name may have made it some other series than the one that was tried."""
+    if _MEANINGS[meaning][1] != "equity":
+        return True
+    return meaning.removesuffix("_m") in set(parsed.tables["observations"]["series"])
 
 
 def _makes_sense(rows: pd.DataFrame) -> bool:

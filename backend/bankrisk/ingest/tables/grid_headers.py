@@ -32,7 +32,11 @@ def find_header(
         names = translated(cells, document.options.mapped, synonyms)
         keys = list(map(header_key, names))
         if across := dates_across(cells):
-            if len(across) > 1 or {"institution", "tenor"} & set(keys) or not cells[0]:
+            # A title may hold a date too.
+            is_corner = not cells[0] and any(
+                is_number(row[across[0]]) and not is_date(row[0]) for row in following[:1]
+            )
+            if len(across) > 1 or {"institution", "tenor", "series"} & set(keys) or is_corner:
                 return number, names
         elif "date" in keys:
             if any(is_date(row[keys.index("date")], serial=True) for row in following):

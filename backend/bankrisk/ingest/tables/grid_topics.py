@@ -106,11 +106,12 @@ def _takes_given_tenor(grid: QuoteGrid) -> bool:
 def _without_yields(grid: QuoteGrid, found: list[Series]) -> list[Series]:
     """A study's data set has a government's yield beside the spread, with a tenor of its own."""
     named_cds = any(series.label.topic == "cds" and not series.label.tenor for series in found)
+    says_cds = "cds" in (grid.surroundings.peek("topic"), *(s.label.topic for s in found))
 
     def is_yield(series: Series) -> bool:
         label = series.label
         if label.topic or not label.tenor:
-            return label.topic == "rates" and any(s.label.topic == "cds" for s in found)
+            return label.topic == "rates" and says_cds
         is_government = bool(_GOVERNMENTS.fullmatch(label.name or ""))
         if not (named_cds or is_government):
             return False

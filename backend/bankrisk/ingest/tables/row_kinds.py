@@ -8,7 +8,8 @@ from bankrisk.ingest.cells.vocabulary import header_key
 MOST_FOOTER_ROWS = 10
 DATE_HEADERS = {"date", *vocabulary.COMMON["date"].split()}
 _FOOTER = re.compile(
-    r"(?i)(grand )?totals?:?|sum|average|(data )?(sources?|notes?|disclaimer|copyright)\b.*|[*©`].*"
+    r"(?i)(grand )?totals?:?|sum|average|[*©`].*"
+    r"|(data )?(sources?|notes?|disclaimer|copyright|downloaded|quelle|fuente|fonte)\b.*"
 )
 _NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
 _QUANTITY = re.compile(r"(?i)[-+−(]?[$€£]? ?[\d.,'’\s]*\d[\d.,]*(e[-+]?\d+)?\)? ?(%|bps?)?")

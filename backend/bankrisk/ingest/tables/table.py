@@ -249,7 +249,9 @@ class Table:
         unread[unread] = ~numbers.is_missing(self.text(column)[unread])
         self.reject(unread, column, cause)
         if unread.sum() > 2 and unread.sum() == (~numbers.is_missing(self.text(column))).sum():
-            self.document.problems.misread_column = self.place(self.header_row, column)
+            where = self.place(self.header_row, column)
+            remedy = f"No cell under {where} can be read: remove it, or correct its header."
+            self.document.problems.remedy = remedy
 
     def _refuse_another_header(self, undated: pd.Series) -> None:
         """Leaving out only that row would put the second table's values under the first's names."""

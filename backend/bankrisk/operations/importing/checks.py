@@ -19,15 +19,21 @@ def one_row_per_key(document: Document, table: sa.Table, frame: pd.DataFrame) ->
     clashing = frame.duplicated(keys, keep=False)
     firsts = frame[clashing].drop_duplicates(keys)[[*keys, "sheet", "row"]]
     later = frame[frame.duplicated(keys)].merge(firsts, on=keys, suffixes=("", "_first"))
+    outcome = "; both are left out" if document.options.skip_bad_rows else ""
     problems = [
         Problem(
             place(row["sheet"], row["row"]),
             f"{row[keys[0]] or row[keys[1]]} on {row['date']:%Y-%m-%d} is also given, with "
-            f"another value, in {place(row['sheet_first'], row['row_first'])}",
+            f"another value, in {place(row['sheet_first'], row['row_first'])}{outcome}",
         )
         for row in later.head(PROBLEMS_LISTED).to_dict("records")
     ]
     document.problems.add(problems, len(later))
+    if len(later) > 2 and clashing.mean() > 0.5:
+        document.problems.remedy = (
+            "Most rows clash, so a column that tells them apart is not understood: name it with "
+            "--map, as institution, tenor, tier or currency."
+        )
     return frame[~clashing]
 
 

@@ -133,8 +133,7 @@ def _describes_institutions(parsed: Parsed) -> bool:
 def _refuse_if_bad(document: Document, *, has_rows: bool) -> None:
     if document.problems.count and not (document.options.skip_bad_rows and has_rows):
         advice = " Mend the file, or pass --skip-bad-rows to store the rest." if has_rows else ""
-        if column := document.problems.misread_column:
-            advice = f" No cell under {column} can be read: remove it, or correct its header."
+        advice = f" {document.problems.remedy}" if document.problems.remedy else advice
         document.refuse(f"{document.problems.summary()}. Nothing was stored.{advice}")
     if not has_rows:
         document.refuse("there is a header, but no data under it.")
