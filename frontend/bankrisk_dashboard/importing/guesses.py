@@ -36,7 +36,7 @@ def columns_table(name: str, guess: Json, templates: list[Json]) -> list[Any]:
                 searchable=True,
                 size="xs",
                 w=180,
-                **{"aria-label": column["header"][:40]},  # type: ignore[arg-type]
+                **{"aria-label": column["header"][:40]},
             ),
         ]
         for column in named(guess)

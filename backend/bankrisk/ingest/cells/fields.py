@@ -16,6 +16,11 @@ _MEANINGS = {
 }
 # These end the names of firms and of other items too: "Other assets" is nobody's assets.
 _WEAK = {"assets", "liabilities", "equity", "last", "adjusted", "capitalization", "return"}
+# Beside a known phrase, these make another quantity of it, as in "Total assets growth".
+_DERIVED = re.compile(
+    r"(?i)^(and|&|to|per|less|excl\w*)\b|\b(to|on|of|per)$"
+    r"|\b(growth|change|ratio|average|avg|tangible|target|log|ln|lag|prev\w*|rank|weight\w*)\b"
+)
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,5}([.-][A-Z]{1,2})?")
 _SECURITY = re.compile(r"(?i)[\w/$.-]{1,12} [A-Z]{2} Equity")
 _WORD = re.compile(r"[^\W_]+")
@@ -104,5 +109,6 @@ def _phrase(text: str) -> Field | None:
             # "Close Brothers" and "Open Text" are firms.
             is_doubtful = key in _WEAK or (rest is after and length == 1 and rest[:1] == " ")
             if key in _MEANINGS and not (name and is_doubtful and not _TICKER.fullmatch(name)):
-                return Field(*_MEANINGS[key], name or None)
+                is_derived = bool(_DERIVED.search(name))
+                return Field("other") if is_derived else Field(*_MEANINGS[key], name or None)
     return None

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -83,17 +82,22 @@ def row_fields(grid: QuoteGrid) -> pd.Series | None:
     """What each row is, in a statement with dates across or in a table with a column of items."""
     table = grid.table
     if table.has("series"):
-        return table.text("series").map(field)
-    labels = [n for n in range(grid.across[0]) if table.body[n].any()] if grid.across else []
-    for position in labels:
-        found = table.body[position].map(field)
-        if any(each.series in READ and not each.name for each in found):
-            table.used.add(position)
-            return found.map(lambda each: Field() if each.name else each)
-        if all(each.series for each in found):
+        return _items(table.text("series"))
+    for position in range(grid.across[0]) if grid.across else ():
+        found = _items(table.body[position])
+        is_statement = any(each.series in READ and not each.name for each in found)
+        if is_statement or all(each.series for each in found):
             table.used.add(position)
             return found
     return None
+
+
+def _items(labels: pd.Series) -> pd.Series:
+    """Beside a plain total, a longer label is another item and not some firm's total."""
+    found = {text: field(text) for text in labels.unique()}
+    if any(each.series in READ and not each.name for each in found.values()):
+        found = {text: Field() if each.name else each for text, each in found.items()}
+    return labels.map(found).astype(object)
 
 
 def row_names(grid: QuoteGrid, rows: pd.Series | None, parsed: Parsed) -> pd.Series | str:
@@ -147,8 +151,10 @@ def _securities(grid: QuoteGrid) -> list[str]:
     """Bloomberg writes each security over the first of its fields, some rows above them."""
     for cells in grid.table.titles:
         if any(map(fields.is_security, cells)):
-            named = (
-                cell if fields.is_security(cell) or _INDEX.fullmatch(cell) else "" for cell in cells
-            )
-            return list(accumulate(named, lambda earlier, cell: cell or earlier))
+            names = [""]
+            for cell in cells:
+                names.append(
+                    cell if fields.is_security(cell) or _INDEX.fullmatch(cell) else names[-1]
+                )
+            return names[1:]
     return [""] * len(grid.table.headers)

@@ -57,7 +57,7 @@ def _scales(grid: QuoteGrid) -> dict[str, tuple[str, float]]:
                 or grid.surroundings.money
             )
             units.setdefault((money.group_of(series), stated), []).append(column)
-    usual, scales = amounts.vendors_unit(table) or "millions", {}
+    usual, scales = amounts.vendors_unit(table) or "millions", dict[str, tuple[str, float]]()
     for (group, stated), columns in units.items():
         values = np.concatenate([table.numbers(column) for column in columns])
         scale = money.scale(table.document, group, values, stated, usual)
