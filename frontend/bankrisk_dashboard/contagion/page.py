@@ -8,18 +8,18 @@ from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
-from bankrisk_dashboard.common.histories import WEEK, days_before
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_badges
+from bankrisk_dashboard.components.later import later
 from bankrisk_dashboard.systemic.charts import bank_bars, matrix_figure, rows_height
 
 _STRESSES = {
     "market_fall": ("Market falls by", (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)),
     "capital_ratio": ("Capital required", (0.03, 0.04, 0.055, 0.08, 0.1, 0.12)),
 }
-_MOST_BARS = 20
+_MOST_BARS, _BANKS_A_PAGE = 20, 25
 
 
 def _render(view: View) -> Content:
@@ -50,6 +50,7 @@ def _history_card(view: View, measure_id: str, height: int = 240) -> Any:
     return cards.measure_card(view, measure, *body, title=title)
 
 
+@later(height=480)
 def _matrix_card(view: View) -> Any:
     reply = view.api.get("/distress-matrix", group=view.group["id"], date=view.date)
     if (matrix := reply.data) is None:
@@ -66,6 +67,7 @@ def _matrix_card(view: View) -> Any:
     )
 
 
+@later(height=480)
 def _srisk_card(view: View) -> Any:
     measure, standing = view.measures["srisk"], view.models["srisk"]["settings"]
     stress, choosers = {}, []
@@ -83,11 +85,14 @@ def _srisk_card(view: View) -> Any:
     total = f"The shortfalls add up to {formatting.quantity(reply.data['total'], measure)}."
     if len(countries) > 1:
         total = "No total is shown, as these banks may report in different currencies."
+    page = controls.page_of(view, "page", _BANKS_A_PAGE)
+    shown = banks[page["offset"] :][: page["limit"]]
     return cards.measure_card(
         view,
         measure,
         html.Div(choosers, className="controls"),
-        tables.table(headers, [_srisk_row(view, bank) for bank in banks], range(1, 6)),
+        tables.table(headers, [_srisk_row(view, bank) for bank in shown], range(1, 6)),
+        controls.pager("page", page, len(banks)),
         cards.footnote(total),
         title=f"SRISK, {day}",
     )
@@ -109,11 +114,12 @@ def _srisk_row(view: View, bank: Json) -> list[Any]:
 
 def _covar_card(view: View) -> Any:
     measure, group = view.measures["delta_covar"], view.group["id"]
-    if not (rows := view.latest(measure["id"], group, group=group)):
+    query = {"measure": measure["id"], "group": group, "end": view.date, "limit": _MOST_BARS}
+    reply = view.api.get("/estimates/cross-section", **query)
+    if not reply.data:
         return cards.measure_card(view, measure, cards.why_empty(view.last_fit("contagion", group)))
-    day = max(row["date"] for row in rows)
-    current = [row for row in rows if row["date"] >= days_before(day, WEEK)]
-    largest = sorted(current, key=lambda row: -row["value"])[:_MOST_BARS]
+    day = reply.meta["date"]
+    largest = [row for row in reply.data if row["current"]]
     losses = {row["institution"]: row["value"] for row in largest}
     names = {bank: view.institutions[bank]["name"] for bank in losses}
     figure = bank_bars(losses, names, "% in a day", 1)

@@ -16,11 +16,12 @@ from bankrisk.fitting.contagion.srisk import capital
 from bankrisk.fitting.engine import settings
 from bankrisk.quant.systemic import distress_prior, srisk
 from bankrisk.quant.systemic.joint_distress import joint_distress
-from bankrisk.store.directory import institutions
+from bankrisk.store.directory import institutions, search
 from bankrisk.store.directory.groups import Group
 from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 
 _CURRENT = datetime.timedelta(7)
 
@@ -66,6 +67,13 @@ def stress_test(
     """The members with a current beta. `changes` replace the model's stress, unless None."""
     standing = cast(SriskSettings, settings.read(connection, SRISK))
     chosen = standing.model_copy(update={k: v for k, v in changes.items() if v is not None})
+    question = ("srisk", group, day, chosen, search.revision(connection))
+    return remembered(connection, question, lambda: _stress_test(connection, group, day, chosen))
+
+
+def _stress_test(
+    connection: sa.Connection, group: Group, day: datetime.date | None, chosen: SriskSettings
+) -> StressTest:
     stress = srisk.Stress(chosen.market_fall, chosen.capital_ratio)
     betas = estimate_reads.latest(connection, Selection(["market_beta"], group.members, end=day))
     exits = {bank.id: bank.exited_on for bank in institutions.listing(connection, group.members)}

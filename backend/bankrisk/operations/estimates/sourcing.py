@@ -41,7 +41,7 @@ def sources_of(
     read = {table for model in models for table in model.inputs}
     asked = [Rows(table, institutions, start, end) for table in _MARKETS if table in read]
     readers = [model for model in models if "observations" in model.inputs]
-    series = {name for model in readers for name in getattr(model, "series", ()) or SERIES}
+    series = {name for model in readers for name in model.series or SERIES}
     if series and start:
         start -= min(_ACCOUNTS_STAND, start - date.min)
     if series := series | (SERIES.keys() & set(names)):
