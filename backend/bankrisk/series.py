@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+Worse = Literal["higher", "lower"]
+
 
 @dataclass(frozen=True)
 class Range:
@@ -25,7 +27,7 @@ class Series:
     description: str
     unit: tuple[str, str, float, int]
     allowed: Range
-    worse: Literal["higher", "lower"] = "higher"
+    worse: Worse = "higher"
     basis: Literal["market quote", "reported", "physical"] = "reported"
     of_market: bool = False
 
@@ -40,6 +42,60 @@ _RATES = Range(-0.1, 1, "a rate between -10 and 100 percent")
 _SPREADS = Range(-0.1, 0.5, "a spread between -10 and 50 percent")
 _AGENCIES = {"sp": "S&P", "moodys": "Moody's", "fitch": "Fitch", "other": "another agency"}
 RATING_SERIES = tuple(f"rating_{agency}" for agency in _AGENCIES)
+_AMOUNT = Range(-1e-9, 1e15, "zero or more")
+_SIGNED = Range(-1e15, 1e15, "an amount in millions")
+
+
+def _share(name: str, description: str, low: float, high: float, worse: Worse = "higher") -> Series:
+    expected = f"between {round(low * 100):,} and {round(high * 100):,} percent"
+    return Series(name, description, _SHARE, Range(low, high, expected), worse)
+
+
+def _item(name: str, allowed: Range = _AMOUNT, worse: Worse = "higher") -> Series:
+    return Series(name, "From the bank's own accounts.", _MONEY, allowed, worse)
+
+
+_OF_ACCOUNTS = {
+    "equity_to_assets": _share("Equity to assets", "At book value.", -10, 1.001, "lower"),
+    "tier1_ratio": _share(
+        "Tier 1 ratio", "Tier 1 capital over risk-weighted assets.", -100, 1e4, "lower"
+    ),
+    "texas_ratio": _share(
+        "Texas ratio", "Bad assets over tangible equity and the loan-loss allowance.", -1e-9, 1e4
+    ),
+    "uninsured_deposits_to_assets": _share(
+        "Uninsured deposits to assets", "The funding that is quickest to run.", -1e-9, 2
+    ),
+    "brokered_deposits_share": _share(
+        "Brokered share of deposits", "Deposits placed by brokers, over all deposits.", -1e-9, 1.5
+    ),
+    "unrealised_losses_to_assets": _share(
+        "Unrealised losses to assets", "Securities' cost less their fair value, over assets.", -1, 1
+    ),
+    "reported_equity": _item("Equity in the call report", _SIGNED, "lower"),
+    "deposits": _item("Deposits", worse="lower"),
+    "uninsured_deposits": _item("Uninsured deposits"),
+    "brokered_deposits": _item("Brokered deposits"),
+    "unrealised_losses": _item("Unrealised losses", _SIGNED),
+    "tier1_capital": _item("Tier 1 capital", _SIGNED, "lower"),
+    "risk_weighted_assets": _item("Risk-weighted assets"),
+    "loans": _item("Loans"),
+    "noncurrent_loans": _item("Non-current loans"),
+    "nonaccrual_loans": _item("Non-accrual loans"),
+    "loans_90_days_late": _item("Loans 90 days late"),
+    "loans_30_days_late": _item("Loans 30 to 89 days late"),
+    "loan_loss_allowance": _item("Allowance for loan losses"),
+    "foreclosed_property": _item("Foreclosed property"),
+    "intangibles": _item("Intangible assets"),
+    "pretax_income_to_date": _item("Income before tax, year to date", _SIGNED, "lower"),
+    "net_income_to_date": _item("Net income, year to date", _SIGNED, "lower"),
+    "held_to_maturity_cost": _item("Securities held to maturity, at cost"),
+    "held_to_maturity_value": _item("Securities held to maturity, at fair value"),
+    "available_for_sale_cost": _item("Securities for sale, at cost"),
+    "available_for_sale_value": _item("Securities for sale, at fair value"),
+}
+# Call-report items of a bank's domestic offices alone. Any other source of the item comes first.
+DOMESTIC_SOURCE = "call-rcon"
 
 _OF_INSTITUTIONS = {
     "share_price": Series(
@@ -66,7 +122,7 @@ _OF_INSTITUTIONS = {
         "Book equity",
         "Shareholders' equity on the balance sheet.",
         _MONEY,
-        Range(-1e15, 1e15, "an amount in millions"),
+        _SIGNED,
         "lower",
     ),
     "edf": Series(
@@ -132,7 +188,7 @@ def _of_market(
     description: str,
     unit: tuple[str, str, float, int],
     allowed: Range,
-    worse: Literal["higher", "lower"] = "higher",
+    worse: Worse = "higher",
 ) -> Series:
     return Series(name, description, unit, allowed, worse, "market quote", of_market=True)
 
@@ -160,7 +216,7 @@ _OF_THE_MARKET = {
     ),
 }
 
-SERIES = _OF_INSTITUTIONS | _OF_THE_MARKET
+SERIES = _OF_INSTITUTIONS | _OF_ACCOUNTS | _OF_THE_MARKET
 # Each currency's curve is a measure too, such as rates_usd. This name stands for them all.
 RATES = "rates"
 

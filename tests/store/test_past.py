@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy as sa
 
 from bankrisk.store import past, properties
-from bankrisk.store.directory import groups, institutions
+from bankrisk.store.directory import groups, registering
 from bankrisk.store.directory.groups import Group
 from bankrisk.store.inputs import imports
 from bankrisk.store.results import fits
@@ -51,7 +51,7 @@ def test_each_time_reads_the_rows_of_that_time(engine):
 def test_an_edit_becomes_known_with_its_import_or_else_when_it_commits(engine):
     with engine.begin() as connection:
         import_id = imports.begin(connection, file_name="a.csv", layout="plain", options={})
-        institutions.create(connection, "ALPHA", None, "bank")
+        registering.create(connection, [registering.Newcomer(["ALPHA"], "ALPHA", "bank")])
         before_the_import = now(engine)
         imports.finish(connection, import_id, {})
         stamp = imports.get(connection, import_id)["known_at"]

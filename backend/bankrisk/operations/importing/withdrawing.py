@@ -9,6 +9,7 @@ from bankrisk.errors import ConflictError
 from bankrisk.fitting.engine import planning
 from bankrisk.ingest.parsed import some
 from bankrisk.jobs.queue import queue_fit
+from bankrisk.operations.directory import failures
 from bankrisk.store import properties
 from bankrisk.store.inputs import imports, restating
 
@@ -40,6 +41,8 @@ def withdraw(connection: sa.Connection, import_id: int) -> Withdrawal:
         result.removed += restated.removed
         result.restored += restated.restored
         changes += restated.changes
+    if any(written["table"] == "failures" for written in record["summary"]["tables"]):
+        changes += failures.follow_lists(connection)
     if changes:
         planning.note_changes(connection, changes)
         result.job_id = queue_fit(connection)

@@ -1,7 +1,6 @@
 """Institutions and the aliases by which files and users name them."""
 
 import difflib
-import itertools
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -14,6 +13,7 @@ from bankrisk.names import id_for, name_key, name_problem
 from bankrisk.store import past
 from bankrisk.store.directory import built_in
 from bankrisk.store.tables.reference import aliases, institutions
+from bankrisk.store.tables.registers import presumptions
 
 # These run for each institution of an import or a job, so they are built once.
 _COUNTRIES = sa.select(institutions.c.country).where(institutions.c.country != "").distinct()
@@ -93,21 +93,6 @@ def nearest_alias(connection: sa.Connection, name: str, likeness: float) -> str 
     return known[close[0]] if close else None
 
 
-def create(connection: sa.Connection, label: str, name: str | None, kind: str) -> str:
-    """Add the institution that a file calls `label`; the directory's facts win over the file's."""
-    if entry := built_in.look_up(label):
-        row = {field: getattr(entry, field) for field in ("name", "kind", "country", "exited_on")}
-        wanted_id, spellings = entry.id, [entry.name, *entry.aliases, label]
-    else:
-        row = {"name": name or label, "kind": kind}
-        wanted_id, spellings = id_for(label), [label, name or label]
-    candidates = itertools.chain([wanted_id], (f"{wanted_id}-{n}" for n in itertools.count(2)))
-    new_id = next(free for free in candidates if find(connection, free) is None)
-    connection.execute(institutions.insert().values(id=new_id, **row))
-    remember(connection, new_id, [new_id, *spellings])
-    return new_id
-
-
 def remember(connection: sa.Connection, institution: str, spellings: list[str]) -> None:
     """Add the spellings that are still free."""
     rows = [{"key": name_key(s), "alias": s, "institution": institution} for s in spellings]
@@ -135,6 +120,9 @@ def update(connection: sa.Connection, institution: str, fields: dict[str, Any]) 
         if problem := name_problem(changed["name"]):
             raise InvalidRequestError(f"The name {changed['name'][:40]!r} {problem}.")
         remember(connection, institution, [changed["name"]])
+    # To state a fact is to confirm it, even where nothing changes.
+    stated = presumptions.c.field.in_(fields.keys() - {"exited_on"})
+    connection.execute(presumptions.delete().filter_by(institution=institution).where(stated))
     if changed:
         query = institutions.update().where(institutions.c.id == institution).values(changed)
         connection.execute(query)

@@ -6,11 +6,16 @@ from datetime import date
 import pandas as pd
 import sqlalchemy as sa
 
+from bankrisk.series import DOMESTIC_SOURCE
 from bankrisk.store.postgres.bulk import read_frame
 from bankrisk.store.tables.inputs import observations
 from bankrisk.store.vintages import known, within
 
 MARKET = ""
+# Where sources overlap, the highest wins: the later import, unless it covers only part of the bank.
+PRECEDENCE = sa.case(
+    (observations.c.source == DOMESTIC_SOURCE, 0), else_=observations.c.import_id
+).cast(sa.Integer)
 
 
 def read_series(
@@ -27,7 +32,7 @@ def read_series(
         within(observations.c.date, first, last),
         known(observations),
     )
-    rows = read_frame(connection, query.order_by(*observations.c["import_id", "source"]))
+    rows = read_frame(connection, query.order_by(PRECEDENCE, observations.c.source))
     rows = rows.drop_duplicates(["date", "institution"], keep="last")
     wide = rows.pivot(index="date", columns="institution", values="value")
     return wide.reindex(columns=list(institutions))

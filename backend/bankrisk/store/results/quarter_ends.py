@@ -7,6 +7,7 @@ import pandas as pd
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import distinct_on
 
+from bankrisk.store.inputs.observations import PRECEDENCE
 from bankrisk.store.postgres.bulk import read_frame
 from bankrisk.store.tables.inputs import observations, rates
 from bankrisk.store.tables.results import day_notes
@@ -69,7 +70,7 @@ def series(
         known(observations),
     )
     query = _last_of_quarter(query, *observations.c["institution", "series"])
-    return read_frame(connection, query.order_by(observations.c.import_id.desc()))
+    return read_frame(connection, query.order_by(PRECEDENCE.desc()))
 
 
 def yields(connection: sa.Connection, currency: str, tenors: Sequence[float]) -> pd.DataFrame:
