@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from dash import html
+
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
-from bankrisk_dashboard.common.histories import WEEK, change
+from bankrisk_dashboard.common.histories import MONTH, WEEK, change, days_before
 from bankrisk_dashboard.common.view import Content, Tab, View
-from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.components import cards, controls
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.curves import curve_in_context
 from bankrisk_dashboard.components.flags import flag_badges, flag_explanations
@@ -24,26 +26,35 @@ _HEADLINES = (
 
 def _render(view: View, institution: Json) -> Content:
     latest = view.latest([*_CURVES, _DISTANCE], institution["id"])
-    if not latest:
+    if not any(row["tier"] for row in latest):
         return [
             cards.card("CDS curves", cards.why_empty(view.last_fit("hazard", institution["id"])))
         ]
-    # Every number under one heading is of one day, even if a tier has stopped being quoted.
-    quoted = {row["tier"] for row in latest}
-    tier = next((tier for tier in formatting.TIERS if tier in quoted), "senior")
-    day = max(row["date"] for row in [row for row in latest if row["tier"] == tier] or latest)
+    last_days = {
+        tier: max(days)
+        for tier in formatting.TIERS
+        if (days := [row["date"] for row in latest if row["tier"] == tier])
+    }
+    # The most senior tier that is still quoted leads, and every number is of its day.
+    lately = days_before(max(last_days.values()), MONTH)
+    tier = view.choice("tier", sorted(last_days, key=lambda tier: last_days[tier] < lately))
+    day = last_days[tier]
     rows = [row for row in latest if row["date"] == day]
+    tiers = {each: formatting.tier(each, capital=True) for each in last_days}
     histories = view.series(["cds_spread", "cds_pd"], institution["id"], horizon=[1, 5, 10])
     histories += view.series(_DISTANCE, institution["id"])
     return [
+        len(tiers) > 1
+        and html.Div(controls.select("tier", "Tier", tiers, tier, 200), className="controls"),
         view.date not in (None, day)
         and cards.notice(
             f"The last quotes by {formatting.day(view.date)} are of {formatting.day(day)}."
         ),
-        sum(row["measure"] == "cds_spread" for row in rows) == 1
+        sum((row["measure"], row["tier"]) == ("cds_spread", tier) for row in rows) == 1
         and cards.notice("Only one tenor is quoted on this day, so the curve's shape is assumed."),
         cards.figures(*(_headline(view, line, tier, rows, histories) for line in _HEADLINES)),
         cards.columns(*(_curve_card(view, view.measures[name], day, rows) for name in _CURVES)),
+        _recovery_note(view.last_fit("hazard", institution["id"]), tiers),
         flag_explanations(view, rows),
         _history_card(view, "cds_spread", tier, histories),
         cards.columns(
@@ -77,6 +88,13 @@ def _headline(
         cards.movement(change(pick(histories), row["date"], WEEK), measure, "in a week"),
         flag_badges(view, [row]),
     )
+
+
+def _recovery_note(fit: Json | None, tiers: dict[str, str]) -> Any:
+    if not (assumed := fit and fit["diagnostics"].get("assumed_recoveries")):
+        return None
+    values = ", ".join(f"{assumed[tier]:.0%} {formatting.tier(tier)}" for tier in tiers)
+    return cards.footnote(f"Recovery assumed where a quote gives none: {values}.")
 
 
 def _curve_card(view: View, measure: Json, day: str, rows: list[Json]) -> Any:

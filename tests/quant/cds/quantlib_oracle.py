@@ -23,7 +23,7 @@ def discount_handle(today, discount, day):
     return ql.YieldTermStructureHandle(curve)
 
 
-def par_spreads(trade_date, tenor_months, curves, discount, day, recovery):
+def par_spreads(trade_date, tenor_months, curves, discount, day, recovery, calendar=None):
     """QuantLib's own contracts for these tenors, priced on row `day` of our curves."""
     today = to_ql(trade_date)
     ql.Settings.instance().evaluationDate = today
@@ -39,17 +39,17 @@ def par_spreads(trade_date, tenor_months, curves, discount, day, recovery):
     )
     spreads = []
     for months in tenor_months:
-        swap = standard_swap(today, int(months))
+        swap = standard_swap(today, int(months), calendar)
         swap.setPricingEngine(engine)
         spreads.append(swap.fairSpread())
     return np.array(spreads)
 
 
-def standard_swap(today, months):
+def standard_swap(today, months, calendar=None):
     rule = date_rule(today)
     maturity = ql.cdsMaturity(today, ql.Period(months, ql.Months), rule)
     schedule = ql.Schedule(
-        today, maturity, ql.Period(3, ql.Months), ql.WeekendsOnly(),
+        today, maturity, ql.Period(3, ql.Months), calendar or ql.WeekendsOnly(),
         ql.Following, ql.Unadjusted, rule, False,
     )  # fmt: skip
     return ql.CreditDefaultSwap(

@@ -8,8 +8,12 @@ from bankrisk.quant.arrays import Floats
 from bankrisk.quant.curve_models import model_rates
 
 TENORS = np.array([1, 2, 3, 5, 7, 10])
-_RECOVERIES = {"senior": 0.4, "subordinated": 0.2}
-_WITH_SUBORDINATED = (FAILED, RESCUED, WORSENING)
+_RECOVERIES = {"senior": 0.4, "senior_non_preferred": 0.3, "subordinated": 0.2}
+_JUNIOR_TIERS = {
+    FAILED: ["subordinated"],
+    RESCUED: ["senior_non_preferred", "subordinated"],
+    WORSENING: ["senior_non_preferred", "subordinated"],
+}
 _FIVE_YEAR_ONLY = "LARK"
 _FROZEN, _FROZEN_DAYS = "IRVL", 8
 _QUARTERS = np.arange(1, 41) / 4
@@ -34,7 +38,7 @@ def spreads(market: Market, column: int, tier: str = "senior") -> Floats:
 def files(market: Market) -> dict[str, pd.DataFrame]:
     frames = []
     for column, bank in enumerate(BANKS):
-        for tier in _RECOVERIES if bank in _WITH_SUBORDINATED else ["senior"]:
+        for tier in ["senior", *_JUNIOR_TIERS.get(bank, [])]:
             basis_points = (1e4 * spreads(market, column, tier)).round(2)
             if bank.id == _FROZEN:
                 basis_points[-_FROZEN_DAYS:] = basis_points[-_FROZEN_DAYS]

@@ -1,9 +1,12 @@
 """Hazard curves from CDS quotes."""
 
+from typing import Any
+
 from pydantic import Field
 
 from bankrisk.fitting.engine.specs import PROBABILITY, RATE, SPREAD, Flag, Measure, Model, Settings
 from bankrisk.fitting.inputs.discounting import RATES_REACH
+from bankrisk.store.changes import COUNTRY
 
 STALE_AFTER_QUOTES = 5
 # No flag looks back further, which is what lets a few days be refitted alone.
@@ -12,14 +15,29 @@ SPIKE_RATIO, TENOR_RATIO = 3, 6
 PLAUSIBLE_SPREADS = (1e-4, 2.0)
 
 
+_RECOVERY = (
+    "Used when a quote gives none. Until it is set, banks of Japan, emerging Europe and Latin "
+    "America take ISDA's value for their region."
+)
+
+
 class HazardSettings(Settings):
-    senior_recovery: float = Field(0.4, ge=0, le=0.95, description="Used when a quote gives none.")
-    subordinated_recovery: float = Field(
-        0.2, ge=0, le=0.95, description="Used when a quote gives none."
+    senior_recovery: float = Field(
+        0.4, ge=0, le=0.95, description=f"For senior non-preferred debt too. {_RECOVERY}"
     )
+    subordinated_recovery: float = Field(0.2, ge=0, le=0.95, description=_RECOVERY)
     assumed_rate: float = Field(
         0.02, ge=-0.1, le=1, description="The flat zero rate used when no rates are stored."
     )
+
+    def chosen_recovery(self, tier: str) -> float | None:
+        """The one that a user has set, which holds in every region."""
+        name = "subordinated_recovery" if tier == "subordinated" else "senior_recovery"
+        return getattr(self, name) if name in self.model_fields_set else None
+
+    def in_effect(self) -> dict[str, Any]:
+        chosen = {tier: self.chosen_recovery(tier) for tier in ("senior", "subordinated")}
+        return super().in_effect() | chosen
 
 
 HAZARD = Model(
@@ -28,10 +46,11 @@ HAZARD = Model(
     module="bankrisk.fitting.cds.hazard",
     method="hazard-curves",
     subject="institution",
-    inputs=("cds_quotes", "rates"),
+    inputs=("cds_quotes", "rates", COUNTRY),
     reach=(RATES_REACH,),
     needs="cds_quotes",
     settings=HazardSettings,
+    version=2,
     measures=(
         Measure(
             "cds_spread",
@@ -96,7 +115,7 @@ HAZARD = Model(
         Flag(
             "subordinated_below_senior",
             "Below senior",
-            "Subordinated protection is quoted cheaper than senior, so one of the two is wrong.",
+            "Protection on junior debt is quoted cheaper than on senior, so one quote is wrong.",
         ),
         Flag(
             "repaired_curve",

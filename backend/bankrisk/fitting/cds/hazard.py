@@ -11,9 +11,12 @@ from bankrisk.fitting.engine.contract import WHOLE_HISTORY, FitRequest, FitResul
 from bankrisk.fitting.inputs.discounting import discounting
 from bankrisk.quant import cds
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
+from bankrisk.quant.cds.recoveries import REGIONAL, standard_recovery
 from bankrisk.quant.medians import median_of_known
+from bankrisk.store.directory import countries
 from bankrisk.store.inputs import cds_quotes
 from bankrisk.store.results.estimate_writes import DayNote, Estimates
+from bankrisk.tiers import TIERS
 
 HORIZONS = np.array([1.0, 2.0, 3.0, 5.0, 7.0, 10.0])
 
@@ -50,11 +53,10 @@ def fit(request: FitRequest[HazardSettings]) -> FitResult:
     is_used = quotes["used"].to_numpy()
     used = {name: quotes[name].to_numpy()[is_used] for name in quotes.column_names}
     estimates, notes = [], []
+    assumed = {tier: _assumed_recovery(request, tier) for tier in TIERS}
     for tier in sorted(set(used["tier"])):
         of_tier = used["tier"] == tier
-        history = _history(
-            tier, {n: column[of_tier] for n, column in used.items()}, request.settings
-        )
+        history = _history(tier, {n: column[of_tier] for n, column in used.items()}, assumed[tier])
         for currency in np.unique(history.currencies):
             blocks, failures = _fit_currency(request, history, currency)
             estimates += blocks
@@ -64,11 +66,19 @@ def fit(request: FitRequest[HazardSettings]) -> FitResult:
         "quotes_of_other_sources": int((~is_used).sum()),
         "sources": sorted(set(used["source"])),
         "import_ids": np.unique(used["import_id"]),
+        "assumed_recoveries": assumed,
     }
     return FitResult(window, with_quality_flags(estimates), notes, diagnostics=diagnostics)
 
 
-def _history(tier: str, quotes: dict[str, np.ndarray], settings: HazardSettings) -> _History:
+def _assumed_recovery(request: FitRequest[HazardSettings], tier: str) -> float:
+    if (chosen := request.settings.chosen_recovery(tier)) is not None:
+        return chosen
+    homes = request.once("homes", lambda: countries.residents(request.connection, list(REGIONAL)))
+    return standard_recovery(homes.get(request.subject), subordinated=tier == "subordinated")
+
+
+def _history(tier: str, quotes: dict[str, np.ndarray], assumed: float) -> _History:
     dates, first_quotes, rows = np.unique(quotes["date"], return_index=True, return_inverse=True)
     tenor_months, columns = np.unique(quotes["tenor_months"], return_inverse=True)
     grids = np.full((4, len(dates), len(tenor_months)), np.nan)
@@ -76,7 +86,6 @@ def _history(tier: str, quotes: dict[str, np.ndarray], settings: HazardSettings)
         grid[rows, columns] = quotes[name]
     spreads, coupons, upfronts, stated_recoveries = grids
 
-    assumed = settings.subordinated_recovery if tier == "subordinated" else settings.senior_recovery
     stated_recoveries[np.isnan(stated_recoveries).all(axis=1)] = assumed
     sources, currencies = (quotes[n][first_quotes] for n in ("source", "currency"))
     feeds, prices = sources + currencies, np.nan_to_num(grids[:3], nan=np.inf)
@@ -113,7 +122,7 @@ def _fit_currency(
         ("discounting", currency, dates.tobytes()),
         lambda: discounting(request.connection, currency, dates, request.settings.assumed_rate),
     )
-    contracts = cds.Contracts.standard(dates, history.tenor_months)
+    contracts = cds.Contracts.standard(dates, history.tenor_months, cds.calendar_of(currency))
 
     is_par = np.isnan(coupons)
     quoted = np.isfinite(spreads) | np.isfinite(upfronts)

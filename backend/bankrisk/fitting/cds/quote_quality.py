@@ -1,6 +1,7 @@
 """Flags for CDS quotes that look wrong. Each looks only at its own day and a few before it."""
 
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from bankrisk.fitting.cds import catalogue as limits
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.medians import median_of_known
 from bankrisk.store.results.estimate_writes import Estimates
+from bankrisk.tiers import TIERS
 
+_BELOW_SENIOR = "subordinated_below_senior"
 # Short tenors triple from 5 bp on a quiet day, so a ratio alone would flag them all the time.
 _SMALLEST_GAP = 0.005
 # After a longer pause, as between month-ends, any move may be real.
@@ -29,9 +32,9 @@ def with_quality_flags(estimates: list[Estimates]) -> list[Estimates]:
     """A spread is flagged at its own tenor, and what its curve implies at every horizon."""
     spreads = {tier: _spreads(estimates, tier) for tier in {block.tier for block in estimates}}
     masks = {tier: _masks(grid) for tier, grid in spreads.items()}
-    if {"senior", "subordinated"} <= spreads.keys():
-        below = _below(spreads["subordinated"], spreads["senior"])
-        masks["subordinated"]["subordinated_below_senior"] = below
+    for senior, junior in combinations([tier for tier in TIERS if tier in spreads], 2):
+        below = _below(spreads[junior], spreads[senior])
+        masks[junior][_BELOW_SENIOR] = below | masks[junior].get(_BELOW_SENIOR, False)
     by_day = {
         tier: {name: np.asarray(mask.any(axis=1)) for name, mask in own.items()}
         for tier, own in masks.items()

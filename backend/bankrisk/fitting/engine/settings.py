@@ -31,7 +31,7 @@ def change(connection: sa.Connection, model: Model, values: dict[str, Any]) -> b
         where = ".".join(map(str, (model.id, *first["loc"])))
         raise InvalidRequestError(f"{where}: {first['msg']}.") from None
     properties.put(connection, _name(model), after.model_dump(mode="json", exclude_unset=True))
-    if after.model_dump() == before.model_dump():
+    if after.in_effect() == before.in_effect():
         return False
     for sharer in registry.models().values():
         if _name(sharer) == _name(model):

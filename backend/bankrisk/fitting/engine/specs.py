@@ -50,6 +50,10 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def in_effect(self) -> dict[str, Any]:
+        """What a fit's results depend on: a change to this calls for a refit."""
+        return self.model_dump()
+
 
 @dataclass(frozen=True)
 class Reach:

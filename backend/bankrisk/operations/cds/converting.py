@@ -49,7 +49,8 @@ def convert(connection: sa.Connection, query: ConversionQuery) -> Conversion:
     dates = np.array([query.date], "datetime64[D]")
     assumed_rate = settings.read(connection, HAZARD).model_dump()["assumed_rate"]
     discount = discounting(connection, query.currency.upper(), dates, assumed_rate)
-    contract = cds.Contracts.standard(dates, np.array([round(query.tenor * 12)]))
+    months, calendar = np.array([round(query.tenor * 12)]), cds.calendar_of(query.currency.upper())
+    contract = cds.Contracts.standard(dates, months, calendar)
     coupon, recovery = np.array([[query.coupon]]), np.array([query.recovery])
     spread, upfront = (np.array([[quote]], dtype=float) for quote in (query.spread, query.upfront))
     if query.upfront is None:

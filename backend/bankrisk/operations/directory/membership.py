@@ -12,7 +12,7 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.engine import planning, registry
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import id_for
-from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
+from bankrisk.store.changes import COUNTRY, MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.directory import groups, institutions, merges, watchlists
 from bankrisk.store.directory.groups import Group
 from bankrisk.store.directory.institutions import Institution
@@ -49,6 +49,7 @@ def describe(
     updated = institutions.update(connection, institution, fields) if fields else set()
     topics = {
         MEMBERSHIP: updated & {"kind", "exited_on"},
+        COUNTRY: updated & {"country"},
         NATIONALITY: updated & {"country", "name"} or any(added),
     }
     return [Change(topic, institution) for topic, changed in topics.items() if changed]

@@ -6,6 +6,7 @@ curves = bootstrap(contracts, Quotes.par(spreads, recoveries), discount)
 curves.default_rates(horizons)
 """
 
+from bankrisk.quant.cds.calendars import calendar_of
 from bankrisk.quant.cds.contracts import Contracts
 from bankrisk.quant.cds.curves import HazardCurves, QuoteStatus
 from bankrisk.quant.cds.pricer import (
@@ -24,6 +25,7 @@ __all__ = [
     "QuoteStatus",
     "Quotes",
     "bootstrap",
+    "calendar_of",
     "price",
     "quoted_spread_to_upfront",
     "upfront_to_quoted_spread",

@@ -7,7 +7,7 @@ import numpy as np
 
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.cds import kernels
-from bankrisk.quant.cds.contracts import COUPON_DATES, ROLL_DATES, Contracts
+from bankrisk.quant.cds.contracts import ROLL_DATES, Contracts
 from bankrisk.quant.cds.curves import HazardCurves
 from bankrisk.quant.discount import DiscountCurves
 
@@ -110,7 +110,7 @@ def _market(contracts: Contracts, discount: DiscountCurves) -> kernels.Market:
     exposure = np.clip(to_settlement[:, None], rate_starts, rate_ends) - rate_starts
     return kernels.Market(
         roll_days=ROLL_DATES.astype(float),
-        coupon_days=COUPON_DATES.astype(float),
+        coupon_days=contracts.coupon_dates.astype(float),
         trade_days=contracts.trade_dates.astype(float),
         first_periods=contracts.first_periods,
         accrued_years=contracts.accrued_years,
