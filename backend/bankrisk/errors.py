@@ -46,7 +46,9 @@ def one_line(error: BaseException) -> str:
 def lack_of_space(error: BaseException | None) -> str | None:
     """Words for the user if a full disk, this machine's or the database's, is behind an error."""
     while error is not None:
-        if getattr(error, "sqlstate", None) == _DISK_FULL:
+        # A connection that Postgres refuses has no code, only words.
+        code = getattr(error, "sqlstate", "")
+        if code == _DISK_FULL or (code is None and "No space left on device" in str(error)):
             return f"The database's disk is full. {_AFTER_A_FULL_DISK}"
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             return f"A disk of this machine is full ({error.strerror}). {_AFTER_A_FULL_DISK}"

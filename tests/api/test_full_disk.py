@@ -6,8 +6,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import psycopg
 import pytest
 
+from bankrisk.operations.importing.inbox import Inbox
 from tests.support.made_up import curve
 from tests.support.processes import Installation
 from tests.support.service import Service
@@ -66,3 +68,18 @@ def test_output_to_a_full_disk_is_one_line(installation):
         complaint = command.communicate()[1]
     assert complaint.startswith("error: A disk of this machine is full")
     assert "Traceback" not in complaint
+
+
+def test_a_good_file_waits_in_the_inbox_until_there_is_room(engine, tmp_path):
+    (tmp_path / "quotes.csv").write_text(CSV)
+    inbox = Inbox(tmp_path)
+    inbox.sweep(engine)
+    # The queue writes through the driver, whose errors SQLAlchemy does not wrap.
+    fill(engine, "procrastinate_jobs")
+    with pytest.raises(psycopg.errors.DiskFull):
+        inbox.sweep(engine)
+    assert [path.name for path in tmp_path.iterdir()] == ["quotes.csv"]
+    with engine.begin() as connection:
+        connection.exec_driver_sql("DROP FUNCTION no_room CASCADE")
+    inbox.sweep(engine)
+    assert (tmp_path / "imported/quotes.csv").exists()

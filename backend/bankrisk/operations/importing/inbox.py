@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+import psycopg
 import sqlalchemy as sa
 
-from bankrisk.errors import BankriskError
+from bankrisk.errors import BankriskError, lack_of_space, one_line
 from bankrisk.ingest.formats.archives import is_data_file
 from bankrisk.ingest.problems import UnconfirmedError
 from bankrisk.operations.importing.files import import_file, printable
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 _POLL_SECONDS = 3.0
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload")
 _CONFIRMED = "confirmed"
+_DATABASE_TROUBLE = (sa.exc.OperationalError, sa.exc.TimeoutError, psycopg.OperationalError)
 _REASON = ".reason"
 _REFUSALS_LISTED = 20
 
@@ -72,25 +74,27 @@ class Inbox:
                 try:
                     self._file_away(path, reason)
                 except OSError as error:
+                    if lack_of_space(error):
+                        raise
                     log.warning("The inbox cannot move %s: %s", path.name, error)
                     self._stuck[path] = state
 
     def _import(self, engine: sa.Engine, path: Path) -> str | None:
-        """The reason for a refusal. Trouble with the database leaves the file for next time."""
+        """The reason for a refusal. Trouble with a disk or the database leaves the file be."""
         try:
             with path.open("rb") as file:
                 report = import_file(engine, path.name, file, confirm=path.parent != self.folder)
-        except (sa.exc.OperationalError, sa.exc.TimeoutError):
-            raise
         except UnconfirmedError as error:
             log.warning("The inbox holds back %s", error)
             with suppress(OSError):
                 (self.folder / _CONFIRMED).mkdir(exist_ok=True)
             return str(error).replace("pass --confirm", f"move it to {self.folder / _CONFIRMED}")
-        except (BankriskError, OSError) as error:
-            log.warning("The inbox refused %s", error)
-            return str(error)
-        except Exception:
+        except Exception as error:
+            if isinstance(error, _DATABASE_TROUBLE) or lack_of_space(error):
+                raise
+            if isinstance(error, BankriskError | OSError):
+                log.warning("The inbox refused %s", error)
+                return str(error)
             log.exception("The inbox failed on %s", path.name)
             return "The import failed inside the service; its log has the details."
         with engine.begin() as connection:
@@ -134,7 +138,7 @@ def _watch(engine: sa.Engine, inbox: Inbox, stopping: threading.Event) -> None:
         try:
             inbox.folder.mkdir(parents=True, exist_ok=True)
             inbox.sweep(engine, stopping)
-        except (OSError, sa.exc.SQLAlchemyError) as error:
-            if str(error) != reported:
-                log.warning("The inbox will try again: %s", reported := str(error))
+        except Exception as error:
+            if (cause := lack_of_space(error) or one_line(error)) != reported:
+                log.warning("The inbox will try again: %s", reported := cause)
         stopping.wait(_POLL_SECONDS)

@@ -92,7 +92,7 @@ def _check(url: sa.URL) -> None:
     place = {key: url.query[key] for key in ("host", "port", "dbname") if key in url.query}
     name = str(url.set(drivername="postgresql", query=place))
     try:
-        given = parameters(url) | {"autocommit": True, "prepare_threshold": None}
+        given: dict[str, Any] = parameters(url) | {"autocommit": True, "prepare_threshold": None}
         requirements.check(lambda: psycopg.connect(**given), name)
     except (psycopg.Error, sa.exc.ArgumentError) as error:
         raise DatabaseError(f"Cannot reach the database at {name}: {one_line(error)}") from error

@@ -18,9 +18,8 @@ class DiskWatch:
 
     def __init__(self, config: Config) -> None:
         self._is_external = config.database_url is not None
-        self._folders = {"the temporary folder": Path(tempfile.gettempdir())}
-        if not self._is_external:
-            self._folders["BANKRISK_HOME"] = config.home
+        self._folders = {} if self._is_external else {"BANKRISK_HOME": config.home}
+        self._folders["the temporary folder"] = Path(tempfile.gettempdir())
         self._refused_at = -float("inf")
 
     def note_refusal(self) -> None:
