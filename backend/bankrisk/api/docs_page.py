@@ -1,13 +1,11 @@
 """Swagger UI, served from here so that no request leaves the machine."""
 
-import re
-
 from fastapi import FastAPI
 from fastapi.openapi.docs import get_swagger_ui_html
 from starlette.responses import HTMLResponse
 
 from bankrisk.api import PREFIX
-from bankrisk.api.access.safety_headers import safety_headers
+from bankrisk.api.access.safety_headers import safety_headers, script_hashes
 
 ASSETS = f"{PREFIX}/docs-assets"
 
@@ -23,7 +21,7 @@ def install(api: FastAPI, path_prefix: str) -> None:
         swagger_ui_parameters={"validatorUrl": None},
     )
     text = bytes(page.body).decode()
-    headers = safety_headers(re.findall("<script>(.*?)</script>", text, re.DOTALL))
+    headers = safety_headers(script_hashes(text))
 
     @api.get(f"{PREFIX}/docs", include_in_schema=False)
     def docs() -> HTMLResponse:

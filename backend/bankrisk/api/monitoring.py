@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bankrisk.store.access.audit import printable
 from bankrisk.store.jobs import jobs, pending, workers
+from bankrisk.store.notifying import outbox
 from bankrisk.store.postgres import vital_signs
 
 log = logging.getLogger(__name__)
@@ -43,6 +44,7 @@ class Metrics:
         for name, meaning, value in (
             ("workers", "Workers alive.", workers.count_alive(connection, worker_timeout)),
             ("pending_fits", "Fits owed to changed inputs.", pending.count(connection)),
+            ("waiting_messages", "Messages not yet delivered.", outbox.count_waiting(connection)),
             ("database_bytes", "The database's size.", signs.size_bytes),
             ("last_import_timestamp_seconds", "When a file last came in.", imported),
             ("last_successful_job_timestamp_seconds", "When a job last succeeded.", fitted),

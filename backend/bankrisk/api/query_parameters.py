@@ -19,7 +19,16 @@ from bankrisk.operations.estimates.selecting import AsOf
 
 WARNING_HEADER = "X-Warning"
 # The first part of the paths that tell of the running service, which keeps no past.
-_ONLY_THE_PRESENT = ("accounts", "health", "inbox", "jobs", "metrics", "session", "tokens")
+_ONLY_THE_PRESENT = (
+    "accounts",
+    "health",
+    "inbox",
+    "jobs",
+    "metrics",
+    "notifications",
+    "session",
+    "tokens",
+)
 _AS_OF: TypeAdapter[datetime | None] = TypeAdapter(AsOf)
 _MOST_WARNINGS = 5
 _DECLARED: dict[object, list[str]] = {}

@@ -8,8 +8,10 @@ import sqlalchemy as sa
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from bankrisk.cli.terminal import messages
+from bankrisk.config import Config
 from bankrisk.jobs.queue import SHARED_QUEUE, queue_fit
 from bankrisk.jobs.worker import running_worker
+from bankrisk.operations.notifying.notifier import notify
 from bankrisk.store.jobs import jobs
 
 
@@ -42,6 +44,8 @@ def fit_and_wait(
             with engine.connect() as connection:
                 watched = [jobs.get(connection, each) for each in (*earlier, job_id)]
             if watched[-1]["status"] in jobs.FINISHED:
+                # Without a server, nothing else would send the alerts that these fits raised.
+                notify(engine, Config())
                 return watched
             check_worker()
             if active := next((job for job in reversed(watched) if job["step"]), None):

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from bankrisk.api import PREFIX
 from bankrisk.api.access.gate import Gate
+from bankrisk.api.access.safety_headers import script_hashes
 from bankrisk.api.app import create_api
 from bankrisk.api.body_limit import BodyLimit
 from bankrisk.api.path_prefix import UnderPrefix
@@ -22,10 +23,11 @@ from bankrisk.hosts import is_loopback
 from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.importing.inbox import watching
+from bankrisk.operations.notifying.notifier import notifying
 from bankrisk.store import properties
 from bankrisk.store.access import accounts
+from bankrisk_dashboard.shell import login
 from bankrisk_dashboard.shell.app import create_dashboard
-from bankrisk_dashboard.shell.inline_scripts import inline_scripts
 
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -67,7 +69,11 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         lifespan="off",
         timeout_graceful_shutdown=5,
     )
-    with running_worker(engine, scheduling=not is_demo), watching(engine, config.inbox_folder):
+    with (
+        running_worker(engine, scheduling=not is_demo),
+        watching(engine, config.inbox_folder),
+        notifying(engine, config),
+    ):
         listener.listen()
         public = f"Users reach it at {config.public_url}\n" if config.public_url else ""
         output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\n{public}Stop with Ctrl-C.")
@@ -103,8 +109,8 @@ def _joined(engine: sa.Engine, config: Config, api_url: str) -> ASGIApp:
     # the threads that the API needs to answer them.
     flask = WSGIMiddleware(dash.server, workers=32)
     pages = BodyLimit(GZipMiddleware(flask, compresslevel=1))  # type: ignore[arg-type]
-    own_scripts = [*dash._inline_scripts, str(dash.renderer), *inline_scripts()]
-    dashboard = Gate(pages, api.state, inline_scripts=own_scripts)
+    hashes = [*dash.csp_hashes(), *script_hashes(login.TEMPLATE)]
+    dashboard = Gate(pages, api.state, script_hashes=hashes)
 
     async def route(scope: Scope, receive: Receive, send: Send) -> None:
         await (api if scope["path"].startswith("/api/") else dashboard)(scope, receive, send)

@@ -11,6 +11,8 @@ from bankrisk_dashboard.common.addresses import prefix
 from bankrisk_dashboard.common.client import ApiClient, ApiError, Json
 
 _FOLDER = Path(__file__).parent
+# Its script is allowed by its hash, so it takes its data from attributes of the page.
+TEMPLATE = (_FOLDER / "login.html").read_text(encoding="utf-8")
 _REFUSALS = {
     "stale": "That sign-in took too long, or began in another browser. Please try again.",
     "provider": "Your organisation's sign-in did not go through. The service's log has the cause.",
@@ -21,7 +23,7 @@ _REFUSALS = {
 
 def add_to(server: flask.Flask, api: ApiClient) -> None:
     style = (_FOLDER.parent / "assets" / "style.css").read_text(encoding="utf-8")
-    page = server.jinja_env.from_string((_FOLDER / "login.html").read_text(encoding="utf-8"))
+    page = server.jinja_env.from_string(TEMPLATE)
 
     @server.get("/login")
     def login() -> str:

@@ -12,9 +12,13 @@ PUBLIC = {("GET", "/health"), ("POST", "/session")} | {
     ("GET", f"/session/{way}") for way in ("methods", "oidc", "oidc/callback")
 }
 OWN = {("DELETE", "/session"), ("PUT", "/session/password")}
-UNDOING = {("DELETE", "/alerts/999/acknowledgement")}
+OWN |= {("POST", "/notifications/subscriptions"), ("DELETE", "/notifications/subscriptions/999")}
+UNDOING = {("DELETE", "/alerts/999/acknowledgement"), ("DELETE", "/packs/999")}
 ADMINS_AREAS = ("accounts", "tokens", "audit")
 ADMINS_EDITS = {("PATCH", "/models/999/settings"), ("POST", "/institutions/999/merge")}
+ADMINS_EDITS |= {("POST", "/institutions/999/unmerge")}
+ADMINS_EDITS |= {(method, "/notifications/channels/999") for method in ("PUT", "PATCH")}
+ADMINS_EDITS |= {("POST", "/notifications/channels/999/test"), ("GET", "/notifications/outbox")}
 
 
 @pytest.fixture

@@ -4,8 +4,9 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import visit
-from tests.support.processes import Installation
+from tests.support.pages import choose, visit
+from tests.support.processes import Installation, wait_until
+from tests.support.receivers import Mailbox
 
 PASSWORD = "a made-up password"
 
@@ -67,6 +68,28 @@ def test_a_viewer_is_named_in_the_header_offered_no_edit_and_signs_out_there(sit
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
     assert page.request.get(f"{site.url}/briefing").status == 401
+
+
+def test_an_admin_adds_a_channel_and_tries_it_and_subscribes(site, page):
+    page.goto(f"{site.url}/notifications")
+    sign_in(page, "ann")
+    with Mailbox().open() as mailbox:
+        typed = {"Name": "Mail", "SMTP server": "127.0.0.1", "Port": str(mailbox.port)}
+        for label, text in (typed | {"Sender's address": "desk@example.org"}).items():
+            page.locator("#page").get_by_label(label, exact=True).fill(text)
+        choose(page, "Security", "None")
+        page.get_by_role("button", name="Save channel").click()
+        page.get_by_role("button", name="Send a test").click()
+        expect(page.get_by_role("heading", name="Latest messages")).to_be_visible()
+        page.get_by_role("button", name="Subscribe").click()
+        expect(page.locator("#subscription-problem")).to_contain_text("needs an e-mail address")
+        page.get_by_label("E-mail address").fill("ann@example.org")
+        page.get_by_role("button", name="Subscribe").click()
+        expect(page.get_by_role("cell", name="ann@example.org")).to_be_visible()
+        page.screenshot(path="/tmp/team/scratch/ops-n.png", full_page=True)
+        page.get_by_role("button", name="Unsubscribe").click()
+        expect(page.get_by_text("There is none yet.")).to_be_visible()
+        assert wait_until(lambda: mailbox.mails)[0]["subject"] == "bankrisk: test message"
 
 
 def test_a_briefing_by_command_needs_no_login(site):

@@ -25,7 +25,7 @@ _LOCAL_USER = Caller(None, "admin")
 class Gate:
     """Nothing is remembered between requests, so a revocation takes effect at once everywhere.
 
-    `service` is the API's state, and `inline_scripts` those that `app`'s pages may run.
+    `service` is the API's state, and `script_hashes` those of the inline scripts that may run.
     """
 
     def __init__(
@@ -33,13 +33,13 @@ class Gate:
         app: ASGIApp,
         service: State,
         routes: Sequence[BaseRoute] = (),
-        inline_scripts: Iterable[str] = (),
+        script_hashes: Iterable[str] = (),
     ) -> None:
         self._app = app
         self._service = service
         self._config: Config = service.config
         self._policy = Policy(routes)
-        self._headers = safety_headers(inline_scripts)
+        self._headers = safety_headers(script_hashes)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":

@@ -2,15 +2,19 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterable
 
-CONTENT_POLICY = "Content-Security-Policy"
+
+def script_hashes(page: str) -> list[str]:
+    """Of the inline scripts of a page that holds no user's text."""
+    scripts = re.findall("<script>(.*?)</script>", page, re.DOTALL)
+    digests = (hashlib.sha256(script.encode()).digest() for script in scripts)
+    return [f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests]
 
 
-def safety_headers(inline_scripts: Iterable[str] = ()) -> dict[str, str]:
-    """A page may run the service's own script files, and exactly these inline scripts."""
-    digests = (hashlib.sha256(script.encode()).digest() for script in inline_scripts)
-    hashes = sorted({f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests})
+def safety_headers(hashes: Iterable[str] = ()) -> dict[str, str]:
+    """A page may run the service's own script files, and the inline scripts with these hashes."""
     directives = (
         "default-src 'self'",
         " ".join(["script-src 'self'", *hashes]),
@@ -23,7 +27,7 @@ def safety_headers(inline_scripts: Iterable[str] = ()) -> dict[str, str]:
         "frame-ancestors 'none'",
     )
     return {
-        CONTENT_POLICY: "; ".join(directives),
+        "Content-Security-Policy": "; ".join(directives),
         "X-Content-Type-Options": "nosniff",
         "X-Frame-Options": "DENY",
         "Referrer-Policy": "same-origin",

@@ -14,13 +14,15 @@ commands = typer.Typer()
 def worker() -> None:
     """Run fitting jobs until stopped. Workers on one database share each job between them."""
     from bankrisk.cli import logs
+    from bankrisk.config import Config
     from bankrisk.jobs.queue import queue_outstanding
     from bankrisk.jobs.worker import running_worker
+    from bankrisk.operations.notifying.notifier import notifying
 
     logs.configure()
     with database(audited=False) as engine:
         with engine.begin() as connection:
             queue_outstanding(connection)
-        with running_worker(engine, scheduling=True):
+        with running_worker(engine, scheduling=True), notifying(engine, Config()):
             output.print("Waiting for jobs. Stop with Ctrl-C.")
             threading.Event().wait()

@@ -1,10 +1,10 @@
 """bankrisk accounts"""
 
-import sys
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from bankrisk.cli.asking import ask_secret
 from bankrisk.cli.session import transaction
 from bankrisk.cli.terminal import print_table
 
@@ -70,12 +70,7 @@ def remove(name: str) -> None:
 
 
 def _password() -> "SecretStr":
-    """Never an argument, which other users of the machine and the shell's history would see."""
-    from pydantic import SecretStr
-
-    if sys.stdin.isatty():
-        return SecretStr(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
-    return SecretStr(sys.stdin.readline().rstrip("\r\n"))
+    return ask_secret("Password", twice=True)
 
 
 def _show(listed: list["sa.RowMapping"]) -> None:

@@ -1,0 +1,1 @@
+"""Channels, subscriptions, the alerts that were news, and the outbox."""

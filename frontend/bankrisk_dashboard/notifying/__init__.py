@@ -1,0 +1,1 @@
+"""Subscribing to alerts, and the channels that carry them."""
