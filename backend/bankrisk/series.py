@@ -106,6 +106,13 @@ _OF_INSTITUTIONS = {
         "lower",
         "market quote",
     ),
+    "split": Series(
+        "Share split",
+        "New shares for each old one, on the day from which the price reflects it.",
+        ("ratio", "×", 1, 2),
+        _POSITIVE,
+        basis="market quote",
+    ),
     "market_cap": Series(
         "Market capitalisation",
         "The market value of all its shares.",

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from bankrisk.fitting.engine.specs import PROBABILITY, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.inputs import share_prices
 from bankrisk.fitting.systemic.catalogue import MEMBERSHIP_CHANGED
 
 
@@ -23,8 +24,9 @@ SRISK = Model(
     method="contagion",
     subject="institution",
     inputs=("observations",),
-    series=("share_price", "market_cap", "liabilities", "market_index"),
+    series=(*share_prices.SERIES, "liabilities", "market_index"),
     needs="share_price",
+    version=2,
     settings=SriskSettings,
     measures=(
         Measure(
@@ -59,7 +61,8 @@ CONTAGION = Model(
     method="contagion",
     subject="group",
     inputs=("observations",),
-    series=("share_price", "market_cap"),
+    series=share_prices.SERIES,
+    version=2,
     measures=(
         Measure(
             "delta_covar",
@@ -89,7 +92,7 @@ JOINT_DISTRESS = Model(
     method="contagion",
     subject="group",
     inputs=("hazard", "observations"),
-    series=("share_price",),
+    series=share_prices.SERIES,
     version=2,
     measures=(
         Measure(

@@ -8,6 +8,7 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.engine.contract import FitRequest, FitResult, Window
 from bankrisk.fitting.engine.specs import Settings
 from bankrisk.fitting.inputs.estimate_grids import members_with
+from bankrisk.fitting.inputs.share_prices import read_prices
 from bankrisk.quant.systemic import absorption, covar
 from bankrisk.quant.systemic.returns import log_returns, returns_of_others
 from bankrisk.store.inputs.observations import read_series
@@ -55,6 +56,8 @@ def fit(request: FitRequest[Settings]) -> FitResult:
 def members_series(connection: sa.Connection, series: str, group: str) -> pd.DataFrame:
     """A column per member that has the series, empty from its exit on."""
     members = members_with(connection, group, series)
-    values = read_series(connection, series, [member.id for member in members])
+    ids = [member.id for member in members]
+    is_price = series == "share_price"
+    values = read_prices(connection, ids) if is_price else read_series(connection, series, ids)
     exits = np.array([member.exited_on for member in members], "datetime64[D]")
     return values.mask(values.index.to_numpy("datetime64[D]")[:, None] >= exits)

@@ -15,6 +15,7 @@ from bankrisk.fitting.engine.contract import (
     Window,
     has_outgrown,
 )
+from bankrisk.fitting.inputs.share_prices import read_prices
 from bankrisk.quant.arrays import Dates, Floats
 from bankrisk.quant.merton import published_liabilities
 from bankrisk.quant.systemic import srisk
@@ -32,7 +33,7 @@ _NO_CAPITAL = (
 
 def fit(request: FitRequest[SriskSettings]) -> FitResult:
     connection, bank, settings = request.connection, request.subject, request.settings
-    shares = read_series(connection, "share_price", [bank])[bank]
+    shares = read_prices(connection, [bank])[bank]
     if shares.empty:
         raise NotEnoughDataError(
             "No share price is stored. Import a file with the columns "

@@ -1,4 +1,4 @@
-"""Distance to default from share prices and balance sheets."""
+"""What share prices say: the fall from their high, volatility, and Merton's distance."""
 
 from typing import Literal
 
@@ -11,12 +11,15 @@ from bankrisk.fitting.engine.specs import (
     Measure,
     Model,
     Settings,
+    Unit,
 )
+from bankrisk.fitting.inputs import share_prices
 from bankrisk.fitting.inputs.discounting import RATES_REACH
 
 # Market capitalisation over liabilities.
 THINNEST_EQUITY, THICKEST_EQUITY = 0.002, 200
 OLD_BALANCE_SHEET_DAYS = 275
+FROZEN_AFTER_DAYS = 21
 
 
 class MertonModelSettings(Settings):
@@ -44,7 +47,8 @@ MERTON = Model(
     subject="institution",
     inputs=("observations", "rates"),
     reach=(RATES_REACH,),
-    series=("market_cap", "share_price", "liabilities", "riskless_rate"),
+    series=(*share_prices.SERIES, "liabilities", "riskless_rate"),
+    version=2,
     needs="market_cap",
     settings=MertonModelSettings,
     measures=(
@@ -95,4 +99,43 @@ MERTON = Model(
     ),
 )
 
-MODELS = (MERTON,)
+SHARES = Model(
+    id="shares",
+    name="Drawdown and volatility",
+    module="bankrisk.fitting.equity.shares",
+    method="ranking",
+    subject="institution",
+    inputs=("observations",),
+    series=share_prices.SERIES,
+    needs="share_price",
+    measures=(
+        Measure(
+            "drawdown",
+            "Fall from the year's high",
+            "How far the share price is below its highest close of the past year.",
+            Unit("share of the high", "%", 100, 1),
+            basis="market quote",
+        ),
+        Measure(
+            "share_volatility",
+            "Share volatility",
+            "How much the share price has moved over the past quarter, at a yearly rate.",
+            Unit("decimal per year", "%", 100, 1),
+            basis="physical",
+        ),
+    ),
+    flags=(
+        Flag(
+            "assumed_split",
+            "Split assumed",
+            "A jump in the past year looked like a share split, and is left out. No file says so.",
+        ),
+        Flag(
+            "frozen_price",
+            "Frozen price",
+            f"The share price has not moved for over {FROZEN_AFTER_DAYS} days.",
+        ),
+    ),
+)
+
+MODELS = (MERTON, SHARES)

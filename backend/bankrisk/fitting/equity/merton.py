@@ -10,6 +10,7 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, FitRequest, FitResult, Window
 from bankrisk.fitting.equity import catalogue
 from bankrisk.fitting.inputs.discounting import RATES_LAST, discounting
+from bankrisk.fitting.inputs.share_prices import read_prices
 from bankrisk.quant import merton
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.store.inputs.observations import MARKET, read_series
@@ -33,7 +34,8 @@ def fit(request: _Request) -> FitResult:
         )
     if caps[first and pd.Timestamp(first) :].empty:
         return FitResult(window, [])
-    equity = pd.DataFrame({"cap": caps, "price": _series(request, "share_price", read)})
+    prices = read_prices(request.connection, [request.subject], read.first, read.last)
+    equity = pd.DataFrame({"cap": caps, "price": prices[request.subject]})
     dates = equity.index.to_numpy("datetime64[D]")
     wanted = equity["cap"].notna().to_numpy() & (dates >= np.datetime64(first or date.min))
     liabilities, old_balance_sheet = _liabilities(request, dates)

@@ -149,7 +149,13 @@ def subjects_panel(
 def _panel(
     connection: sa.Connection, selection: Selection, across: str, columns: list[str] | list[float]
 ) -> Panel:
-    points = estimate_reads.own_points(connection, selection, across)
+    return panel_of_points(
+        estimate_reads.own_points(connection, selection, across), across, columns
+    )
+
+
+def panel_of_points(points: pa.Table, across: str, columns: list[str] | list[float]) -> Panel:
+    """From rows of (`across`, date, value, flags)."""
     dates, rows = np.unique(points["date"].to_numpy(), return_inverse=True)
     places = pc.index_in(points[across], pa.array(columns, points[across].type)).to_numpy()
     flags = points["flags"].combine_chunks().dictionary_encode()

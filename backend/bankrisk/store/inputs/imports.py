@@ -1,6 +1,7 @@
 """The log of imports, and writing their rows into any input table."""
 
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -76,6 +77,10 @@ def get(connection: sa.Connection, import_id: int) -> sa.RowMapping:
     if row is None:
         raise NotFoundError(f"There is no import {import_id}.")
     return row
+
+
+def last_known_at(connection: sa.Connection) -> datetime | None:
+    return connection.scalar(sa.select(sa.func.max(imports.c.known_at)))
 
 
 def standing_files() -> sa.Select[Any]:

@@ -26,13 +26,24 @@ def read_series(
     last: date | None = None,
 ) -> pd.DataFrame:
     """A column per institution, indexed by date. Where sources overlap, the later import wins."""
-    query = sa.select(*observations.c["date", "institution", "value"]).where(
-        observations.c.institution.in_(institutions),
-        observations.c.series == series,
-        within(observations.c.date, first, last),
-        known(observations),
-    )
-    rows = read_frame(connection, query.order_by(PRECEDENCE, observations.c.source))
+    rows = read_rows(connection, [series], institutions, first, last)
     rows = rows.drop_duplicates(["date", "institution"], keep="last")
     wide = rows.pivot(index="date", columns="institution", values="value")
     return wide.reindex(columns=list(institutions))
+
+
+def read_rows(
+    connection: sa.Connection,
+    series: Sequence[str],
+    institutions: Sequence[str],
+    first: date | None = None,
+    last: date | None = None,
+) -> pd.DataFrame:
+    """(date, institution, series, source, value) of every source, the one that wins last."""
+    query = sa.select(*observations.c["date", "institution", "series", "source", "value"]).where(
+        observations.c.institution.in_(institutions),
+        observations.c.series.in_(series),
+        within(observations.c.date, first, last),
+        known(observations),
+    )
+    return read_frame(connection, query.order_by(PRECEDENCE, observations.c.source))

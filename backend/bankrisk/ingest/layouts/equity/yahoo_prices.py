@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from bankrisk.ingest.document import Document
+from bankrisk.ingest.layouts.equity.splits import splits_between
 from bankrisk.ingest.layouts.series_cells import MARKET, checked_series, observations
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
@@ -20,11 +21,14 @@ def _read(document: Document) -> Parsed | None:
     institution, series = _subject(document)
     parsed = Parsed()
     for table in tables:
-        # Close allows for splits. Adj Close is restated at every dividend, so that two downloads
-        # of it do not join up.
+        # Adj Close is restated at every dividend, so that two downloads of it do not join up. It
+        # only shows the splits, for which older downloads' Close does not allow.
         closes = checked_series(table, "close", series, table.numbers("close"))
         keys = {"institution": institution, "date": table.dates("date"), "source": "yahoo"}
         parsed.add("observations", [observations(table, series, closes, **keys)])
+        if series == "share_price":
+            splits = splits_between(keys["date"], closes, table.numbers("adj close"))
+            parsed.add("observations", [observations(table, "split", splits, **keys)])
     return parsed
 
 

@@ -1,0 +1,93 @@
+"""Share prices from which returns may be taken: neither a split nor a change of source is one."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from bankrisk.quant.arrays import Floats
+from bankrisk.store.inputs.observations import read_rows
+
+SERIES = ("share_price", "split", "market_cap")
+# A three-for-two split, on a day when the share rose by a tenth.
+_SMALLEST_JUMP = np.log(1.35)
+_SAME_BASIS = np.log(1.15)
+_NEAR = pd.Timedelta(days=7)
+
+
+def read_prices(
+    connection: sa.Connection,
+    institutions: Sequence[str],
+    first: date | None = None,
+    last: date | None = None,
+) -> pd.DataFrame:
+    """A column per institution, indexed by date. Each keeps the basis of its first price, so a
+    later split changes no earlier value. Where sources overlap, the later import wins."""
+    rows = read_rows(connection, ["share_price", "split"], institutions, first, last)
+    prices, splits = (rows[rows["series"] == name] for name in ("share_price", "split"))
+    chosen = prices.drop_duplicates(["date", "institution"], keep="last")
+    wide = chosen.pivot(index="date", columns="institution", values="value")
+
+    jumps = np.abs(np.diff(np.log(wide.ffill().to_numpy(float)), axis=0)) > _SMALLEST_JUMP
+    sources = prices.drop_duplicates(["institution", "source"])["institution"]
+    doubtful = {*wide.columns[jumps.any(axis=0)], *splits["institution"]}
+    doubtful |= set(sources[sources.duplicated()])
+    if doubtful := doubtful & set(wide.columns):
+        caps = read_rows(connection, ["market_cap"], sorted(doubtful), first, last)
+        together = pd.concat([rows[rows["institution"].isin(doubtful)], caps])
+        for institution, own in together.groupby("institution"):
+            wide[institution] = _one_basis(own)
+    return wide.reindex(columns=list(institutions))
+
+
+def _one_basis(rows: pd.DataFrame) -> pd.Series:
+    """Each day's return is taken within the source that gives that day's price."""
+    prices, splits, caps = (rows[rows["series"] == name] for name in SERIES)
+    by_source = {
+        source: _without_splits(_by_date(own), _by_date(splits), _by_date(caps))
+        for source, own in prices.groupby("source")
+    }
+    source = prices.drop_duplicates("date", keep="last").set_index("date")["source"].sort_index()
+    chosen, rebased = np.empty(len(source)), np.ones(len(source))
+    for name, series in by_source.items():
+        chosen[source == name] = series[source.index[source == name]]
+    for row in np.flatnonzero(source.to_numpy()[1:] != source.to_numpy()[:-1]) + 1:
+        day_before, day = source.index[row - 1 : row + 1]
+        former = by_source[source.iloc[row - 1]]
+        own = by_source[source.iloc[row]].loc[day_before - _NEAR : day_before]
+        if len(own):
+            rebased[row] = chosen[row - 1] / own.iloc[-1]
+        elif day in former.index:
+            rebased[row] = former[day] / chosen[row]
+        elif abs(np.log(chosen[row] / chosen[row - 1])) > _SAME_BASIS:
+            rebased[row] = chosen[row - 1] / chosen[row]
+    return pd.Series(chosen * np.cumprod(rebased), source.index)
+
+
+def _by_date(rows: pd.DataFrame) -> pd.Series:
+    return rows.drop_duplicates("date", keep="last").set_index("date")["value"].sort_index()
+
+
+def _without_splits(prices: pd.Series, stated: pd.Series, caps: pd.Series) -> pd.Series:
+    """A split is taken out only where it shows, since a source may have adjusted for it already."""
+    returns = np.diff(np.log(prices.to_numpy(float)), prepend=np.nan)
+    splits = np.ones(len(prices) + 1)
+    np.multiply.at(splits, prices.index.searchsorted(stated.index), stated.to_numpy(float))
+    implied = _implied_splits(returns, caps.reindex(prices.index).to_numpy(float))
+    splits = np.where(splits[:-1] == 1, implied, splits[:-1])
+    shows = np.abs(returns + np.log(splits)) < np.abs(returns)
+    return prices * np.cumprod(np.where(shows, splits, 1))
+
+
+def _implied_splits(returns: Floats, caps: Floats) -> Floats:
+    """Where the number of shares was multiplied, or divided, by a whole number or a half."""
+    moves = np.diff(np.log(caps), prepend=np.nan)
+    times = np.exp(np.abs(moves - returns))
+    whole = np.round(2 * times) / 2
+    # A capitalisation that is merely repeated says nothing of the number of shares.
+    is_split = (
+        (np.abs(returns) > _SMALLEST_JUMP) & (np.abs(times / whole - 1) < 0.01) & (moves != 0)
+    )
+    return np.where(is_split, whole ** np.sign(moves - returns), 1)

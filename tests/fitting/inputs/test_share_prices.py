@@ -1,0 +1,46 @@
+"""Neither a split nor a change of source is a return."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bankrisk.fitting.inputs.share_prices import read_prices
+
+DATES = pd.bdate_range("2024-01-01", periods=30)
+TRUE = pd.Series(100 * np.exp(0.05 * np.sin(np.arange(30))), DATES).round(2)
+SHARES = np.where(np.arange(30) >= 15, 3, 1)
+
+
+def plain(prices, **columns):
+    rows = {"date": prices.index, "institution": "JPM", "share_price": prices.to_numpy()}
+    return pd.DataFrame(rows | columns)
+
+
+def yahoo(closes, adjusted):
+    same = dict.fromkeys(["Open", "High", "Low", "Close"], closes.to_numpy())
+    rows = {"Date": closes.index, **same, "Volume": 1, "Adj Close": adjusted.to_numpy()}
+    return pd.DataFrame(rows)[::-1]
+
+
+def prices_of(service):
+    with service.engine.connect() as connection:
+        return read_prices(connection, ["JPM"])["JPM"].to_numpy()
+
+
+def test_a_split_is_read_off_the_adjusted_close_and_not_applied_to_an_adjusted_source(service):
+    service.load(yahoo(TRUE / SHARES, TRUE / 3), name="JPM.csv")
+    assert prices_of(service) == pytest.approx(TRUE.to_numpy())
+    service.load(plain(TRUE))
+    assert prices_of(service) == pytest.approx(TRUE.to_numpy())
+
+
+def test_a_split_is_read_off_the_market_capitalisation_but_a_crash_is_not(service):
+    crash = np.where(np.arange(30) >= 25, 0.5, 1)
+    service.load(plain(TRUE * crash / SHARES, market_cap_m=(TRUE * crash * 3000).to_numpy()))
+    assert prices_of(service) == pytest.approx((TRUE * crash).to_numpy())
+
+
+def test_sources_on_different_bases_join_without_a_jump(service):
+    service.load(plain(TRUE), source="one")
+    service.load(plain(1.3 * TRUE[10:20]), source="other")
+    assert prices_of(service) == pytest.approx(TRUE.to_numpy())
