@@ -1,0 +1,142 @@
+"""What is stored of a group's signals: all of it, or only what bears on a few recent days."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import sqlalchemy as sa
+
+from bankrisk.fitting.inputs.cached_histories import Series, history
+from bankrisk.fitting.inputs.estimate_grids import Panel, panel_of_points
+from bankrisk.fitting.ranking import accounts
+from bankrisk.fitting.ranking.signals import MARKET_SIGNALS, RATIOS, Signal
+from bankrisk.quant.arrays import Dates
+from bankrisk.quant.ranking.freshness import ACCOUNTS, MARKETS
+from bankrisk.store.directory import groups, institutions
+from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.results import recent_points
+from bankrisk.store.results.fit_caches import GroupCache
+
+LOOK_BACK = timedelta(days=7)
+# Every day of that week and the one before it, whose gap says when the next reading is due.
+_RECENT_POINTS = LOOK_BACK.days + 2
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """By signal, a panel whose columns are those of `members` who may have it."""
+
+    members: list[Institution]
+    panels: dict[str, Panel]
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {member.id: column for column, member in enumerate(self.members)}
+
+    @cached_property
+    def exits(self) -> Dates:
+        return np.array([member.exited_on for member in self.members], "datetime64[D]")
+
+    def weekdays(self, today: date, *, lasting: bool = False) -> Dates:
+        """From the first day that brought news to the last, or while the last accounts last."""
+        news = [_published(name, panel.dates) for name, panel in self.panels.items()]
+        known = np.concatenate([np.array([], "datetime64[D]"), *news])
+        if not len(known := known[known <= np.datetime64(today)]):
+            return known
+        last = np.busday_offset(known.max(), 0, roll="forward")
+        if lasting and (ends := [p.dates[-1] for n, p in self.panels.items() if n in RATIOS]):
+            last = max(last, min(max(ends) + ACCOUNTS.lag + ACCOUNTS.usual, np.datetime64(today)))
+        days = np.arange(known.min(), last + 1)
+        return days[np.is_busday(days)]
+
+
+def members_of(connection: sa.Connection, group: str) -> list[Institution]:
+    return institutions.listing(connection, groups.get(connection, group).members)
+
+
+def whole_history(cache: GroupCache) -> Evidence:
+    members = members_of(cache.connection, cache.group)
+    panels = accounts.ratio_panels(cache, members)
+    for signal, holders in _holders(cache.connection, members).items():
+        latest = _recent(cache.connection, signal, holders, (None, None), 1)
+        if quoted := set(latest.columns):
+            own = [member for member in members if member.id in quoted]
+            panels[signal.id] = history(cache, Series(*signal.series), own, "the ranking")
+    return Evidence(members, _filled(panels))
+
+
+def around(
+    cache: GroupCache, day: date, *, last_news: bool = False, of: Collection[str] | None = None
+) -> tuple[Evidence, date | None]:
+    """Enough for a day and the week before it, and that day.
+
+    With `last_news` it is the last up to `day` that brought any, `of` some banks or of them all.
+    """
+    connection = cache.connection
+    members = members_of(connection, cache.group)
+    holders = _holders(connection, members)
+    first = None if last_news else _before(day, LOOK_BACK.days + ACCOUNTS.reach)
+    panels = accounts.ratio_panels(cache, members, first, day)
+    if last_news:
+        exits = {m.id: m.exited_on or date.max for m in members if of is None or m.id in of}
+        if (found := _last_news(connection, holders, panels, exits, day)) is None:
+            return Evidence(members, {}), None
+        day = found
+    dates = (_before(day, LOOK_BACK.days + MARKETS.reach), day)
+    for signal, ids in holders.items():
+        panels[signal.id] = _recent(connection, signal, ids, dates, _RECENT_POINTS)
+    return Evidence(members, _filled(panels)), day
+
+
+def _last_news(
+    connection: sa.Connection,
+    holders: dict[Signal, list[str]],
+    ratios: dict[str, Panel],
+    exits: dict[str, date],
+    until: date,
+) -> date | None:
+    """Of the banks in `exits`. Shares go on trading after a failure, which is no news."""
+    days = []
+    for signal, ids in holders.items():
+        ends = {bank: min(until, _before(exits[bank], 1)) for bank in ids if bank in exits}
+        days.append(recent_points.last_date(connection, signal.series, ends))
+    if ratios:
+        panel = next(iter(ratios.values()))
+        published = panel.dates + ACCOUNTS.lag
+        gone = np.array([exits.get(str(bank), date.min) for bank in panel.columns], "datetime64[D]")
+        reported = np.any([np.isfinite(each.values) for each in ratios.values()], axis=0)
+        is_news = (reported & (published[:, None] < gone)).any(axis=1)
+        days += published[is_news & (published <= np.datetime64(until))][-1:].tolist()
+    return max(filter(None, days), default=None)
+
+
+def _published(signal: str, dates: Dates) -> Dates:
+    return np.asarray(dates + (ACCOUNTS.lag if signal in RATIOS else 0))
+
+
+def _holders(connection: sa.Connection, members: list[Institution]) -> dict[Signal, list[str]]:
+    measures = {str(signal.measure) for signal in MARKET_SIGNALS}
+    ever = {measure: recent_points.subjects_ever_with(connection, measure) for measure in measures}
+    found = {s: [m.id for m in members if m.id in ever[str(s.measure)]] for s in MARKET_SIGNALS}
+    return {signal: ids for signal, ids in found.items() if ids}
+
+
+def _recent(
+    connection: sa.Connection,
+    signal: Signal,
+    ids: list[str],
+    dates: tuple[date | None, date | None],
+    count: int,
+) -> Panel:
+    points = recent_points.last_points(connection, signal.series, ids, dates, count)
+    return panel_of_points(points, "subject", sorted(points["subject"].unique().to_pylist()))
+
+
+def _filled(panels: dict[str, Panel]) -> dict[str, Panel]:
+    return {name: panel for name, panel in panels.items() if np.isfinite(panel.values).any()}
+
+
+def _before(day: date, days: int) -> date:
+    return date.fromordinal(max(day.toordinal() - days, 1))

@@ -1,0 +1,1 @@
+"""A day's ranking on request, with the reasons for each place."""

@@ -1,0 +1,186 @@
+"""A group's banks on one day, worst first, each with its evidence."""
+
+import datetime
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+from pydantic import BaseModel, Field
+
+from bankrisk.errors import InvalidRequestError
+from bankrisk.fitting.ranking import evidence
+from bankrisk.fitting.ranking.scores import JOINED, InForce, Standings, ranks
+from bankrisk.fitting.ranking.signals import KINDS, SIGNALS
+from bankrisk.operations.ranking.reasons import Reading, reason
+from bankrisk.operations.warning.editing import EventDate
+from bankrisk.quant.arrays import Ints
+from bankrisk.quant.ranking import freshness, joining
+from bankrisk.store import past
+from bankrisk.store.directory import groups
+from bankrisk.store.results.fit_caches import GroupCache
+
+Row = dict[str, Any]
+_BEFORE, _NOW = 0, 1
+_NEEDS = (
+    "Nothing is current on this date. It needs share prices, a five-year CDS quote, option "
+    f"quotes, or accounts of a period that ended at least {freshness.ACCOUNTS.lag} days before."
+)
+
+
+class RankingChoice(BaseModel):
+    group: str = "all"
+    date: EventDate | None = Field(None, description="By default, the last that brought any news.")
+    by: str = Field(JOINED, description="One signal, or one kind of evidence, instead of them all.")
+
+
+class Ranking:
+    """With no `day`, of the last that brought news. `date` is None if there has been none.
+
+    With `last_of`, it is of the last day up to then that brought news of those banks.
+    """
+
+    def __init__(
+        self,
+        connection: sa.Connection,
+        group: str,
+        day: datetime.date | None = None,
+        by: str = JOINED,
+        last_of: Collection[str] | None = None,
+    ) -> None:
+        if by not in (choices := (JOINED, *KINDS, *SIGNALS)):
+            raise InvalidRequestError(f"Cannot rank by {by!r}. Choose from: {', '.join(choices)}.")
+        self.group, self.by = groups.get(connection, group).id, by
+        now = past.moment_of(connection) or datetime.datetime.now(datetime.UTC)
+        self._is_latest = day is None
+        self._today = np.datetime64(now.date())
+        self._evidence, self.date = evidence.around(
+            GroupCache(connection, self.group),
+            day or now.date(),
+            last_news=day is None or last_of is not None,
+            of=last_of,
+        )
+        chosen = np.datetime64(self.date or now.date())
+        self._days = np.array([chosen - evidence.LOOK_BACK.days, chosen])
+        self._standings = Standings(self._evidence, self._days)
+        self._scores = self._standings.scores(by)
+        self._ranks = ranks(self._scores)
+        self.total = int(np.isfinite(self._ranks[_NOW]).sum())
+
+    def rank_of(self, institution: str) -> int | None:
+        column = self._evidence.columns.get(institution)
+        return None if column is None else _whole(self._ranks[_NOW, column])
+
+    def order(self, among: Iterable[str] | None = None) -> Ints:
+        """The columns of those who are ranked, worst first."""
+        columns = np.argsort(self._ranks[_NOW])[: self.total]
+        return columns if among is None else columns[np.isin(columns, self._columns(among))]
+
+    def risers(self, among: Iterable[str] | None = None) -> Ints:
+        """Those who moved up in the week, by how much their score grew: in the crowded middle, a
+        great many places can be a small move."""
+        columns = self.order(among)
+        growth = np.diff(self._scores[:, columns], axis=0)[0]
+        rose = (growth > 0) & (self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns])
+        return np.asarray(columns[rose][np.argsort(-growth[rose], kind="stable")])
+
+    def rows(self, columns: Ints) -> list[Row]:
+        readings: list[list[Reading]] = [[] for _ in columns]
+        for signal in self._standings.signals.values():
+            for row, reading in self._readings(signal, columns):
+                readings[row].append(reading)
+        rows = []
+        figures = (*self._ranks[:, columns].tolist(), self._scores[_NOW, columns].round(4).tolist())
+        for column, own, before, rank, score in zip(columns, readings, *figures, strict=True):
+            own.sort(
+                key=lambda each: (self.by not in (each["signal"], each["kind"]), -each["score"])
+            )
+            told = [each for each in own if self.by in (JOINED, each["signal"], each["kind"])]
+            member = self._evidence.members[column]
+            rows.append(
+                {"rank": int(rank), "institution": member.id, "name": member.name}
+                | {"date": self.date, "score": score + 0, "previous_rank": _whole(before)}
+                | {"change": _whole(before - rank), "reason": reason(told), "evidence": own}
+            )
+        return rows
+
+    def unranked(self, among: Iterable[str] | None = None) -> list[Row]:
+        """Each with the reason."""
+        columns = np.flatnonzero(np.isnan(self._ranks[_NOW]))
+        if among is not None:
+            columns = columns[np.isin(columns, self._columns(among))]
+        lacks = _NEEDS if self.by == JOINED else "It has no current value of this."
+        members = self._evidence.members
+        return [
+            {"institution": members[c].id, "name": members[c].name}
+            | {"reason": f"Failed or taken over on {members[c].exited_on}." if gone else lacks}
+            for c, gone in zip(columns, self._standings.exited[_NOW, columns], strict=True)
+        ]
+
+    def warnings(self) -> list[str]:
+        if not self.total:
+            return [f"No bank is ranked. {_NEEDS}"]
+        is_old = self._is_latest and self.summary["stale"]
+        return [f"This ranking is old: the latest evidence is of {self.date}."] * is_old
+
+    @cached_property
+    def summary(self) -> Row:
+        """`stale` says that none of its evidence would still count today."""
+        kinds: dict[str, Row] = {}
+        signals = {}
+        for each in self._standings.signals.values():
+            if (held := each.rows[_NOW] >= 0).any():
+                signals[each.signal.id] = int(held.sum())
+                kind = kinds.setdefault(
+                    each.signal.kind, {"banks": set(), "date": datetime.date.min}
+                )
+                kind["banks"].update(each.columns[held].tolist())
+                kind["date"] = max(kind["date"], each.panel.dates[each.rows[_NOW].max()].item())
+        lasting = Standings(self._evidence, np.array([max(self._today, self._days[_NOW])])).signals
+        return {
+            "group": self.group,
+            "by": self.by,
+            "date": self.date,
+            "previous_date": self.date and self._days[_BEFORE].item(),
+            "ranked": self.total,
+            "previously_ranked": int(np.isfinite(self._ranks[_BEFORE]).sum()),
+            "unranked": len(self._evidence.members) - self.total,
+            "evidence": {k: own | {"banks": len(own["banks"])} for k, own in kinds.items()},
+            "signals": signals,
+            "stale": not any((each.rows >= 0).any() for each in lasting.values()),
+        }
+
+    def _columns(self, institutions: Iterable[str]) -> list[int]:
+        return [
+            self._evidence.columns[each] for each in institutions if each in self._evidence.columns
+        ]
+
+    def _readings(self, signal: InForce, columns: Ints) -> Iterator[tuple[int, Reading]]:
+        """With the place in `columns` of each bank that has the signal."""
+        values, panel, spec = signal.values[_NOW], signal.panel, signal.signal
+        held = np.flatnonzero(np.isfinite(values))
+        _, rows, own = np.intersect1d(columns, signal.columns[held], return_indices=True)
+        if not len(own := held[own]):
+            return
+        dates = panel.dates[signal.rows[_NOW, own]]
+        flags = [[name for name in each if name] for each in (*panel.flag_sets, [])]
+        same = {"signal": spec.id, "kind": spec.kind, "of": len(held)}
+        same["peer_median"] = float(np.median(values[held]))
+        fields = (
+            values[own],
+            dates,
+            (self._days[_NOW] - dates).astype(int),
+            joining.places(spec.sign * values[None])[0, own].astype(int),
+            signal.scores[_NOW, own].round(4) + 0,
+            panel.flag_set_at[signal.rows[_NOW, own], own],
+        )
+        for row, value, day, age, place, score, flagged in zip(
+            rows.tolist(), *(field.tolist() for field in fields), strict=True
+        ):
+            own_fields = {"value": value, "date": day, "age_days": age, "place": place}
+            yield row, {**same, **own_fields, "score": score, "flags": flags[flagged]}
+
+
+def _whole(number: float) -> int | None:
+    return None if number != number else int(number)
