@@ -1,4 +1,4 @@
-"""The demo's story: calm years, a crisis with one failure and one rescue, and today's worry."""
+"""The demo's story: calm years, a crisis with a failure and a rescue, a run, and today's worry."""
 
 import zlib
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ SEED = 20_080_915
 DAYS_A_YEAR = 261
 YEARS = 5
 # Years before today.
-FAILURE, RESCUE = 2.1, 2.0
+FAILURE, RESCUE, RUN = 2.1, 2.0, 0.45
 _CALM = ((5, 0.05), (4.4, 0.0), (4.2, 0.22), (3.9, 0.03), (3.1, 0.0))
 _CRISIS = ((2.6, 0.3), (2.4, 0.25), (2.12, 0.6), (2.04, 1.0), (1.85, 0.8), (1.3, 0.3))
 _STRESS = (*_CALM, *_CRISIS, (0.5, 0.1), (0.15, 0.14), (0, 0.24))
@@ -50,6 +50,20 @@ BANKS = (
     WORSENING,
     Bank("LARK", "Larkmere Mutual", 6.2, 0.75),
 )
+# These have no CDS. The first fails in a run.
+SMALL_BANKS = {
+    "TIDE": "Tidewell Venture Bank",
+    "MOSS": "Mossbury Bancshares",
+    "NETH": "Netherfold Trust",
+    "UPCR": "Upcroft National Bank",
+    "VALE": "Valebridge Financial",
+    "WHIN": "Whinmoor Savings",
+    "YARR": "Yarrowgate Community Bank",
+    "ASHK": "Ashkirk Farmers Bank",
+    "BECK": "Beckhollow State Bank",
+    "COPP": "Coppersedge Bank",
+}
+RUN_ON = "TIDE"
 
 
 @dataclass(frozen=True)

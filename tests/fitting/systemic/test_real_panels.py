@@ -55,5 +55,4 @@ def test_the_backtest_is_the_documented_one(us):
         "index-jump": (4, 6, 0.54),
         "above-peers": (4, 27, 0.66),
         "above-history": (1, 21, 0.97),
-        "jump": (3, 55, 0.57),
     }

@@ -30,6 +30,8 @@ def watched(module_service):
     for name, row in (("OMEGA", 500), ("ALPHA", 200)):
         event = {"date": day(row), "name": f"{name} fails", "kind": "failure", "institution": name}
         module_service.http.post("/events", json=event)
+    (jump,) = (rule for rule in module_service.get("/alert-rules") if rule.pop("id") == "jump")
+    module_service.http.put("/alert-rules/jump", json=jump | {"enabled": True})
     module_service.fit("alerts")
     return module_service
 
@@ -58,7 +60,7 @@ def test_a_band_is_crossed_and_an_exit_ends_a_banks_alerts(watched):
     assert alerts(watched, "above-peers", open=True) == []
     assert len(alerts(watched, "above-peers", open=True, end=day(499))) == 1
     idle = watched.get("/fits", model="alerts", latest=True)[0]["diagnostics"]["idle_rules"]
-    assert list(idle) == ["pod-parts-from-cds"]
+    assert set(idle) == {"pod-parts-from-cds", "shares-fall"}
 
 
 def test_alerts_are_paged_without_loss(watched):
@@ -80,7 +82,7 @@ def test_the_backtest_counts_hits_misses_and_lead_time(watched):
         {"outcome": "hit", "lead_days": (DATES[500] - DATES[TROUBLE]).days},
     ]
     assert "quotes-frozen" not in rules
-    assert list(report["idle_rules"]) == ["pod-parts-from-cds"]
+    assert set(report["idle_rules"]) == {"pod-parts-from-cds", "shares-fall"}
     brief = {rule["rule"]: rule for rule in watched.get("/backtest", horizon_days=30)["rules"]}
     assert (brief["jump"]["hits"], brief["jump"]["false_alarms"]) == (0, 1)
 

@@ -1,9 +1,16 @@
 """What an alert rule can watch, and the sentence in which each says what happened."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
-from bankrisk.fitting.engine.specs import Unit
+from bankrisk.fitting.engine import registry
+from bankrisk.fitting.engine.specs import Measure, Unit
+from bankrisk.fitting.engine.stored_inputs import INPUTS
+from bankrisk.fitting.systemic.catalogue import SOURCES
+
+# The source of a rule whose signal leaves no market to choose.
+ANY = "any"
 
 _TIMES = Unit("ratio", "×", 1, 1)
 _RISE = Unit("decimal", "%", 100, 0)
@@ -12,7 +19,10 @@ _DAYS = Unit("calendar days", "days", 1, 0)
 
 @dataclass(frozen=True)
 class Signal:
-    """Without a `unit` the score is in that of the level. A backtest skips `data_quality`."""
+    """Without a `unit` the score is in that of the level. A backtest skips `data_quality`.
+
+    Where `worse` is lower, a rule fires at or below its threshold.
+    """
 
     id: str
     name: str
@@ -21,8 +31,18 @@ class Signal:
     sentence: str
     needs: str
     subject: Literal["institution", "group"] = "institution"
-    sources: tuple[str, ...] = ("cds", "ipod")
+    sources: tuple[str, ...] = tuple(SOURCES)
     data_quality: bool = False
+    worse: Literal["higher", "lower"] = "higher"
+    measure: Measure | None = None
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.worse == "higher" else -1
+
+    @property
+    def about(self) -> Literal["bank", "system", "data"]:
+        return "data" if self.data_quality else "system" if self.subject == "group" else "bank"
 
 
 _SIGNALS = (
@@ -95,6 +115,46 @@ _SIGNALS = (
         "two months of both option PoD and CDS for one bank",
     ),
     Signal(
+        "fall_against_peers",
+        "Shares' fall against peers",
+        "How much less of its year's high the share has kept than the median bank's has.",
+        _RISE,
+        "{bank}: the shares were {level} below the year's high, and had lost {score:.0%} against "
+        "the median bank.",
+        "six months of three banks' share prices",
+        sources=(ANY,),
+    ),
+    Signal(
+        "rank",
+        "Place in the ranking",
+        "From 1 for the worst, on each weekday. A rule fires at this place or a worse one.",
+        Unit("place", "", 1, 0),
+        "{bank} rose to place {score:.0f} in the ranking.",
+        "a ranked bank",
+        sources=(ANY,),
+        worse="lower",
+    ),
+    Signal(
+        "ranking_score",
+        "Score in the ranking",
+        "0 is typical, and about one bank in forty is above 2.",
+        Unit("standard score", "", 1, 2),
+        "{bank}: the score in the ranking rose to {score:.2f}.",
+        "a ranked bank",
+        sources=(ANY,),
+    ),
+    Signal(
+        "feed_overdue",
+        "Days a whole feed is overdue",
+        "How late the next CDS quotes, share prices, option quotes or accounts of any bank are.",
+        _DAYS,
+        "No {feed} had arrived for any bank, {score:.0f} days after they were due.",
+        "three dates of any kind of evidence",
+        subject="group",
+        sources=(ANY,),
+        data_quality=True,
+    ),
+    Signal(
         "overdue",
         "Days overdue",
         "How late the bank's next quote is, while other banks' quotes arrive.",
@@ -113,4 +173,29 @@ _SIGNALS = (
         data_quality=True,
     ),
 )
-SIGNALS = {signal.id: signal for signal in _SIGNALS}
+
+
+@cache
+def signals() -> dict[str, Signal]:
+    """Those above, and under its own id each estimated measure and each stored input."""
+    measures = (*registry.measures().values(), *INPUTS.measures)
+    return {signal.id: signal for signal in (*_SIGNALS, *map(_of_value, measures))}
+
+
+def _of_value(watched: Measure) -> Signal:
+    is_of_group = watched.subject == "group"
+    went = "rose" if watched.worse == "higher" else "fell"
+    sentence = f"{'' if is_of_group else '{bank}: '}“{watched.name}”{{series}} {went} to {{value}}."
+    subject: Literal["institution", "group"] = "group" if is_of_group else "institution"
+    return Signal(
+        watched.id,
+        watched.name,
+        watched.description,
+        watched.unit,
+        sentence,
+        f"values of {watched.id}",
+        subject,
+        sources=(ANY,),
+        worse=watched.worse,
+        measure=watched,
+    )

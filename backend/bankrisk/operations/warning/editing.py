@@ -12,14 +12,16 @@ from bankrisk.fitting.engine import planning
 from bankrisk.fitting.engine.specs import Model
 from bankrisk.fitting.systemic import catalogue as systemic
 from bankrisk.fitting.warning.catalogue import ALERTS
-from bankrisk.fitting.warning.signals import SIGNALS
+from bankrisk.fitting.warning.signals import ANY, signals
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.names import name_problem
-from bankrisk.store.directory import institutions
+from bankrisk.store.changes import EVENTS, Change
+from bankrisk.store.directory import registering
 from bankrisk.store.postgres import locks
 from bankrisk.store.warning import alert_rules, events
 from bankrisk.store.warning.alert_rules import Rule
 from bankrisk.store.warning.events import Event
+from bankrisk.tiers import Tier
 
 # Wide enough for any market history, and leaves room to count weekdays from either end.
 EventDate = Annotated[
@@ -62,42 +64,57 @@ class RuleDefinition(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     name: _Name
-    signal: str = Field(description="An id from /alert-signals.")
-    source: Literal["cds", "ipod"] = "cds"
-    threshold: float = Field(description="It fires at this score or above. 50% is 0.5.")
+    signal: str = Field(description="An id from /alert-signals, which lists every measure.")
+    source: Literal["cds", "ipod", "option_pd", "any"] = Field(
+        "cds", description="The market, for a signal that can watch several."
+    )
+    threshold: float = Field(
+        description="It fires at this score or above, or below where lower is worse. 50% is 0.5."
+    )
     rearm_below: float | None = Field(None, description="What counts as calm; the threshold.")
     rearm_days: int = Field(30, ge=0, le=3650, description="Calm days that end an episode.")
     confirmations: int = Field(1, ge=1, le=250, description="Scores in a row needed to fire.")
     enabled: bool = True
+    tier: Tier | None = Field(None, description="Of a measure that has tiers; senior by default.")
+    horizon: float | None = Field(None, gt=0, le=100, description="Of a measure, in years.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.signal not in SIGNALS:
-            raise ValueError(f"the signal must be one of {', '.join(SIGNALS)}")
-        if self.source not in SIGNALS[self.signal].sources:
-            raise ValueError(f"{self.signal} is measured on CDS only")
-        if self.rearm_below is not None and self.rearm_below > self.threshold:
-            raise ValueError("a rule must re-arm at or below its threshold")
-        if self.signal == "crisis_level" and self.threshold not in (1, 2, 3, 4):
+        if (signal := signals().get(self.signal)) is None:
+            own = ", ".join(name for name, each in signals().items() if not each.measure)
+            raise ValueError(f"the signal must be one of {own}, or the id of a measure")
+        if ANY in signal.sources:
+            self.source = "any"
+        elif self.source not in signal.sources:
+            markets = "CDS only" if len(signal.sources) == 1 else " or ".join(signal.sources)
+            raise ValueError(f"{self.signal} is measured on {markets}")
+        if self.rearm_below is not None and signal.sign * (self.rearm_below - self.threshold) > 0:
+            side = "below" if signal.sign > 0 else "above"
+            raise ValueError(f"a rule must re-arm at or {side} its threshold")
+        if self.signal.startswith("crisis_level") and self.threshold not in (1, 2, 3, 4):
             raise ValueError("a crisis level's threshold is 1, 2, 3 or 4")
+        if bool(signal.measure and signal.measure.has_horizons) != (self.horizon is not None):
+            needs = "takes no horizon" if self.horizon else "needs a horizon, in years"
+            raise ValueError(f"{self.signal} {needs}")
+        if self.tier and not signal.measure:
+            raise ValueError(f"{self.signal} takes no tier")
         return self
 
 
 def calendar(connection: sa.Connection) -> list[tuple[Event, str | None]]:
     """Each event, with the id of its institution if that is stored."""
     listed = events.listing(connection)
-    names = {event.institution for event in listed}
-    ids = {name: institutions.find(connection, name) if name else None for name in names}
-    return [(event, ids[event.institution]) for event in listed]
+    ids = registering.owners(connection, [e.institution for e in listed if e.institution])
+    return [(event, ids.get(event.institution or "")) for event in listed]
 
 
 def save_event(connection: sa.Connection, event: EventDefinition, event_id: int | None) -> Event:
-    with _refitting_if_bands_change(connection):
+    with _refitting(connection):
         return events.save(connection, Event(**event.model_dump(), id=event_id))
 
 
 def remove_event(connection: sa.Connection, event_id: int) -> None:
-    with _refitting_if_bands_change(connection):
+    with _refitting(connection):
         events.remove(connection, event_id)
 
 
@@ -114,7 +131,7 @@ def remove_rule(connection: sa.Connection, rule_id: str) -> None:
 
 
 @contextmanager
-def _refitting_if_bands_change(connection: sa.Connection) -> Iterator[None]:
+def _refitting(connection: sa.Connection) -> Iterator[None]:
     def anchors() -> list[tuple[object, ...]]:
         return [
             (event.date, event.name, event.band_before, event.band_after)
@@ -125,8 +142,8 @@ def _refitting_if_bands_change(connection: sa.Connection) -> Iterator[None]:
     locks.hold(connection, "calendar")
     before = anchors()
     yield
-    if anchors() != before:
-        _refit(connection, systemic.MODELS)
+    planning.note_changes(connection, [Change(EVENTS, None)])
+    _refit(connection, [*systemic.MODELS, ALERTS] if anchors() != before else [])
 
 
 def _refit(connection: sa.Connection, models: Iterable[Model]) -> None:

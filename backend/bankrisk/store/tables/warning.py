@@ -29,9 +29,12 @@ alert_rules = sa.Table(
     sa.Column("rearm_days", sa.Integer, nullable=False),
     sa.Column("confirmations", sa.Integer, nullable=False),
     sa.Column("enabled", sa.Boolean, nullable=False),
+    sa.Column("tier", sa.Text),
+    sa.Column("horizon", sa.Double),
 )
 
-# An alert that a correction or a changed rule takes back is withdrawn, never deleted.
+# It is `about` a bank, the system or the data. One that a correction or a changed rule takes back
+# is withdrawn, never deleted.
 alerts = sa.Table(
     "alerts",
     metadata,
@@ -45,6 +48,7 @@ alerts = sa.Table(
     sa.Column("message", sa.Text, nullable=False),
     sa.Column("raised_at", Timestamp, nullable=False, server_default=sa.func.now()),
     sa.Column("withdrawn_at", Timestamp),
+    sa.Column("about", sa.Text, nullable=False, server_default="bank"),
     sa.Index("alerts_key", "peer_group", "rule", "subject", "fired", unique=True),
 )
 
@@ -57,4 +61,5 @@ acknowledgements = sa.Table(
     sa.Column("fired", sa.Date, primary_key=True),
     sa.Column("acknowledged_at", Timestamp, nullable=False, server_default=sa.func.now()),
     sa.Column("note", sa.Text, nullable=False),
+    sa.Column("acknowledged_by", sa.Text),
 )

@@ -20,6 +20,8 @@ class Rule:
     rearm_days: int
     confirmations: int
     enabled: bool
+    tier: str | None = None
+    horizon: float | None = None
 
 
 def listing(connection: sa.Connection) -> list[Rule]:

@@ -12,10 +12,11 @@ from bankrisk.errors import NotFoundError
 from bankrisk.store.tables.warning import acknowledgements, alert_rules, alerts
 
 _EPISODE = ("rule", "subject", "fired")
+_RESTATED = ("cleared", "score", "message", "about")
 _ALERTS = sa.select(
     alerts,
     sa.func.coalesce(alert_rules.c.name, alerts.c.rule).label("rule_name"),
-    *acknowledgements.c["acknowledged_at", "note"],
+    *acknowledgements.c["acknowledged_at", "acknowledged_by", "note"],
 ).select_from(
     alerts.outerjoin(alert_rules, alert_rules.c.id == alerts.c.rule).outerjoin(
         acknowledgements, sa.and_(*(alerts.c[key] == acknowledgements.c[key] for key in _EPISODE))
@@ -31,6 +32,7 @@ class Episode:
     cleared: date | None
     score: float
     message: str
+    about: str
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,15 @@ class AlertFilter:
     open: bool | None = None
     acknowledged: bool | None = None
     withdrawn: bool = False
+    about: Sequence[str] = ()
 
 
 def restate(connection: sa.Connection, group: str, episodes: Sequence[Episode]) -> None:
     """Make these the group's alerts. Each keeps its id; the others are withdrawn."""
-    query = sa.select(alerts).where(alerts.c.peer_group == group, alerts.c.withdrawn_at.is_(None))
-    stored = {
-        Episode(row.rule, row.subject, row.fired, row.cleared, row.score, row.message): row.id
-        for row in connection.execute(query)
-    }
+    query = sa.select(alerts.c.id, *alerts.c[*_EPISODE, *_RESTATED]).where(
+        alerts.c.peer_group == group, alerts.c.withdrawn_at.is_(None)
+    )
+    stored = {Episode(*row[1:]): row.id for row in connection.execute(query)}
     if gone := [stored[episode] for episode in stored.keys() - set(episodes)]:
         listed = sa.any_(sa.literal(gone, sa.ARRAY(sa.Integer)))
         connection.execute(
@@ -59,7 +61,7 @@ def restate(connection: sa.Connection, group: str, episodes: Sequence[Episode]) 
         )
     if fresh := [asdict(e) | {"peer_group": group} for e in episodes if e not in stored]:
         row = insert(alerts)
-        restated = {n: row.excluded[n] for n in ("cleared", "score", "message", "withdrawn_at")}
+        restated = {n: row.excluded[n] for n in (*_RESTATED, "withdrawn_at")}
         key = ["peer_group", *_EPISODE]
         connection.execute(row.on_conflict_do_update(index_elements=key, set_=restated), fresh)
 
@@ -80,6 +82,14 @@ def count(connection: sa.Connection, which: AlertFilter) -> int:
     return connection.scalar(query) or 0
 
 
+def count_by_subject(connection: sa.Connection, which: AlertFilter) -> dict[str, int]:
+    """Those with the latest alert first."""
+    found = _matching(which).subquery()
+    query = sa.select(found.c.subject, sa.func.count()).group_by(found.c.subject)
+    latest_first = query.order_by(sa.func.max(found.c.fired).desc(), found.c.subject)
+    return dict(connection.execute(latest_first).tuples().all())
+
+
 def get(connection: sa.Connection, alert_id: int) -> sa.RowMapping:
     row = connection.execute(_ALERTS.where(alerts.c.id == alert_id)).mappings().first()
     if row is None:
@@ -87,9 +97,10 @@ def get(connection: sa.Connection, alert_id: int) -> sa.RowMapping:
     return row
 
 
-def acknowledge(connection: sa.Connection, alert_id: int, note: str) -> None:
-    """Doing so again changes the note, and keeps the time of the first."""
-    row = insert(acknowledgements).values(_episode_of(connection, alert_id) | {"note": note})
+def acknowledge(connection: sa.Connection, alert_id: int, note: str, by: str | None) -> None:
+    """Doing so again changes the note, and keeps who was first and when."""
+    fields = _episode_of(connection, alert_id) | {"note": note, "acknowledged_by": by}
+    row = insert(acknowledgements).values(fields)
     connection.execute(row.on_conflict_do_update(index_elements=_EPISODE, set_={"note": note}))
 
 
@@ -112,4 +123,6 @@ def _matching(which: AlertFilter) -> sa.Select[Any]:
     ):
         if wanted is not None:
             query = query.where(condition if wanted else ~condition)
+    if which.about:
+        query = query.where(alerts.c.about.in_(which.about))
     return query if which.subjects is None else query.where(alerts.c.subject.in_(which.subjects))
