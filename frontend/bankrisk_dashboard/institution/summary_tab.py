@@ -24,17 +24,21 @@ from bankrisk_dashboard.institution.readings import (
     peers_week_change,
     readings,
 )
+from bankrisk_dashboard.ranking.place import place_card, place_of
 from bankrisk_dashboard.warning.alert_table import alert_table
 
 _HEADLINES = (SPREAD, CDS_PD, OPTION_PD, SHARES)
 _LEAST_DAYS_FOR_A_PAST = 60
+_NEEDS = "It needs share prices, CDS quotes, option quotes or accounts."
 
 
 def _render(view: View, institution: Json) -> Content:
     bank = institution["id"]
     found = {reading.gauge: reading for reading in readings(view, bank)}
+    place = place_of(view, bank)
+    standing = place and place_card(view, place)
     if not found:
-        return [cards.card("Summary", _why_empty(view, bank))]
+        return [standing or cards.card("Summary", _why_empty(view, bank)), _alerts_card(view, bank)]
     facts, charts = Facts(found), None
     if spread := found.get(SPREAD):
         (history,) = view.series(SPREAD.measure, bank, horizon=5, tier="senior")
@@ -45,9 +49,10 @@ def _render(view: View, institution: Json) -> Content:
     lead = spread or next(iter(found.values()))
     headlines = [found[gauge] for gauge in _HEADLINES if gauge in found] or [lead]
     return [
-        _words_card(view, facts, lead),
-        cards.figures(*(_tile(view, reading, lead.date) for reading in headlines)),
+        standing,
         _alerts_card(view, bank),
+        _words_card(view, facts, lead) if spread or not place else None,
+        cards.figures(*(_tile(view, reading, lead.date) for reading in headlines)),
         charts,
         _markets_card(view, bank, list(found.values())),
     ]
@@ -57,7 +62,10 @@ def _why_empty(view: View, bank: str) -> Any:
     if view.latest(SPREAD.measure, bank):
         link = dcc.Link("See its curves", href=view.link("institutions", bank, "curves"))
         return cards.empty_state("No summary", "It needs a one-year or five-year CDS quote.", link)
-    return cards.why_empty(view.last_fit("hazard", bank))
+    if view.health.data["pending_fits"]:
+        return cards.why_empty(None)
+    upload = dcc.Link("Import a file", href=view.link("data"))
+    return cards.empty_state("Nothing is known of it by this date", _NEEDS, upload)
 
 
 def _words_card(view: View, facts: Facts, lead: Reading) -> Any:

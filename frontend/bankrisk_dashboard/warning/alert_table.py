@@ -19,10 +19,31 @@ def alert_table(view: View, alerts: list[Json], *, with_notes: bool = False) -> 
     return html.Div([forms.problem_line(_FORM), html.Ul(rows, className="alerts")])
 
 
+def alerts_by_bank(view: View, banks: list[Json], *, with_notes: bool = False) -> Any:
+    """In place of `alert_table`, for the rows of /alerts/by-bank."""
+    parts = [forms.problem_line(_FORM)]
+    for bank in banks:
+        facts = f"rank {bank['rank']:,}" if bank["rank"] else "not ranked"
+        if bank["count"] > len(bank["alerts"]):
+            facts += f", the latest {len(bank['alerts'])} of {bank['count']:,} alerts"
+        name = dcc.Link(bank["name"], href=view.link("institutions", bank["institution"]))
+        rows = [_row(view, _unnamed(each, bank["name"]), with_notes) for each in bank["alerts"]]
+        parts += [
+            html.H3([name, html.Span(facts, className="muted")], className="alerts-of"),
+            html.Ul(rows, className="alerts"),
+        ]
+    return html.Div(parts)
+
+
+def _unnamed(alert: Json, name: str) -> Json:
+    message = alert["message"].removeprefix(f"{name}: ")
+    return alert | {"message": message[0].upper() + message[1:]}
+
+
 def _row(view: View, alert: Json, with_note: bool) -> Any:
     subject, day = alert["institution"], alert["fired"]
     link = view.link("system", date=day, view="as-known")
-    if subject in view.institutions:
+    if subject != alert["group"]:
         link = view.link("institutions", subject, date=day)
     state = f"ended {formatting.day(alert['cleared'])}" if alert["cleared"] else "still open"
     if view.date and (alert["cleared"] or "9") > view.date:
@@ -31,6 +52,7 @@ def _row(view: View, alert: Json, with_note: bool) -> Any:
         dcc.Link(alert["rule_name"], href=link),
         f" · {state}",
         alert["acknowledged_at"] and f" · acknowledged {formatting.day(alert['acknowledged_at'])}",
+        alert["acknowledged_by"] and f" by {alert['acknowledged_by']}",
         alert["note"] and f": {alert['note']}",
     ]
     if not view.may("analyst"):

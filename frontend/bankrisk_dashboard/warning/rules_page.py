@@ -6,6 +6,7 @@ from urllib.parse import quote
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, ctx, dcc, html
 
+from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import ApiClient, ApiError, Json
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, forms, tables
@@ -14,6 +15,12 @@ from bankrisk_dashboard.systemic.system import SOURCES
 _FORM = "rule"
 _NEW: Json = {"id": None, "name": "", "signal": "above_peers", "source": "cds", "enabled": True}
 _NEW |= {"threshold": None, "rearm_below": None, "rearm_days": 30, "confirmations": 1}
+_NEW |= {"tier": None, "horizon": None}
+_TIERS = {
+    "senior": "Senior",
+    "senior_non_preferred": "Non-preferred",
+    "subordinated": "Subordinated",
+}
 _LEVELS = ("threshold", "rearm_below")
 
 
@@ -36,7 +43,7 @@ def _signals(api: ApiClient) -> dict[str, Json]:
 
 
 def _display(signal: Json, source: str) -> Json:
-    found: Json = signal["display"].get(source, signal["display"]["cds"])
+    found: Json = signal["display"].get(source, next(iter(signal["display"].values())))
     return found
 
 
@@ -51,11 +58,14 @@ def _row(view: View, rule: Json, signal: Json, idle: str | None) -> list[Any]:
     running = f", {rule['confirmations']} times running" if rule["confirmations"] > 1 else ""
     state = ["Idle", cards.footnote(idle)] if idle else "On"
     edit = view.may("analyst") and view.link("rules", edit=rule["id"])
+    horizon = rule["horizon"] and formatting.tenor(rule["horizon"])
+    which = [SOURCES.get(rule["source"]), horizon, rule["tier"] and _TIERS[rule["tier"]]]
     return [
         dcc.Link(rule["name"], href=edit, title="Edit") if edit else rule["name"],
-        f"{signal['name']} ({SOURCES[rule['source']]})",
+        signal["name"] + (f" ({', '.join(filter(None, which))})" if any(which) else ""),
         level(rule["threshold"]) + running,
-        f"Below {level(calm)}" + (f" for {rule['rearm_days']} days" if rule["rearm_days"] else ""),
+        f"{'Below' if signal['worse'] == 'higher' else 'Above'} {level(calm)}"
+        + (f" for {rule['rearm_days']} days" if rule["rearm_days"] else ""),
         state if rule["enabled"] else "Off",
         dcc.Link("Edit", href=edit) if edit else None,
     ]
@@ -70,14 +80,23 @@ def _form(view: View, rule: Json, signals: dict[str, Json]) -> Any:
         return dmc.NumberInput(id=field, label=label, value=shown[name], w=120, **settings)
 
     names = {key: signal["name"] for key, signal in signals.items()}
+    source, shown["horizon"] = (
+        rule["source"] if rule["source"] in SOURCES else "cds",
+        rule["horizon"] or 5,
+    )
     states = {"true": "On", "false": "Off"}
     fields = [
         dmc.TextInput(id=forms.field_id(_FORM, "name"), label="Name", value=rule["name"], w=210),
-        forms.choice(_FORM, "signal", "Watches", names, rule["signal"], w=250),
-        forms.choice(_FORM, "source", "Market", SOURCES, rule["source"], w=140),
+        forms.choice(_FORM, "signal", "Watches", names, rule["signal"], w=270, searchable=True),
+        html.Div(forms.choice(_FORM, "source", "Market", SOURCES, source, w=140), id="rule-source"),
+        html.Div(
+            forms.choice(_FORM, "tier", "Tier", _TIERS, rule["tier"] or "senior", w=150),
+            id="rule-tier",
+        ),
+        html.Div(number("horizon", "Horizon, years", min=0), id="rule-horizon"),
         number("threshold", "Fires at"),
         number("confirmations", "Times running", min=1, allowDecimal=False),
-        number("rearm_below", "Ends below", placeholder="The same"),
+        number("rearm_below", "Ends beyond", placeholder="The same"),
         number("rearm_days", "For days", min=0, allowDecimal=False),
         forms.choice(_FORM, "enabled", "State", states, str(rule["enabled"]).lower(), w=80),
         forms.button("Save" if rule["id"] else "Add", {"rule": rule["id"] or "", "do": "save"}),
@@ -101,14 +120,19 @@ def _form(view: View, rule: Json, signals: dict[str, Json]) -> Any:
     Output("rule-hint", "children"),
     Output(forms.field_id(_FORM, "threshold"), "suffix"),
     Output(forms.field_id(_FORM, "rearm_below"), "suffix"),
+    *(Output(f"rule-{part}", "hidden") for part in ("source", "tier", "horizon")),
     Input(forms.field_id(_FORM, "signal"), "value"),
     Input(forms.field_id(_FORM, "source"), "value"),
 )
-def _explain(signal_id: str, source: str) -> tuple[str, str, str]:
+def _explain(signal_id: str, source: str) -> tuple[str, str, str, bool, bool, bool]:
     signal = _signals(forms.api())[signal_id]
     # A digit in the suffix would be read as part of the number.
-    unit = "" if signal_id == "crisis_level" else f" {_display(signal, source)['symbol']}"
-    return f"{signal['name']}: {signal['description']}", unit, unit
+    symbol = _display(signal, source)["symbol"]
+    unit = "" if any(map(str.isdigit, symbol)) else f" {symbol}".rstrip()
+    side = "above" if signal["worse"] == "higher" else "below"
+    hint = f"{signal['name']}: {signal['description']} The rule fires at or {side} its level."
+    no_curve = not signal["needs_horizon"]
+    return hint, unit, unit, "any" in signal["display"], no_curve, no_curve
 
 
 @callback(
@@ -122,7 +146,11 @@ def _write(*_: Any) -> None:
             return
         if rule["name"] is None or rule["threshold"] is None:
             raise ApiError(422, "a rule needs a name and a level at which it fires.")
-        scale = _display(_signals(api)[rule["signal"]], rule["source"])["scale"]
+        signal = _signals(api)[rule["signal"]]
+        scale = _display(signal, rule["source"])["scale"]
+        # With no tier named a rule takes the senior one, or the only one of a measure without any.
+        rule["tier"] = None if rule["tier"] == "senior" else rule["tier"]
+        rule |= {} if signal["needs_horizon"] else {"tier": None, "horizon": None}
         rule |= {n: rule[n] / scale for n in _LEVELS if isinstance(rule[n], int | float)}
         given = {name: value for name, value in rule.items() if value is not None}
         taken = [each["id"] for each in api.get("/alert-rules").data]

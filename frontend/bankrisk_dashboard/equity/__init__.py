@@ -1,0 +1,1 @@
+"""A bank's shares and accounts against its peers."""

@@ -1,0 +1,1 @@
+"""The ranking as pages show it: its table, its record, and one bank's place and evidence."""
