@@ -13,14 +13,14 @@ from tests.support.pages import api, choose, download, visit, wait_for_charts
 
 
 def test_a_supervisor_goes_from_an_alert_to_the_bank_and_its_cause(page, demo_url):
-    latest = api(demo_url, "/alerts", open=True, acknowledged=False, limit=3)
+    latest = api(demo_url, "/alerts", open=True, acknowledged=False, about="bank")
     alert = next(each for each in latest if each["institution"] == "KEST")
     day = alert["fired"]
     query = {"measure": "cds_spread", "institution": "KEST", "horizon": 5, "tier": "senior"}
     (quote,) = api(demo_url, "/estimates/latest", end=day, **query)
 
     visit(page, demo_url)
-    row = page.locator(".alerts li", has_text=alert["message"])
+    row = page.locator(".alerts li", has_text=alert["message"].partition(": ")[2])
     row.get_by_role("link", name=alert["rule_name"]).click()
     expect(page.locator("h1")).to_have_text("Kestrelby Savings")
     expect(page.locator("#frame")).to_contain_text(f"chosen date is {formatting.day(day)}")

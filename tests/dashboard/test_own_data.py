@@ -48,7 +48,9 @@ def test_a_newcomer_uploads_a_file_and_sees_estimates_appear(page, site):
     expect(page.locator("#upload-reports")).to_contain_text("Imported")
     page.get_by_role("link", name="Overview").click()
     # With no reload: the page draws itself again when the fits have run.
-    expect(page.locator("main")).to_contain_text("Crisis level,", timeout=180_000)
+    expect(page.locator("main")).to_contain_text("Not current", timeout=180_000)
+    expect(page.locator("main")).to_contain_text("This page is old")
+    expect(page.locator(".level:not(.level-old)")).to_have_count(0)
     expect(ranked_names(page)).to_have_count(len(NAMES))
     expect(page.locator("#frame")).not_to_contain_text("Simulated")
 
@@ -77,7 +79,7 @@ def test_names_stay_text_in_pages_charts_and_spreadsheets(page, filled):
 
 def test_briefings_stand_alone_and_keep_names_as_text(page, filled, tmp_path):
     bank = next(each for each in api(filled, "/institutions") if each["name"] == NAMES[0])
-    for address, names, charts in (("", NAMES, 1), (f"/{bank['id']}", NAMES[:1], 2)):
+    for address, names, charts in (("", NAMES, 0), (f"/{bank['id']}", NAMES[:1], 2)):
         file = tmp_path / f"{charts}.html"
         file.write_bytes(fetch(f"{filled}/briefing{address}").content)
         page.goto(file.as_uri())

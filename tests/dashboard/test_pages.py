@@ -1,24 +1,31 @@
 import re
 
 import httpx
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import api, choose, ranked_names, visit, wait_for_charts
 from tests.support.processes import wait_for_fits
 
 
-def test_the_ranking_sorts_leaves_out_the_failed_bank_and_leads_to_a_bank(page, demo_url):
-    page.goto(demo_url)
-    expect(ranked_names(page)).to_have_count(11)
+def test_the_ranking_is_the_api_s_pages_on_and_leads_to_a_bank(page, demo_url):
+    ranked = api(demo_url, "/ranking")
+    visit(page, demo_url)
+    expect(ranked_names(page)).to_have_text([row["name"] for row in ranked[:10]])
     expect(ranked_names(page).first).to_have_text("Kestrelby Savings")
-    expect(page.locator("#ranking")).not_to_contain_text("Dunmarrow")
-    expect(page.locator("main")).to_contain_text("Dunmarrow BancorpFailed or taken over")
+    expect(page.locator("#ranking")).to_contain_text(ranked[0]["reason"])
     expect(page.locator(".js-plotly-plot .scatterlayer .trace").first).to_be_attached()
+    page.get_by_role("link", name="2 not ranked").click()
+    expect(page.locator("main")).to_contain_text("Dunmarrow BancorpFailed or taken over")
+    page.get_by_role("link", name="Tidewell").click()
+    expect(page.locator("#place")).to_contain_text("1 of 21")
 
-    page.locator('#ranking .ag-header-cell[col-id="spread"]').click()
-    expect(ranked_names(page).first).to_have_text("Aldermoor Bank")
-    ranked_names(page).first.locator("a").click()
+    visit(page, demo_url)
+    page.get_by_role("link", name="More", exact=True).click()
+    expect(ranked_names(page)).to_have_count(20)
+    choose(page, "Rank by", re.compile("^5Y CDS spread"))
+    expect(ranked_names(page)).to_have_count(10)
+    expect(ranked_names(page).last).to_have_text("Aldermoor Bank")
+    ranked_names(page).last.locator("a").click()
     expect(page.locator("h1")).to_have_text("Aldermoor Bank")
     latest = httpx.get(
         f"{demo_url}/api/v1/estimates/latest?measure=cds_spread&institution=ALDM&horizon=5",
@@ -40,7 +47,7 @@ def test_a_date_is_typed_or_clicked_and_lives_in_the_url(page, demo_url):
     expect(page).to_have_url(re.compile(f"date={year}-02-14"))
     expect(page.locator("main")).to_contain_text(re.compile(rf"CDS spread, 1[234]\sFeb\s{year}"))
     page.get_by_role("link", name="Overview").click()
-    expect(page.locator("main")).to_contain_text(re.compile(rf"data to 1[234]\sFeb\s{year}"))
+    expect(page.locator("main")).to_contain_text(re.compile(rf"All banks, 14\sFeb\s{year}"))
     page.go_back()
     expect(page.locator("h1")).to_have_text("Kestrelby Savings")
 
@@ -68,7 +75,7 @@ def test_the_api_docs_load_from_this_machine(page, demo_url):
     expect(page.locator(".swagger-ui .opblock").first).to_be_visible()
 
 
-def test_the_ranking_s_changes_and_sparkline_are_the_api_s(page, demo_url):
+def test_the_spreads_changes_are_the_api_s(page, demo_url):
     (series,) = api(
         demo_url,
         "/estimates/series",
@@ -78,21 +85,18 @@ def test_the_ranking_s_changes_and_sparkline_are_the_api_s(page, demo_url):
         tier="senior",
     )
     visit(page, demo_url)
-    row, values = page.locator('#ranking [row-index="0"]'), series["values"]
-    for column, weekdays in (("day", 1), ("week", 5)):
+    row = page.locator(".card", has_text="Senior CDS").locator("tbody tr").first
+    values = series["values"]
+    for column, weekdays in ((2, 1), (3, 5)):
         move = f"{1e4 * (values[-1] - values[-1 - weekdays]):+.1f}".replace("-", "−")
-        expect(row.locator(f'[col-id="{column}"]')).to_have_text(move)
-    label = row.get_by_role("img").get_attribute("aria-label")
-    quarter = [1e4 * value for value in values[-66:]]
-    shown = [int(number) for number in re.findall(r"\d+", label)]
-    assert shown == pytest.approx([min(quarter), max(quarter)], abs=0.55)
+        expect(row.locator("td").nth(column)).to_have_text(f"{move} bp")
 
 
 def test_the_keyboard_alone_opens_a_bank_and_keeps_its_place(page, demo_url):
     visit(page, demo_url)
     page.keyboard.press("Tab")
     expect(page.get_by_role("link", name="Skip to the page")).to_be_focused()
-    ranked_names(page).first.focus()
+    ranked_names(page).first.locator("a").focus()
     page.keyboard.press("Enter")
     expect(page.locator("h1")).to_have_text("Kestrelby Savings")
 
@@ -129,7 +133,7 @@ def test_a_watchlist_is_made_filters_the_overview_and_is_deleted(page, demo_url)
     expect(ranked_names(page)).to_have_text(["Farrowdale Bank", "Aldermoor Bank"])
     expect(page.locator("main")).not_to_contain_text("Kestrelby")
     choose(page, "Watchlist", "Every bank")
-    expect(ranked_names(page)).to_have_count(11)
+    expect(ranked_names(page)).to_have_count(10)
     visit(page, f"{demo_url}/watchlists?edit=close-watch")
     page.get_by_role("button", name="Delete").click()
     expect(page.locator("main")).to_contain_text("There is none yet")

@@ -54,7 +54,7 @@ def choose(page, label, option):
 
 
 def ranked_names(page):
-    return page.locator('#ranking .ag-row [col-id="name"]')
+    return page.locator("#ranking .name")
 
 
 def download(page, chart, kind):

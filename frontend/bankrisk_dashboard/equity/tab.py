@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import dcc
+from dash import dcc, html
 
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common.client import Json
@@ -22,7 +22,7 @@ _NEEDS = (
 
 def _render(view: View, institution: Json) -> Content:
     bank = institution["id"]
-    charts = [_share_card(view, institution, series) for series in view.series(_OF_SHARES, bank)]
+    charts = [share_card(view, institution, series) for series in view.series(_OF_SHARES, bank)]
     until = view.date if view.medium == "paper" else None
     ratios = view.api.get("/ranking/accounts", institution=bank, group=view.group["id"], date=until)
     signals = words.signals(view)
@@ -41,21 +41,21 @@ def _render(view: View, institution: Json) -> Content:
     ]
     return [
         table and cards.card("Against its peers", table, explanation=explanation),
-        cards.columns(*charts),
+        html.Div(charts, className="pairs"),
     ]
 
 
-def _share_card(view: View, institution: Json, series: Json) -> Any:
+def share_card(view: View, institution: Json, series: Json) -> Any:
     measure = view.measures[series["measure"]]
     figure = history_figure({institution["name"]: series}, measure, view.date)
-    return cards.measure_card(view, measure, chart(view, measure["id"], figure, 240))
+    return cards.measure_card(view, measure, chart(view, measure["id"], figure, 270))
 
 
 def _ratio_card(view: View, institution: Json, ratio: Json, signal: Json) -> Any:
     figure = ratio_figure(institution, ratio, signal, view.date)
     explanation = f"At each period's end; {signal['worse']} is worse."
     return cards.card(
-        signal["name"], chart(view, signal["id"], figure, 240), explanation=explanation
+        signal["name"], chart(view, signal["id"], figure, 270), explanation=explanation
     )
 
 

@@ -14,14 +14,13 @@ _LEAST_PEERS = 2
 
 @dataclass(frozen=True)
 class Gauge:
-    """One series. It is not `comparable` where each bank has a scale of its own."""
+    """One series."""
 
     label: str
     measure: str
     tab: str
     horizon: float | None = None
     tier: str | None = None
-    comparable: bool = True
 
     def matches(self, row: Json) -> bool:
         own = (self.measure, self.horizon, self.tier)
@@ -37,12 +36,12 @@ LGD = Gauge("Implied loss given default", "implied_lgd", "options")
 _GAUGES = (
     SPREAD,
     SHORT_SPREAD,
+    Gauge("5Y non-preferred CDS spread", "cds_spread", "curves", 5, "senior_non_preferred"),
     Gauge("5Y subordinated CDS spread", "cds_spread", "curves", 5, "subordinated"),
     CDS_PD,
-    Gauge("Distance to default, from CDS", "distance_to_default", "distance", comparable=False),
+    Gauge("Distance to default, from CDS", "comparable_distance", "distance"),
     SHARES,
     OPTION_PD,
-    Gauge("Option-implied PoD, 220 days", "ipod_corrected", "options"),
     LGD,
     Gauge("5Y senior bond spread", "bond_spread", "bonds", 5, "senior"),
     Gauge("5Y subordinated bond spread", "bond_spread", "bonds", 5, "subordinated"),
@@ -93,7 +92,7 @@ def readings(view: View, institution: str) -> list[Reading]:
         others = _peer_rows(view, institution, list(rows), day)
         for gauge, row in rows.items():
             peers = {r["institution"]: r["value"] for r in others if gauge.matches(r)}
-            peers = peers if gauge.comparable and len(peers) >= _LEAST_PEERS else {}
+            peers = peers if len(peers) >= _LEAST_PEERS else {}
             last_year = next(filter(gauge.matches, history))
             found.append(Reading(gauge, view.measures[gauge.measure], row, last_year, peers))
     return sorted(found, key=lambda reading: _GAUGES.index(reading.gauge))
@@ -114,7 +113,7 @@ def peers_week_change(view: View, reading: Reading) -> float | None:
 
 
 def _peer_rows(view: View, institution: str, gauges: list[Gauge], day: str) -> list[Json]:
-    window = {"start": days_before(day, RECENT_DAYS), "end": day}
+    window = {"start": days_before(day, RECENT_DAYS), "end": day, "group": view.group["id"]}
     rows = []
     # Asked for apart, since naming horizons leaves out the measures that have none.
     for has_horizon in (True, False):

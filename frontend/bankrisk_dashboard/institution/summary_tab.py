@@ -4,8 +4,6 @@ from typing import Any
 
 from dash import dcc, html
 
-from bankrisk_dashboard.charts import style
-from bankrisk_dashboard.charts.curves import curve_figure
 from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
@@ -13,7 +11,9 @@ from bankrisk_dashboard.common.histories import MONTH, RECENT_DAYS, WEEK, days_b
 from bankrisk_dashboard.common.view import Content, Tab, View
 from bankrisk_dashboard.components import cards, tables
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.curves import curve_in_context
 from bankrisk_dashboard.components.flags import flag_badges, flag_explanations, flag_notes
+from bankrisk_dashboard.equity.tab import share_card
 from bankrisk_dashboard.institution.narrative import Facts, paragraphs
 from bankrisk_dashboard.institution.readings import (
     CDS_PD,
@@ -36,10 +36,13 @@ def _render(view: View, institution: Json) -> Content:
     bank = institution["id"]
     found = {reading.gauge: reading for reading in readings(view, bank)}
     place = place_of(view, bank)
-    standing = place and place_card(view, place)
-    if not found:
-        return [standing or cards.card("Summary", _why_empty(view, bank)), _alerts_card(view, bank)]
+    standing = place and place_card(view, place, has_exited=bool(institution["exited_on"]))
     facts, charts = Facts(found), None
+    if SPREAD not in found and (falls := view.series("drawdown", bank)):
+        charts = share_card(view, institution, falls[0])
+    if not found:
+        standing = standing or cards.card("Summary", _why_empty(view, bank))
+        return [standing, _alerts_card(view, bank), charts]
     if spread := found.get(SPREAD):
         (history,) = view.series(SPREAD.measure, bank, horizon=5, tier="senior")
         has_past = sum(day <= spread.date for day in history["dates"]) >= _LEAST_DAYS_FOR_A_PAST
@@ -126,20 +129,12 @@ def _history_card(view: View, history: Json) -> Any:
 
 
 def _curve_card(view: View, spread: Reading) -> Any:
-    bank, lines = spread.row["institution"], {}
-    for end in (spread.date, days_before(spread.date, MONTH)):
-        if rows := view.latest(SPREAD.measure, bank, tier="senior", end=end):
-            lines[formatting.day(rows[0]["date"])] = rows
-    if all(len(rows) == 1 for rows in lines.values()):
+    rows = view.latest(SPREAD.measure, spread.row["institution"], tier="senior", end=spread.date)
+    if len(rows) < 2:
         return None
-    figure = curve_figure(lines, spread.measure)
-    figure["layout"]["showlegend"] = True
-    now, *before = figure["data"]
-    now["line"]["color"] = view.colours[bank]
-    for trace in before:
-        trace["line"] |= {"color": style.MUTED, "dash": "dot", "width": 1.5}
+    figure = curve_in_context(view, {formatting.day(rows[0]["date"]): rows}, spread.measure)
     return cards.card(
-        "The CDS curve, and a month before",
+        "The CDS curve, lately and against peers",
         chart(view, "spread-curve", figure, 240),
         explanation="It rises with the horizon in calm times, and inverts in distress.",
     )
@@ -170,7 +165,7 @@ def _markets_card(view: View, bank: str, found: list[Reading]) -> Any:
         flag_explanations(view, [reading.row for reading in found]),
         explanation=[
             f"Peers are the others in “{view.group['name']}” with a value at that date; pp is "
-            "percentage points. The distance from CDS has each bank's own scale, so no rank.",
+            "percentage points.",
             cards.on_screen(" Each name leads to its detail and method."),
         ],
     )

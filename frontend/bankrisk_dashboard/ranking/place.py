@@ -33,7 +33,7 @@ def place_of(view: View, bank: str) -> Place | None:
     return None
 
 
-def place_card(view: View, place: Place) -> Any:
+def place_card(view: View, place: Place, *, has_exited: bool) -> Any:
     row, day = place.row, formatting.day(place.row["date"])
     moved = row["change"] and [" · ", words.change(row), " in a week"]
     headline = [
@@ -42,7 +42,9 @@ def place_card(view: View, place: Place) -> Any:
     ]
     return cards.card(
         "Where it stands" if place.current else "Where it last stood",
-        None if place.current else cards.notice(f"This is old: it has no news after {day}."),
+        None
+        if place.current or has_exited
+        else cards.notice(f"This is old: it has no news after {day}."),
         html.Div(headline, id="place"),
         html.P(row["reason"], className="reason"),
         evidence_table(view, row),

@@ -15,7 +15,8 @@ from bankrisk_dashboard.ranking import words
 
 _EVERYTHING = "ranking"
 _FIRST_PAGE, _LATER_PAGES, _ON_PAPER = 10, 50, 100
-_WORST_FIFTH = 0.2
+# Of a normal score.
+_WORST_FIFTH, _FULL_BAR = 0.84, 3.5
 
 
 class Listing:
@@ -62,16 +63,23 @@ def ranking_card(listing: Listing) -> Any:
         (
             html.Strong(f"{row['rank']:,}"),
             [html.Div(words.bank_link(view, row), className="name"), cards.footnote(row["reason"])],
+            _score(row["score"]),
             words.change(row),
             _evidence(view, row, listing.signals),
         )
         for row in rows
     ]
-    table = tables.table(["#", "Bank, and why", "Week", "Evidence, and its age"], lines, (0, 2))
+    headers = ["#", "Bank, and why", "Score", "Week", "Evidence, and its age"]
+    table = tables.table(headers, lines, numbers=(0, 2, 3))
     explanation = words.record_line(view, meta["record"])
     return cards.card(
         title, html.Div(table, id="ranking"), _footer(listing), explanation=explanation
     )
+
+
+def _score(score: float) -> Any:
+    bar = html.Span(style={"width": f"{min(max(score / _FULL_BAR, 0), 1):.0%}"})
+    return [formatting.number(score, 1), html.Span(bar, className="score-bar")]
 
 
 def _evidence(view: View, row: Json, signals: dict[str, Json]) -> Any:
@@ -84,7 +92,7 @@ def _evidence(view: View, row: Json, signals: dict[str, Json]) -> Any:
                 f"place {e['place']:,} of {e['of']:,}"
                 for e in own
             )
-            is_bad = any(each["place"] <= _WORST_FIFTH * each["of"] for each in own)
+            is_bad = row["kinds"][kind] > _WORST_FIFTH
             oldest = words.age(max(each["age_days"] for each in own))
             look = "chip alarming" if is_bad else "chip"
             chips.append(html.Span([name, html.Small(oldest)], className=look, title=hint))
@@ -104,8 +112,8 @@ def _footer(listing: Listing) -> Any:
     download = address(f"/api/v1/ranking?{urlencode(query, doseq=True)}")
     links.append(html.A("CSV", href=download, download=""))
     text = (
-        f"{first:,} to {last:,} of {meta['total']:,}. Orange evidence has a signal in the worst "
-        "fifth of the banks that have it."
+        f"{first:,} to {last:,} of {meta['total']:,}. A score of 0 is typical, and orange "
+        "evidence is in the worst fifth."
     )
     return cards.footnote([text, cards.on_screen(*(part for a in links for part in (" · ", a)))])
 

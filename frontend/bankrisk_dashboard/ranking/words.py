@@ -47,7 +47,7 @@ def area(found: Json | None) -> str:
 def record_line(view: View, record: Json | None) -> list[Any]:
     """How far to trust the list. Paper shows nothing from after its date."""
     method = cards.on_screen(" ", dcc.Link("Method", href=view.link("methods", "ranking")))
-    lead = "An order of attention, not a probability. "
+    lead = "Not a probability. "
     is_later = record and view.medium == "paper" and (view.date or "9") < record["last_date"]
     if not record or not record["roc_area"] or is_later:
         return [lead, "" if is_later else "It has no record on these banks yet.", method]
@@ -59,4 +59,4 @@ def record_line(view: View, record: Json | None) -> list[Any]:
     )
     text += f"; {top['failed']:.0%} of its first ten had one within a year." if top else "."
     backtest = cards.on_screen(" ", dcc.Link("Record", href=view.link("backtest")))
-    return [lead, text, backtest, method]
+    return [lead, text, backtest]

@@ -87,7 +87,11 @@ def _events_card(view: View, report: Json) -> Any:
                 ", ".join(warned) or html.Span("None", className="muted"),
             ]
         )
-    headers = ["Event", "1 month", "3 months", "6 months", "12 months", "Alerts 30 days before"]
+    headers = [
+        "Event",
+        *(f"{n}\u00a0month{'s' * (n > 1)}" for n in (1, 3, 6, 12)),
+        "Alerts 30 days before",
+    ]
     some = f"The latest {len(rows)} of {len(events):,}. " * (len(events) > len(rows))
     return cards.card(
         "Each bank's rank beforehand",
@@ -100,7 +104,7 @@ def _rules_card(view: View, report: Json) -> Any:
     headers = ["Rule", "Under alert 30 days before", "False alarms a bank-year", "True alerts"]
     headers += ["False alarms", "ROC area"]
     rows = []
-    for rule in report["rules"]:
+    for rule in sorted(report["rules"], key=lambda each: each["subject"] == "group"):
         seen = [each for each in rule["under_alert_30_days_before"] if each is not None]
         rows.append(
             [

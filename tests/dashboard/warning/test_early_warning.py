@@ -9,7 +9,7 @@ from tests.support.processes import wait_for_fits
 
 def test_the_demo_has_only_simulated_events_and_no_bank_is_missing(demo_url):
     events = api(demo_url, "/events")
-    assert len(events) == 4
+    assert len(events) == 5
     assert all(event["name"].endswith("(simulated)") for event in events)
     for measure in ("systemic_index_cds", "systemic_index_ipod"):
         (series,) = api(demo_url, "/estimates/series", measure=measure)
@@ -45,10 +45,10 @@ def test_a_rule_is_added_in_screen_units_edited_and_deleted(page, demo_url):
     choose(page, "Watches", re.compile("^Level$"))
     expect(page.locator("#rule-hint")).to_contain_text("spread or PoD itself")
     page.get_by_label("Fires at").fill("300")
-    page.get_by_label("Ends below").fill("400")
+    page.get_by_label("Ends beyond").fill("400")
     page.get_by_role("button", name="Add").click()
     expect(page.get_by_role("alert").filter(has_text="at or below its threshold")).to_be_visible()
-    page.get_by_label("Ends below").fill("250")
+    page.get_by_label("Ends beyond").fill("250")
     page.get_by_role("button", name="Add").click()
     page.get_by_role("link", name="Wide spread").click()
     expect(page.get_by_label("Fires at")).to_have_value("300 bp")

@@ -22,9 +22,8 @@ def test_a_score_that_only_knows_the_calendar_is_a_coin_toss():
 def test_the_area_is_a_mean_over_events_of_the_quiet_banks_outscored():
     scores = np.tile([9, 2.5, 1, 2, 3, 4], (len(WEEKS), 1))
     found = area(scores)
-    # For ten weeks the second bank is itself still quiet, and is outscored like the rest.
     assert (found.area, found.events) == (0.75, 2)
-    assert (found.low, found.high) == (0, 1)
+    assert (found.low, found.high) == (None, None)
     scores[:, 1] = np.nan
     assert area(scores) == record.RocArea(1, None, None, 1)
 

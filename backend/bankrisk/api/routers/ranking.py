@@ -45,6 +45,7 @@ class RankedBank(BaseModel):
     previous_rank: int | None = Field(description="A week before.")
     change: int | None = Field(description="Places gained towards the worst in that week.")
     reason: str
+    kinds: dict[str, float] = Field(description="The score of each kind of evidence that it has.")
     evidence: list[Evidence] = Field(description="The worst signal first.")
 
 

@@ -30,7 +30,8 @@ def files(market: Market) -> dict[str, pd.DataFrame]:
     trading = ~(is_run & (market.years_ago <= RUN)[:, None])
     names = pd.DataFrame({"institution": list(SMALL_BANKS), "name": list(SMALL_BANKS.values())})
     shares = _rows(market, trading, share_price=_prices(market, unease).round(2))
-    reports = _rows(market, trading, **_ratios(market, unease, is_run))
+    ratios = _ratios(market, unease, is_run)
+    reports = _rows(market, trading, **{name: grid.round(2) for name, grid in ratios.items()})
     reports = reports[reports["date"] == reports["date"] + pd.offsets.BQuarterEnd(0)]
     reports = reports.assign(date=reports["date"] + pd.offsets.QuarterEnd(0))
     return {
@@ -38,9 +39,7 @@ def files(market: Market) -> dict[str, pd.DataFrame]:
             exited_on=np.where(is_run, str(market.day(RUN)), ""), kind="bank"
         ),
         "small-bank-shares": shares[shares["institution"].isin(list(SMALL_BANKS)[:_LISTED])],
-        "call-reports": reports[reports["date"] < market.dates[-1] - np.timedelta64(45, "D")].round(
-            2
-        ),
+        "call-reports": reports[reports["date"] < market.dates[-1] - np.timedelta64(45, "D")],
     }
 
 

@@ -91,6 +91,7 @@ class Ranking:
             for row, reading in self._readings(signal, columns):
                 readings[row].append(reading)
         rows = []
+        kinds = {kind: self._standings.scores(kind)[_NOW].round(4).tolist() for kind in KINDS}
         figures = (*self._ranks[:, columns].tolist(), self._scores[_NOW, columns].round(4).tolist())
         for column, own, before, rank, score in zip(columns, readings, *figures, strict=True):
             own.sort(
@@ -102,6 +103,7 @@ class Ranking:
                 {"rank": int(rank), "institution": member.id, "name": member.name}
                 | {"date": self.date, "score": score + 0, "previous_rank": _whole(before)}
                 | {"change": _whole(before - rank), "reason": reason(told), "evidence": own}
+                | {"kinds": {each["kind"]: kinds[each["kind"]][column] + 0 for each in own}}
             )
         return rows
 

@@ -15,6 +15,8 @@ from bankrisk.quant.systemic.backtest import DistressEvent
 from bankrisk.quant.systemic.panel import day_numbers
 
 AFTERMATH_DAYS = 180
+# Two or three events can agree by chance, and would give an interval of no width.
+_LEAST_FOR_AN_INTERVAL = 4
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ def shares_outscored(scores: Floats, known: Fates) -> Floats:
 def roc_area(shares: Floats) -> RocArea | None:
     """`shares_outscored`, averaged over each event's days and then over the events."""
     means = np.nanmean(shares[:, np.isfinite(shares).any(axis=0)], axis=0) if shares.size else []
-    if len(means) < 2:
-        return RocArea(float(means[0]), None, None, 1) if len(means) else None
+    if len(means) < _LEAST_FOR_AN_INTERVAL:
+        return RocArea(float(np.mean(means)), None, None, len(means)) if len(means) else None
     area, count = float(np.mean(means)), len(means)
     reach = float(stdtrit(count - 1, 0.975) * np.std(means, ddof=1) / np.sqrt(count))
     return RocArea(area, max(area - reach, 0), min(area + reach, 1), count)
