@@ -73,9 +73,14 @@ def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
     if query.start and query.end and query.start > query.end:
         raise InvalidRequestError(f"start ({query.start}) is after end ({query.end}).")
     pruning.refuse_if_pruned(connection, query.as_of)
+    measures = _measure_ids(connection, query.measure) or list(registry.measures())
+    subjects = resolve_subjects(connection, query.institution)
+    if subjects and all(registry.measure(name).subject == "group" for name in measures):
+        # Otherwise each of thousands of members would be searched for the group's own measure.
+        subjects = [subject for subject in subjects if subject != subject.upper()] or subjects
     return Selection(
-        measures=_measure_ids(connection, query.measure) or list(registry.measures()),
-        subjects=resolve_subjects(connection, query.institution),
+        measures=measures,
+        subjects=subjects,
         tier=query.tier,
         horizons=query.horizon,
         start=query.start,
