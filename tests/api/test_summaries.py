@@ -107,6 +107,28 @@ def test_sources_are_those_of_the_bank_and_period(market):
     assert market.get("/estimates/sources", model="hazard", **later) == []
 
 
+def test_quartiles_that_would_take_long_can_be_left_for_a_second_request(market, monkeypatch):
+    def ask(**query):
+        query |= {"measure": "cds_hazard", "institution": "ALPHA"}
+        reply = market.http.get("/estimates/comparison", params=query).json()
+        return reply["meta"]["pending"], len(reply["data"]["peers"]["dates"]) > 0
+
+    monkeypatch.setattr(peers, "_MOST_READ_AT_ONCE", 2)
+    assert [ask(wait=False), ask(), ask(wait=False)] == [(True, False), *[(False, True)] * 2]
+
+
+def test_the_index_s_cached_panel_gives_the_same_quartiles(service, monkeypatch):
+    quotes = cds_history(BANKS, days=90).query("tenor == '5Y'")
+    service.load(quotes[(quotes["institution"] != "FAILED") | (quotes["date"] < "2020-04-01")])
+    service.fit("hazard")
+    query = {"start": "2020-02-03", "end": "2020-04-20"} | SPREAD
+    read = service.get("/estimates/comparison", **query)
+    service.fit("systemic_cds")
+    monkeypatch.setattr(peers, "_from_estimates", None)
+    assert service.get("/estimates/comparison", **query) == read
+    assert read["peers"]["banks"][::55] == [5, 4]
+
+
 def test_a_remembered_answer_gives_way_to_a_new_fit_but_not_as_of_before(service):
     def load(**spreads):
         service.load(pd.concat(curve("2024-01-02", b, {"5Y": s}) for b, s in spreads.items()))

@@ -20,12 +20,16 @@ class Origin:
 
 @dataclass(frozen=True)
 class Drawing:
-    """`notes` say how to read what was added to the page's figure."""
+    """`notes` say how to read what was added to the page's figure.
+
+    `late_peers` is what `components/peers.py` needs to add them once the page is on the screen.
+    """
 
     figure: Json
     height: int
     origin: Origin | None
     notes: tuple[str, ...] = ()
+    late_peers: Json | None = None
 
     @property
     def is_history(self) -> bool:

@@ -6,7 +6,6 @@ from urllib.parse import quote
 from dash import dcc, html
 
 from bankrisk_dashboard.charts import style
-from bankrisk_dashboard.charts.history import peer_traces
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.histories import MONTH, RECENT_DAYS, WEEK, change, days_before
@@ -16,6 +15,7 @@ from bankrisk_dashboard.compare.choices import Choice, choose
 from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_badges
+from bankrisk_dashboard.components.peers import Peers
 from bankrisk_dashboard.components.period import log_switch, period_control
 
 _MOST_BANKS, _POINTS = 10, 1200
@@ -101,14 +101,13 @@ def _history_card(view: View, choice: Choice, banks: list[str], scale: str) -> A
     end = min(filter(None, [end, view.date]), default=None)
     query = {"group": view.group["id"], "institution": banks, "scale": scale} | choice.query
     query |= {"start": start and min(start, end or start), "end": end}
-    reply = view.api.get(
-        "/estimates/comparison", points=_POINTS if view.on_screen else None, **query
-    )
+    query["points"] = _POINTS if view.on_screen else None
+    reply = view.api.get("/estimates/comparison", wait=not view.on_screen, **query)
     found, peers = {line["institution"]: line for line in reply.data["lines"]}, reply.data["peers"]
     measure = _on_scale(choice.measure, scale)
-    band = peer_traces(peers, choice.series, measure, "Middle half of peers")
     # The quartiles of levels, divided by the median's base, would be no bank's path.
-    band = band[2:] if scale == "rebased" else band
+    wanted = Peers(query, measure, None if scale == "rebased" else "Middle half of peers")
+    band, late = wanted.traces(reply), wanted.if_pending(reply)
     lines = [
         (_name(view, bank), found[bank], style.INK if bank in view.groups else view.colours[bank])
         for bank in banks
@@ -123,9 +122,9 @@ def _history_card(view: View, choice: Choice, banks: list[str], scale: str) -> A
         view,
         choice.measure,
         cards.notice(" ".join(warnings)) if warnings else None,
-        chart(view, "comparison", figure, 420),
+        chart(view, "comparison", figure, 420, late_peers=late),
         cards.footnote(" ".join(filter(None, _notes(choice, scale, reply.meta, peers)))),
-        title=f"{title}, against “{view.group['name']}”" if band else title,
+        title=f"{title}, against “{view.group['name']}”" if band or late else title,
     )
 
 
@@ -147,7 +146,7 @@ def _on_scale(measure: Json, scale: str) -> Json:
 def _notes(choice: Choice, scale: str, meta: Json, peers: Json) -> list[Any]:
     base = f"on {formatting.day(meta['base_date'])}" if meta["base_date"] else "on its first day"
     about_peers = "Peers need three banks of the group with this measure."
-    if peers["dates"]:
+    if peers["dates"] or meta["pending"]:
         about_peers = (
             "Peers are the whole group, the chosen banks included. "
             f"A bank's value stands until its next, for up to {RECENT_DAYS} days."

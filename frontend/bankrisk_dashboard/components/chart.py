@@ -13,6 +13,7 @@ from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Drawing, Origin
 from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components.peers import awaiting
 from bankrisk_dashboard.components.sources import vendors
 from bankrisk_dashboard.components.surroundings import surrounded
 
@@ -30,6 +31,7 @@ def chart(
     origin: Origin | None = None,
     *,
     peers: bool = True,
+    late_peers: Json | None = None,
 ) -> Any:
     """`name` is unique on the page, and part of the chart's URL.
 
@@ -37,15 +39,17 @@ def chart(
     period and scale, and clicking it shows the day. On a bank's page it also gets the crisis
     levels, the bank's events and alerts and, unless `peers` is false, its peers' middle half.
     """
-    drawing = view.drawings[name] = Drawing(figure, height, origin)
+    drawing = view.drawings[name] = Drawing(figure, height, origin, late_peers=late_peers)
     graph = graph_of({"history": name} if drawing.is_history else f"chart-{name}", height)
-    caption = html.Span(className="caption")
+    caption, awaited = html.Span(className="caption"), html.Div()
 
     def finish() -> None:
         shown = view.drawings[name] = (
             _framed(view, drawing, peers) if drawing.is_history else drawing
         )
         graph.figure = for_screen(view, shown)
+        if shown.late_peers:
+            awaited.children = awaiting(view, name, shown.late_peers)
         if view.on_screen:
             sources = "simulated data" if view.simulated else vendors(view, shown)
             caption.children = " ".join([f"Source: {sources}."] * bool(sources) + [*shown.notes])
@@ -57,7 +61,7 @@ def chart(
     marks: Json = {"data-chart": name}
     is_matrix = any(trace["type"] == "heatmap" for trace in figure["data"])
     plot = html.Div(graph, className="scrolls wide", tabIndex=0) if is_matrix else graph
-    return html.Div([plot, _downloads(view, name, caption)], className="chart", **marks)
+    return html.Div([plot, _downloads(view, name, caption), awaited], className="chart", **marks)
 
 
 def finish_histories(view: View) -> list[str]:

@@ -20,9 +20,13 @@ def curve_in_context(
     bank, day, tier = (rows[0][key] for key in ("institution", "date", "tier"))
     colour, seen, earlier = style.colour(0), {day}, []
     figure["data"][0]["line"]["color"] = colour
+    # A page with one of a model's curves tends to have the others, so they are read together.
+    of_model = [key for key, each in view.measures.items() if each["model"] == measure["model"]]
     for days, dash in _EARLIER:
         end = days_before(day, days)
-        found = view.latest(measure["id"], bank, tier=tier, start=days_before(end, days), end=end)
+        span = {"tier": tier, "start": days_before(end, days), "end": end}
+        every = view.once("/estimates/latest", measure=of_model, institution=bank, **span).data
+        found = [row for row in every if row["measure"] == measure["id"]]
         if found and found[0]["date"] not in seen:
             seen.add(found[0]["date"])
             label = formatting.day(found[0]["date"])

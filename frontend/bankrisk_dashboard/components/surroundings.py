@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from bankrisk_dashboard.charts import marks
 from bankrisk_dashboard.charts.framing import cut_trace
-from bankrisk_dashboard.charts.history import peer_traces
 from bankrisk_dashboard.charts.numbers import Numbers
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Drawing
 from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components.peers import Peers
 
 _BAND_POINTS, _MOST_ALERTS = 400, 200
 _SHADING = "Shaded: the system's crisis level, from 1 (yellow) to 4 (red)."
@@ -33,36 +33,38 @@ def surrounded(view: View, drawing: Drawing, first: str, last: str, *, peers: bo
     query = {"group": group, "institution": bank, "end": view.window()[1], "limit": _MOST_ALERTS}
     above = [*marks.event_marks(events), *marks.alert_marks(view.once("/alerts", **query).data)]
     has_room = "yaxis2" not in layout and not any({"fill", "stackgroup"} & set(t) for t in traces)
-    band = _peer_band(view, own) if peers and has_room else []
-    band, above = (
-        [shown for trace in added if (shown := cut_trace(trace, first, last))["x"]]
-        for added in (band, above)
-    )
+    wanted = _peers(view, own, first, last) if peers and has_room else None
+    band, late = [], None
+    if wanted:
+        reply = view.once("/estimates/comparison", wait=not view.on_screen, **wanted.query)
+        band, late = wanted.traces(reply), wanted.if_pending(reply)
+    above = [shown for trace in above if (shown := cut_trace(trace, first, last))["x"]]
     shading = _shading(view)
     layout = layout | {"shapes": [*shading, *layout.get("shapes", [])]}
-    if band or above:
+    if band or late or above:
         legend = layout["legend"] | {"traceorder": "normal"}
         layout |= {"showlegend": True, "legend": legend} | (marks.MARK_AXIS if above else {})
     figure = {"data": [*band, *traces, *above], "layout": layout}
-    return replace(drawing, figure=figure, notes=drawing.notes + (_SHADING,) * bool(shading))
+    notes = drawing.notes + (_SHADING,) * bool(shading)
+    return replace(drawing, figure=figure, notes=notes, late_peers=late or drawing.late_peers)
 
 
-def _peer_band(view: View, own: list[Numbers]) -> list[Json]:
+def _peers(view: View, own: list[Numbers], first: str, last: str) -> Peers | None:
     """Of the five-year line, or else the first."""
     lead = min(own, key=lambda table: table.columns.get("horizon") != 5)
     measure, which = lead.measure, {key: lead.columns.get(key) for key in ("tier", "horizon")}
     if measure is None or lead.columns.get("measure") != measure["id"]:
-        return []
+        return None
     if measure["id"] in _OWN_SCALES or measure["display"]["symbol"] == _MONEY:
-        return []
+        return None
     start, end = view.window()
     query = {"measure": measure["id"], "group": view.group["id"], "start": start, "end": end}
-    reply = view.once("/estimates/comparison", points=_BAND_POINTS, **query, **which)
     name = "Middle half of peers"
     if len(own) > 1:
         horizon = which["horizon"]
         name += f", {formatting.tenor(horizon) if horizon else lead.columns['series']}"
-    return peer_traces(reply.data["peers"], which, measure, name)[:2]
+    query |= which | {"points": _BAND_POINTS}
+    return Peers(query, measure, name, median=False, days=(first, last))
 
 
 def _shading(view: View) -> list[Json]:

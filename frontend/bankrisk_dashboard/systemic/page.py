@@ -87,7 +87,8 @@ def _event_table_card(view: View) -> Any:
     chosen = view.choice("event", list(options))
     day = events.get(chosen, {"date": day})["date"]
     page = controls.page_of(view, "event_page", _BANKS_A_PAGE)
-    query = {"measure": system.measure("vs_system")["id"], "group": system.group, "end": day}
+    query = {"measure": system.measure("vs_system")["id"], "group": system.group}
+    query["end"] = view.date if chosen == "date" else day
     ranked = view.api.get("/estimates/cross-section", **query, **page)
     query = {"group": system.group, "source": system.source, "as_known": system.as_known}
     banks = [row["institution"] for row in ranked.data]

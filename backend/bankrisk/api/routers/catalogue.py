@@ -1,6 +1,7 @@
 """What can be estimated: measures, flags, models with their settings, and method pages."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from fastapi import APIRouter
@@ -112,8 +113,13 @@ def get_method(context: Context, method_id: str) -> Any:
 def _model_entry(context: RequestContext, model: Model) -> dict[str, Any]:
     return vars(model) | {
         "settings": settings.read(context.connection, model).model_dump(mode="json"),
-        "settings_schema": model.settings.model_json_schema(),
+        "settings_schema": _schema(model.settings),
     }
+
+
+@cache
+def _schema(kind: type[BaseModel]) -> dict[str, Any]:
+    return kind.model_json_schema()
 
 
 def _method_pages() -> list[MethodPage]:

@@ -48,6 +48,10 @@ class ComparisonQuery(OneSeries):
         "level", description="Or rebased to 1, or the ratio or difference to the peers' median."
     )
     points: Points = None
+    wait: bool = Field(
+        True,
+        description="If false, quartiles that would take long are left out: see `meta.pending`.",
+    )
 
 
 class MeansQuery(OneSeries):
@@ -131,7 +135,12 @@ def get_comparison(context: Context, query: Annotated[ComparisonQuery, Query()])
     thinned, and a large group's quartiles are taken on evenly spaced days.
     """
     group = _one_series(context, _select(context, query, [query.group]))
-    quartiles = peers.quartiles(context.connection, _as_stored(group), query.points)
+    asked = (context.connection, _as_stored(group), group.peer_group, query.points)
+    needed = query.wait or query.scale in ("ratio", "difference")
+    try:
+        quartiles, pending = peers.quartiles(*asked, at_hand=not needed), False
+    except peers.NotAtHandError:
+        quartiles, pending = peers.NO_QUARTILES, True
     lines = []
     if query.institution:
         own = replace(group, subjects=_named(context, query, _MOST_LINES))
@@ -145,7 +154,7 @@ def get_comparison(context: Context, query: Annotated[ComparisonQuery, Query()])
     }
     horizon = next(iter(group.horizons), None)
     meta = {"tier": group.tier or None, "horizon": horizon, "base_date": found.base_date}
-    return context.large_reply(data, found.warnings, **meta)
+    return context.large_reply(data, found.warnings, pending=pending, **meta)
 
 
 @router.get("/peer-curve", response_model=Reply[list[PeerPoint]])

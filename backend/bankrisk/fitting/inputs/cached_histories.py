@@ -27,8 +27,26 @@ def history(
     cache: GroupCache, series: Series, members: Sequence[Institution], purpose: str = "members"
 ) -> Panel:
     """What `members_panel` gives. Callers that list other `members` have another `purpose`."""
-    name = f"{series.measure} {series.tier} {series.horizon} of {purpose}"
-    panel, reflected = _restored(cache.load(name), [member.id for member in members])
+    name = _name(series, purpose)
+    restored = _restored(cache.load(name), [member.id for member in members])
+    return _up_to_date(cache, name, series, *restored).before_exits(members)
+
+
+def if_cached(cache: GroupCache, series: Series) -> Panel | None:
+    """Up to date, and with the days after any exit, for the members that a fit last kept."""
+    name = _name(series, "members")
+    if (saved := cache.load(name)) is None:
+        return None
+    return _up_to_date(cache, name, series, *_restored(saved, saved["columns"].tolist()))
+
+
+def _name(series: Series, purpose: str) -> str:
+    return f"{series.measure} {series.tier} {series.horizon} of {purpose}"
+
+
+def _up_to_date(
+    cache: GroupCache, name: str, series: Series, panel: Panel, reflected: dict[str, int]
+) -> Panel:
     model, is_fresh = registry.estimator(series.measure).id, True
     # Those just read are checked again: a fit that ended meanwhile may have been read in part.
     unchecked = dict(reflected)
@@ -46,7 +64,7 @@ def history(
         reflected, is_fresh = reflected | unchecked, False
     if not is_fresh:
         cache.save(name, _arrays(panel, reflected))
-    return panel.before_exits(members)
+    return panel
 
 
 def _spanning(windows: list[Window]) -> Window:

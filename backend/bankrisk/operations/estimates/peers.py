@@ -8,9 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sa
 
+from bankrisk.fitting.inputs import cached_histories
 from bankrisk.quant.arrays import Dates, Floats, Ints
 from bankrisk.store.results import panel_reads
 from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.results.remembered import remembered
 
 LEAST_PEERS = 3
@@ -18,7 +20,12 @@ LEAST_PEERS = 3
 CARRIED_DAYS = 35
 # A probe for one bank and day costs about as much as three rows of a scan.
 _MOST_PROBES, _ROWS_A_PROBE, _FEWEST_DAYS = 50_000, 3, 24
+_MOST_READ_AT_ONCE = 40
 _LONGEST_CELL_FOR_SPACING = 31
+
+
+class NotAtHandError(Exception):
+    """The quartiles would have to be read for a large group."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +47,32 @@ class Means:
     values: Floats
 
 
-_NO_QUARTILES = Quartiles(np.array([], "datetime64[D]"), np.empty((0, 3)), np.array([], int))
+NO_QUARTILES = Quartiles(np.array([], "datetime64[D]"), np.empty((0, 3)), np.array([], int))
 
 
-def quartiles(connection: sa.Connection, selection: Selection, points: int | None) -> Quartiles:
+def quartiles(
+    connection: sa.Connection,
+    selection: Selection,
+    group: str,
+    points: int | None,
+    *,
+    at_hand: bool = False,
+) -> Quartiles:
     """On each day with enough banks, or on at most `points` of them: fewer in a large group.
 
     A value stands until the bank's next, for at most a month or so. Otherwise the band would
     jump whenever a bank quoted weekly or monthly came and went. Nothing stands after a bank's last.
+    With `at_hand`, it raises `NotAtHandError` rather than take long.
     """
-    question = ("quartiles", selection, points)
-    return remembered(connection, question, lambda: _quartiles(connection, selection, points))
+
+    def work() -> Quartiles:
+        if (cached := _from_cache(connection, selection, group, points)) is not None:
+            return cached
+        if at_hand and len(selection.subjects or ()) > _MOST_READ_AT_ONCE:
+            raise NotAtHandError
+        return _from_estimates(connection, selection, points)
+
+    return remembered(connection, ("quartiles", selection, points), work)
 
 
 def means(connection: sa.Connection, selection: Selection, cells: int) -> Means | None:
@@ -66,12 +88,31 @@ def standing(dates: Dates, values: Floats, days: Dates) -> Floats:
     return np.where(stands & (days <= dates[-1]), values[last], np.nan)
 
 
-def _quartiles(connection: sa.Connection, asked: Selection, points: int | None) -> Quartiles:
+def _from_cache(
+    connection: sa.Connection, selection: Selection, group: str, points: int | None
+) -> Quartiles | None:
+    """The group's fits keep the series that they rest on, such as the five-year spread, whole."""
+    horizon = float(selection.horizons[0]) if selection.horizons else None
+    series = cached_histories.Series(selection.measures[0], selection.tier or "", horizon)
+    cache = GroupCache(connection, group, loads=selection.as_of is None)
+    if (panel := cached_histories.if_cached(cache, series)) is None:
+        return None
+    members = set(selection.subjects or ())
+    by_end = panel.dates <= np.datetime64(selection.end or date.max)
+    own = [
+        (panel.dates[known], values[known])
+        for bank, values in zip(panel.columns, np.ascontiguousarray(panel.values.T), strict=True)
+        if bank in members and (known := by_end & np.isfinite(values)).any()
+    ]
+    return _of_whole(own, selection.start or date.min, points)
+
+
+def _from_estimates(connection: sa.Connection, asked: Selection, points: int | None) -> Quartiles:
     start = asked.start or date.min
     selection = replace(asked, start=start - min(timedelta(CARRIED_DAYS), start - date.min))
     spans = sorted(panel_reads.spans(connection, selection), key=lambda span: span.first)
     if len(spans) < LEAST_PEERS:
-        return _NO_QUARTILES
+        return NO_QUARTILES
     subjects = [span.subject for span in spans]
     selection = replace(selection, subjects=subjects)
     firsts, lasts = np.array([span[1:] for span in spans], "datetime64[D]").T
@@ -88,12 +129,19 @@ def _quartiles(connection: sa.Connection, asked: Selection, points: int | None) 
             column, day, value = _columns(found, subjects)
             grid[np.searchsorted(days, day), column] = value
             return _summarised(days, np.where(days[:, None] <= lasts, grid, np.nan), sampled=True)
-    found = panel_reads.every_day(connection, selection)
-    calendar = _days(found)
+    own = _by_subject(panel_reads.every_day(connection, selection), subjects)
+    return _of_whole([each for each in own if len(each[0])], start, points)
+
+
+def _of_whole(own: list[tuple[Dates, Floats]], start: date, points: int | None) -> Quartiles:
+    if len(own) < LEAST_PEERS:
+        return NO_QUARTILES
+    stamps = pa.array(np.concatenate([dates for dates, _ in own]))
+    calendar = _days(pa.table({"date": stamps}))
     calendar = calendar[calendar >= np.datetime64(start)]
     days = _spread(calendar, points or len(calendar))
-    columns = [standing(*own, days) for own in _by_subject(found, subjects) if len(own[0])]
-    return _summarised(days, np.column_stack(columns), sampled=len(days) < len(calendar))
+    grid = np.column_stack([standing(*each, days) for each in own])
+    return _summarised(days, grid, sampled=len(days) < len(calendar))
 
 
 def _summarised(days: Dates, grid: Floats, *, sampled: bool) -> Quartiles:

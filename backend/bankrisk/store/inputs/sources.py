@@ -14,7 +14,7 @@ from bankrisk.store.tables.bonds import bond_terms, bond_trades
 from bankrisk.store.tables.inputs import cds_quotes, imports
 from bankrisk.store.vintages import known, within
 
-_MOST_READ_WHOLE, _SAMPLED = 13, 4
+_MOST_READ_WHOLE, _SAMPLED = 13, 2
 
 
 @dataclass(frozen=True)
