@@ -1,5 +1,6 @@
 """The one place that joins the API, the dashboard and the worker."""
 
+import gc
 import socket
 from urllib.parse import urlsplit
 
@@ -74,6 +75,8 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         watching(engine, config.inbox_folder),
         notifying(engine, config),
     ):
+        # A full collection would otherwise walk every imported module, in the middle of a page.
+        gc.freeze()
         listener.listen()
         public = f"Users reach it at {config.public_url}\n" if config.public_url else ""
         output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\n{public}Stop with Ctrl-C.")
