@@ -7,6 +7,10 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+# No test, and no process that one starts, can reach a feed's real host.
+BARRED_FEEDS = {f"BANKRISK_{feed}_URL": "off" for feed in ("FDIC", "TREASURY", "ECB")}
+os.environ |= BARRED_FEEDS
+
 pytest_plugins = [
     f"tests.support.{name}" for name in ("database", "service", "processes", "browser")
 ]

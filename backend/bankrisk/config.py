@@ -12,7 +12,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from bankrisk.errors import InvalidRequestError
 from bankrisk.hosts import is_loopback
 
-SCHEDULE_OFF = "off"
+SCHEDULE_OFF = FEED_OFF = "off"
 _PLAIN_URL = re.compile(
     r"https?://([\w.-]+|\[[\da-f:]+\])(:\d+)?(/[\w~-][\w.~-]*)*/?", re.ASCII | re.I
 )
@@ -54,6 +54,12 @@ class Config(BaseSettings):
     worker_timeout: float = Field(20, ge=2, le=3600)
     update_schedule: str = Field("0 2 * * *", validate_default=False)
     recalibration_schedule: str = Field("0 3 1 1,4,7,10 *", validate_default=False)
+    fetch_schedule: str = Field("0 1 * * *", validate_default=False)
+    # Where each public feed is fetched from, once an admin asks. `off` bars it.
+    fdic_url: str = "https://api.fdic.gov/banks"
+    treasury_url: str = "https://home.treasury.gov/resource-center/data-chart-center/interest-rates"
+    ecb_url: str = "https://data-api.ecb.europa.eu/service"
+    fdic_api_key: SecretStr | None = None
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["info", "warning", "error"] = "warning"
     # A browser's session ends after so many minutes without a request.
@@ -110,6 +116,13 @@ class Config(BaseSettings):
             raise ValueError(f"cannot end in {path}, which is one of the service's own paths")
         return f"{scheme}://{host.lower().removesuffix(_DEFAULT_PORTS[scheme])}{path.rstrip('/')}"
 
+    @field_validator("fdic_url", "treasury_url", "ecb_url")
+    @classmethod
+    def _a_base_or_off(cls, url: str) -> str:
+        if url != FEED_OFF and not _PLAIN_URL.fullmatch(url):
+            raise ValueError("must look like https://host/path, or be off")
+        return url
+
     @field_validator("oidc_issuer")
     @classmethod
     def _over_tls(cls, url: str | None) -> str | None:
@@ -124,7 +137,9 @@ class Config(BaseSettings):
     def _absolute(cls, home: Path) -> Path:
         return home.expanduser().resolve()
 
-    @field_validator("update_schedule", "recalibration_schedule", "digest_schedule")
+    @field_validator(
+        "update_schedule", "recalibration_schedule", "digest_schedule", "fetch_schedule"
+    )
     @classmethod
     def _cron(cls, schedule: str) -> str:
         from croniter import croniter

@@ -11,6 +11,8 @@ from pathlib import Path
 import httpx
 import pytest
 
+from tests.conftest import BARRED_FEEDS
+
 ROOT = Path(__file__).parent.parent.parent
 
 
@@ -21,6 +23,7 @@ class Installation:
         self.home = home
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("BANKRISK_")}
         self.environment |= {
+            **BARRED_FEEDS,
             "BANKRISK_HOME": str(home),
             "PYTHONPATH": os.pathsep.join(str(ROOT / part) for part in ("backend", "frontend")),
         }

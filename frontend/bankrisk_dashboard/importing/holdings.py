@@ -4,11 +4,21 @@ from typing import Any
 
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards
-from bankrisk_dashboard.importing import coverage, feeds, history, merges, names
+from bankrisk_dashboard.importing import (
+    coverage,
+    feeds,
+    history,
+    kinds,
+    merges,
+    names,
+    public_feeds,
+)
 
 
 def sections(view: View) -> list[Any]:
     return [
+        kinds.card(view),
+        public_feeds.card(view),
         *coverage.sections(view),
         history.card(view),
         names.card(view),

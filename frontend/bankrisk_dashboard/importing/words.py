@@ -9,6 +9,7 @@ TABLES = {
     "observations": "Prices, accounts and series",
     "bond_terms": "Bond terms",
     "bond_trades": "Bond trades",
+    "failures": "Bank failures",
 }
 _SERIES = {
     **dict.fromkeys(["share_price", "market_cap"], "Shares"),
@@ -26,7 +27,7 @@ def feed_name(feed: Json) -> str:
         return TABLES.get(table, table) + (f", {detail}" if detail else "")
     if detail in _SERIES or not feed["institution"]:
         return _SERIES.get(detail) or detail.replace("_", " ").capitalize()
-    return "Credit rating" if "rating" in detail else "Bank ratios"
+    return "Credit rating" if "rating" in detail else "Bank accounts"
 
 
 def is_daily(feed: Json) -> bool:

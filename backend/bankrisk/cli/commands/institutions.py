@@ -48,6 +48,23 @@ def edit(
 
 
 @commands.command()
+def confirm(
+    bank: Annotated[list[str] | None, typer.Option(metavar="ID", help="May be repeated.")] = None,
+    nonbank: Annotated[list[str] | None, typer.Option(metavar="ID", help="Likewise.")] = None,
+    rest: Annotated[bool, typer.Option("--rest", help="Accept the others as they are.")] = False,
+) -> None:
+    """Settle, or just list, the names taken for banks or non-banks on no evidence."""
+    from bankrisk.operations.directory import kinds
+
+    with transaction() as connection:
+        left = kinds.confirm(connection, bank or (), nonbank or (), rest=rest)
+    if left:
+        print_table(("id", "name", "taken for"), ((each.id, each.name, each.kind) for each in left))
+    else:
+        output.print("No name is waiting to be confirmed.")
+
+
+@commands.command()
 def merge(duplicate: str, into: str) -> None:
     """Move DUPLICATE's data and aliases to INTO, whose own data stand where they overlap."""
     from bankrisk.operations.directory import membership

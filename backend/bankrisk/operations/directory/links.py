@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from bankrisk.ingest.parsed import some
 from bankrisk.names import Firm, name_key
 from bankrisk.operations.directory import failures, membership
-from bankrisk.store.changes import MEMBERSHIP, NATIONALITY, Change
+from bankrisk.store.changes import COUNTRY, MEMBERSHIP, NATIONALITY, Change
 from bankrisk.store.directory import built_in, registering
 from bankrisk.store.directory.firms import Register
 
@@ -41,7 +41,7 @@ def record(
             f"{some(refused)}."
         )
     register.save(connection)
-    _merge_namesakes(connection, register.firms, warnings)
+    _merge_namesakes(connection, register, warnings)
     return register
 
 
@@ -71,14 +71,16 @@ def _with_usable_tickers(
     ]
 
 
-def _merge_namesakes(connection: sa.Connection, firms: list[Firm], warnings: list[str]) -> None:
+def _merge_namesakes(connection: sa.Connection, register: Register, warnings: list[str]) -> None:
+    """Only a new link merges, so that a merge which a user has undone stays undone."""
+    firms, joined = register.firms, set(register.newly_joined)
     owners = registering.owners(connection, (s for firm in firms for s in firm.spellings))
     keepers: dict[str, str] = {}
     spellings = []
     for firm in firms:
         found = (owners[s] for s in firm.spellings if s in owners)
         if ids := list(dict.fromkeys(keepers.get(each, each) for each in found)):
-            keepers |= dict.fromkeys(ids[1:], ids[0])
+            keepers |= dict.fromkeys(ids[1:] if firm in joined else (), ids[0])
             spellings += [(s, ids[0]) for s in firm.spellings if s not in owners]
     registering.remember(connection, spellings)
     for duplicate, keeper in keepers.items():
@@ -103,5 +105,6 @@ def describe(connection: sa.Connection, firms: list[Firm]) -> tuple[dict[str, Fi
     placed = registering.revise(connection, "country", dict.fromkeys(stored, "US"), is_stated=True)
     banks = registering.revise(connection, "kind", dict.fromkeys(stored, "bank"), is_stated=True)
     changes = [Change(NATIONALITY, each) for each in {*renamed, *placed}]
+    changes += [Change(COUNTRY, each) for each in placed]
     changes += [Change(MEMBERSHIP, each) for each in banks]
     return stored, changes + failures.set_exits(connection, stored)

@@ -9,7 +9,7 @@ from bankrisk.errors import ConflictError
 from bankrisk.fitting.engine import planning
 from bankrisk.ingest.parsed import some
 from bankrisk.jobs.queue import queue_fit
-from bankrisk.operations.directory import failures
+from bankrisk.operations.directory import failures, leaving
 from bankrisk.store import properties
 from bankrisk.store.inputs import imports, restating
 
@@ -19,6 +19,7 @@ class Withdrawal(BaseModel):
     withdraws: int
     removed: int = Field(0, description="Rows taken out of force with nothing in their place.")
     restored: int = Field(0, description="Rows put back to an earlier import's values.")
+    institutions_removed: list[str] = Field([], description="Those that nothing else uses.")
     warnings: list[str] = []
     job_id: int | None = None
 
@@ -45,6 +46,9 @@ def withdraw(connection: sa.Connection, import_id: int) -> Withdrawal:
         changes += failures.follow_lists(connection)
     if changes:
         planning.note_changes(connection, changes)
+    named = [name["institution"] for name in record["summary"].get("institutions", ())]
+    result.institutions_removed = leaving.remove_unused(connection, named)
+    if changes or result.institutions_removed:
         result.job_id = queue_fit(connection)
     imports.finish(connection, entry, result.model_dump())
     return result

@@ -37,6 +37,12 @@ class Register:
     def firms(self) -> list[Firm]:
         return list(dict.fromkeys(self._by_spelling.values()))
 
+    @property
+    def newly_joined(self) -> list[Firm]:
+        """Those whose identifiers are not the stored ones."""
+        stored = {tuple(firm.spellings) for firm in self._stored}
+        return [firm for firm in self.firms if tuple(firm.spellings) not in stored]
+
     def get(self, spelling: str) -> Firm | None:
         return self._by_spelling.get(spelling)
 

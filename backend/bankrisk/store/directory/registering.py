@@ -63,7 +63,7 @@ def create(connection: sa.Connection, newcomers: Sequence[Newcomer]) -> list[str
                     break
                 new_id = f"{row['id']}-{number}"
             rows.append(row | {"id": new_id})
-            unstated = () if row["country"] else newcomer.presumed
+            unstated = () if built_in.look_up(row["id"]) else newcomer.presumed
             presumed += [{"institution": new_id, "field": f, "value": row[f]} for f in unstated]
         for spelling in (new_id, *spellings):
             known.setdefault(name_key(spelling), (spelling, new_id))
@@ -87,6 +87,11 @@ def remember(connection: sa.Connection, spellings: Iterable[tuple[str, str]]) ->
     """Add those of the (spelling, institution) that are still free."""
     rows = [{"key": name_key(s), "alias": s, "institution": owner} for s, owner in spellings]
     _insert(connection, aliases, rows)
+
+
+def remove(connection: sa.Connection, ids: Sequence[str]) -> None:
+    connection.execute(aliases.delete().where(among(aliases.c.institution, ids)))
+    connection.execute(_TABLE.delete().where(among(_TABLE.c.id, ids)))
 
 
 def facts(connection: sa.Connection, ids: Iterable[str]) -> dict[str, sa.Row[Any]]:

@@ -1,8 +1,11 @@
 """How files have spelt institutions, from the log of imports."""
 
+from collections.abc import Sequence
+
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import JSONB
 
+from bankrisk.store.directory.registering import among
 from bankrisk.store.inputs.imports import standing_files
 from bankrisk.store.tables.inputs import imports
 
@@ -14,14 +17,15 @@ _WRITTEN = _NAMES.c.value["written"].astext.label("written")
 
 
 def standing(
-    connection: sa.Connection, institutions: list[str], tables: list[str]
+    connection: sa.Connection, institutions: list[str], tables: Sequence[str] = ()
 ) -> dict[str, list[str]]:
-    """By institution, oldest first, in the files in force that wrote to any of the tables."""
-    wrote = sa.or_(*(imports.c.summary["tables"].contains([{"table": name}]) for name in tables))
+    """By institution, oldest first, in the files in force that wrote to any `tables` given."""
+    wrote = [imports.c.summary["tables"].contains([{"table": name}]) for name in tables]
     query = (
         sa.select(_OWNER, _WRITTEN)
         .select_from(imports)
-        .where(imports.c.id.in_(standing_files()), wrote, _OWNER.in_(institutions))
+        .where(imports.c.id.in_(standing_files()), among(_OWNER, institutions))
+        .where(sa.or_(*wrote) if wrote else sa.true())
         .group_by("owner", "written")
         .order_by(sa.func.min(imports.c.id))
     )

@@ -12,6 +12,16 @@ _HOLD_THOSE_FREE = sa.text("""
     SELECT name FROM unnest(CAST(:names AS text[])) name
     WHERE pg_try_advisory_xact_lock(hashtextextended('bankrisk:' || name, 0))
 """)
+_IS_HELD = sa.text("""
+    SELECT count(*) > 0 FROM pg_locks JOIN pg_database ON pg_database.oid = database
+    WHERE locktype = 'advisory' AND granted AND datname = current_database()
+        AND (classid::bigint << 32 | objid::bigint) = hashtextextended('bankrisk:' || :name, 0)
+""")
+
+
+def is_held(connection: sa.Connection, name: str) -> bool:
+    """By anyone. Unlike trying to take it, this keeps nobody from it."""
+    return bool(connection.scalar(_IS_HELD, {"name": name}))
 
 
 def hold(connection: sa.Connection, name: str) -> None:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bankrisk.ingest.cells import units
+from bankrisk.ingest.cells import money, units
+from bankrisk.ingest.cells.vocabulary import MONEY
 from bankrisk.ingest.problems import AmbiguousFileError
 from bankrisk.ingest.tables.table import Table, header_key
 from bankrisk.quant.arrays import Floats
@@ -53,13 +54,12 @@ _EVIDENT = {
     "unrealised_losses_to_assets": (0, 0.5),
     "net_charge_offs": (0, 0.3),
 }
-_MONEY = {"units": 1e-6, "thousands": 1e-3, "millions": 1.0, "billions": 1e3}
 _UNIT_WORDS = {
     "percent": "pct percent",
     "decimal": "decimal",
-    "thousands": "k 000 000s thousand thousands",
-    "millions": "m mn mm mio million millions usdm eurm",
-    "billions": "bn billion billions",
+    **MONEY,
+    "thousands": f"k {MONEY['thousands']}",
+    "millions": f"m {MONEY['millions']}",
 }
 _FILLERS = frozenset(("to", "of", "over", "in", "total", "ratio", "usd", "eur", "gbp"))
 
@@ -101,7 +101,7 @@ def column_named(header: str) -> AccountColumn | None:
     stem = _stem([word for word in words if word not in _UNITS])
     if unit is None and stem.endswith("pct"):
         stem, unit = stem.removesuffix("pct"), "percent"
-    ratio = None if unit in _MONEY else _RATIOS.get(stem)
+    ratio = None if unit in MONEY else _RATIOS.get(stem)
     amount = None if unit in units.SCALES or "ratio" in words else _AMOUNTS.get(stem)
     if amount == "reported_equity":
         ratio = None
@@ -118,7 +118,10 @@ def read_columns(table: Table, columns: list[AccountColumn]) -> dict[str, tuple[
     ratios = {s: c for s, c in chosen.items() if s in _EVIDENT and not np.isnan(values[s]).all()}
     scales = _ratio_scales(table, ratios, values)
     amounts = {s: column for s, column in chosen.items() if s in _AMOUNT_HEADERS}
-    scales |= _money_scales(table, amounts)
+    for unit in {column.unit for column in amounts.values()}:
+        alike = [series for series, column in amounts.items() if column.unit == unit]
+        sizes = np.concatenate([values[series] for series in alike])
+        scales |= dict.fromkeys(alike, money.scale(table.document, "balance sheets", sizes, unit))
     for series in chosen.keys() - ratios.keys():
         header = chosen[series].header
         table.reject(table.percent_signs(header), header, "is in percent")
@@ -168,16 +171,3 @@ def _evident(series: str, sizes: Floats) -> str | None:
     decimal_below, percent_above = _EVIDENT[series]
     typical = np.median(sizes)
     return "decimal" if typical < decimal_below else "percent" if typical > percent_above else None
-
-
-def _money_scales(table: Table, columns: dict[str, AccountColumn]) -> dict[str, float]:
-    scales = {}
-    for series, column in columns.items():
-        if not (unit := column.unit or table.document.options.money):
-            table.document.refuse(
-                f"the file does not say the unit of {column.header!r}. Pass --money units, "
-                "thousands, millions or billions."
-            )
-        table.document.settled.setdefault("amounts", unit)
-        scales[series] = _MONEY[unit]
-    return scales

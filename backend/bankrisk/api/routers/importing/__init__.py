@@ -1,0 +1,1 @@
+"""Routes around importing: public feeds, and what new names are."""

@@ -1,0 +1,1 @@
+"""Fetching public data: the FDIC, the US Treasury and the ECB."""
