@@ -1,21 +1,107 @@
-"""Who is a bank."""
+"""Who is a bank, and which names are one institution."""
 
-QUOTES = "date,institution,tenor,spread_bp\n2024-03-15,Quarry,5Y,70\n2024-03-15,JPM,5Y,50\n"
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import ROOT
+
+CASES = ROOT / "tests/ingest/cases/markets"
+CHAIN = Path(ROOT, "tests/ingest/layouts/options/cases/hod-l3-nonbank.csv")
+
+
+def quotes(*names, day="2024-03-15"):
+    return "date,institution,tenor,spread_bp\n" + "".join(f"{day},{n},5Y,70\n" for n in names)
 
 
 def kinds(service):
     return {each["id"]: each["kind"] for each in service.get("/institutions")}
 
 
+def unconfirmed(service):
+    return {each["id"]: each["kind"] for each in service.get("/unconfirmed-kinds")}
+
+
+def spreads(service, bank, day):
+    return [q["spread"] for q in service.get("/cds/quotes", institution=bank, date=day)]
+
+
 def test_the_user_says_what_the_directory_does_not(service):
-    service.load(QUOTES, **{"as": "nonbank"})
-    assert kinds(service) == {"QUARRY": "nonbank", "JPM": "bank"}
+    report = service.load(quotes("Quarry", "JPM"), **{"as": "nonbank"})
+    assert (kinds(service), unconfirmed(service)) == ({"QUARRY": "nonbank", "JPM": "bank"}, {})
+    assert "--as nonbank was not applied to JPM" in " ".join(report["warnings"])
 
 
-def test_a_sector_column_is_read_beside_any_layout(service):
-    rows = ["ALDR,Alder Corp,Banks", "FIZZ,Fizzwell Drinks,Beverages"]
+def test_a_sector_column_is_read_beside_any_layout_and_settles_what_was_presumed(service):
+    service.load(quotes("FIZZ", "ALDR"))
+    service.http.patch("/institutions/ALDR", json={"kind": "bank"})
+    rows = ["ALDR,Alder Corp,Insurance", "FIZZ,Fizzwell Drinks,Beverages", "ELM,Elm Corp,Banks"]
     header = "date,share_price,ticker,name,sector\n"
     report = service.load(header + "".join(f"2024-03-15,9,{row}\n" for row in rows))
+    assert kinds(service) == {"ALDR": "bank", "FIZZ": "nonbank", "ELM": "bank"}
+    assert (report["ignored_columns"], unconfirmed(service)) == ([], {})
+
+
+@pytest.mark.parametrize(
+    ("case", "spread"), [("03-sector/basket.csv", 0.00724), ("33-wrds-markit.csv", 0.0072)]
+)
+def test_vendors_sectors(service, case, spread):
+    service.load(CASES / case)
     assert kinds(service) == {"ALDR": "bank", "FIZZ": "nonbank"}
-    assert service.get("/institutions/FIZZ")["name"] == "Fizzwell Drinks"
-    assert report["ignored_columns"] == []
+    assert service.get("/institutions/FIZZ")["name"] == "Fizzwell Drinks Inc"
+    assert spread in spreads(service, "ALDR", "2024-03-15")
+
+
+def test_names_on_no_evidence_are_listed_and_confirmed_in_one_step(service):
+    report = service.load(CASES / "04-mixed-names/cds.csv", fill="tenor=5Y")
+    presumed = {"ALDER-BANK": "bank", "FIZZWELL-DRINKS-INC": "bank"}
+    assert {i: kind for i, kind in kinds(service).items() if kind == "bank"} == presumed
+    assert unconfirmed(service) == presumed
+    assert "banks on no evidence: ALDER-BANK, FIZZWELL-DRINKS-INC." in " ".join(report["warnings"])
+    assert spreads(service, "ALDER-BANK", "2024-03-15") == [0.00635]
+    step = {"nonbanks": ["Fizzwell Drinks Inc"], "rest": True}
+    assert service.http.post("/unconfirmed-kinds", json=step).json()["data"] == []
+    assert service.get("/groups/all")["members"] == ["ALDER-BANK"]
+
+
+def test_vendors_codes_and_legal_names(service):
+    service.load(CASES / "34-bloomberg-spellings.csv")
+    service.load(CASES / "37-legal-names.csv")
+    assert service.get("/groups/all")["members"] == ["BARC", "BNP", "CS", "DB", "GS", "UCG"]
+    assert (kinds(service)["ITALY"], unconfirmed(service)) == ("nonbank", {})
+
+
+def test_an_unknown_underlying_is_no_bank_in_silence(service):
+    report = service.load(CHAIN)
+    assert "TOYS" in " ".join(report["warnings"])
+    assert unconfirmed(service) == kinds(service)
+
+
+def test_a_holding_company_and_its_bank_are_never_one_series(service):
+    report = service.load(CASES / "36-holding-and-bank.csv")
+    assert "'BARCLAYS PLC' stands for BARC" in " ".join(report["warnings"])
+    assert spreads(service, "BARC", "2026-08-04") == [0.0055]
+    assert spreads(service, "BARC-BANK", "2026-08-05") == [0.004]
+    # Across files, the first to come stands for the id.
+    names = ["UBS AG", "UBS Group AG", "UBS", "UBS AG", "Barclays Bank Plc"]
+    filed = [
+        service.load(quotes(name, day=f"2024-03-1{n}"))["institutions"][0]["institution"]
+        for n, name in enumerate(names)
+    ]
+    assert filed == ["UBS", "UBS-GROUP", "UBS", "UBS", "BARC-BANK"]
+
+
+def test_institutions_leave_with_the_import_that_alone_used_them(service):
+    first = service.load(quotes("Lone", "Shared", "Grouped"))["id"]
+    second = service.load(quotes("Shared", day="2024-03-14"))["id"]
+    service.http.put("/groups/kept", json={"name": "Kept", "members": ["Grouped"]})
+    service.fit("hazard")
+    before = service.now()
+    for number, leaving in ((first, ["LONE"]), (second, ["SHARED"])):
+        reply = service.http.post(f"/imports/{number}/withdrawal").json()["data"]
+        assert reply["institutions_removed"] == leaving
+    assert [fit["subject"] for fit in service.fit() if fit["status"] == "failed"] == []
+    assert service.scalar("SELECT count(*) FROM estimates WHERE superseded_by IS NULL") == 0
+    assert list(kinds(service)) == list(unconfirmed(service)) == ["GROUPED"]
+    assert len(service.estimates("cds_spread", institution="LONE", as_of=before))
+    assert service.load(quotes("Lone"))["institutions"][0]["institution"] == "LONE"

@@ -21,7 +21,8 @@ _COUNTRIES = frozenset(map(name_key, _NAMES.split()))
 _STATE = re.compile(
     r"^((federal|federative|peoples|arab|islamic|socialist|bolivarian|oriental) )?"
     r"(republic|rep|kingdom|kdom|commonwealth|state|government|govt|emirate|sultanate) of "
-    r"|^\w+ (republic|federation|confederation)$|^united (mexican states|kingdom of)"
+    r"|^(argentine|czech|dominican|french|hellenic|italian|portuguese|slovak) republic$"
+    r"|^(russian federation|swiss confederation)$|^united (mexican states|kingdom of)"
     r"| (sovereign|government|govt)$"
 )
 

@@ -12,7 +12,7 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by, distinct_on
 
 from bankrisk.series import RATES, SERIES, curve_currency, is_stored_input
 from bankrisk.store.directory.groups import ALL_BANKS
-from bankrisk.store.inputs.observations import MARKET
+from bankrisk.store.inputs.observations import MARKET, precedence
 from bankrisk.store.results.estimate_writes import HORIZON_DECIMALS
 from bankrisk.store.tables.inputs import imports, observations, rates
 from bankrisk.store.tables.results import estimates
@@ -94,7 +94,7 @@ def _series(name: str, group: str, as_of: datetime | None) -> sa.Select[*tuple[A
     own, of_market = observations.c, SERIES[name].of_market
     outranked = sa.exists().where(
         *(_rival.c[key] == own[key] for key in ("institution", "series", "date")),
-        sa.tuple_(_rival.c.import_id, _rival.c.source) > sa.tuple_(own.import_id, own.source),
+        sa.tuple_(precedence(_rival), _rival.c.source) > sa.tuple_(precedence(), own.source),
         known(_rival, as_of),
     )
     subject = sa.literal(group) if of_market else own.institution

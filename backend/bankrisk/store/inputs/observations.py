@@ -12,10 +12,14 @@ from bankrisk.store.tables.inputs import observations
 from bankrisk.store.vintages import known, within
 
 MARKET = ""
-# Where sources overlap, the highest wins: the later import, unless it covers only part of the bank.
-PRECEDENCE = sa.case(
-    (observations.c.source == DOMESTIC_SOURCE, 0), else_=observations.c.import_id
-).cast(sa.Integer)
+
+
+def precedence(rows: sa.FromClause = observations) -> sa.ColumnElement[int]:
+    """Where sources overlap, the highest wins: the later import, unless it is of part of a bank."""
+    return sa.case((rows.c.source == DOMESTIC_SOURCE, 0), else_=rows.c.import_id).cast(sa.Integer)
+
+
+PRECEDENCE = precedence()
 
 
 def read_series(
