@@ -21,6 +21,7 @@ WARNING_HEADER = "X-Warning"
 # The first part of the paths that tell of the running service, which keeps no past.
 _ONLY_THE_PRESENT = (
     "accounts",
+    "feeds",
     "health",
     "inbox",
     "jobs",

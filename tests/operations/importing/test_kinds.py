@@ -61,13 +61,13 @@ def test_names_on_no_evidence_are_listed_and_confirmed_in_one_step(service):
     assert spreads(service, "ALDER-BANK", "2024-03-15") == [0.00635]
     step = {"nonbanks": ["Fizzwell Drinks Inc"], "rest": True}
     assert service.http.post("/unconfirmed-kinds", json=step).json()["data"] == []
-    assert service.get("/groups/all")["members"] == ["ALDER-BANK"]
+    assert service.get("/groups")[0]["members"] == ["ALDER-BANK"]
 
 
 def test_vendors_codes_and_legal_names(service):
     service.load(CASES / "34-bloomberg-spellings.csv")
     service.load(CASES / "37-legal-names.csv")
-    assert service.get("/groups/all")["members"] == ["BARC", "BNP", "CS", "DB", "GS", "UCG"]
+    assert service.get("/groups")[0]["members"] == ["BARC", "BNP", "CS", "DB", "GS", "UCG"]
     assert (kinds(service)["ITALY"], unconfirmed(service)) == ("nonbank", {})
 
 
@@ -81,14 +81,15 @@ def test_a_holding_company_and_its_bank_are_never_one_series(service):
     report = service.load(CASES / "36-holding-and-bank.csv")
     assert "'BARCLAYS PLC' stands for BARC" in " ".join(report["warnings"])
     assert spreads(service, "BARC", "2026-08-04") == [0.0055]
-    assert spreads(service, "BARC-BANK", "2026-08-05") == [0.004]
+    assert spreads(service, "BARC-OPCO", "2026-08-05") == [0.004]
+    service.load(quotes("ING", "ING Bank"))
     # Across files, the first to come stands for the id.
-    names = ["UBS AG", "UBS Group AG", "UBS", "UBS AG", "Barclays Bank Plc"]
+    names = ["UBS AG", "UBS Group AG", "UBS", "UBS AG", "Barclays Bank Plc", "ING Bank"]
     filed = [
         service.load(quotes(name, day=f"2024-03-1{n}"))["institutions"][0]["institution"]
         for n, name in enumerate(names)
     ]
-    assert filed == ["UBS", "UBS-GROUP", "UBS", "UBS", "BARC-BANK"]
+    assert filed == ["UBS", "UBS-HOLDCO", "UBS", "UBS", "BARC-OPCO", "ING-OPCO"]
 
 
 def test_institutions_leave_with_the_import_that_alone_used_them(service):

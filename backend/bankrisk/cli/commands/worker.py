@@ -17,12 +17,13 @@ def worker() -> None:
     from bankrisk.config import Config
     from bankrisk.jobs.queue import queue_outstanding
     from bankrisk.jobs.worker import running_worker
+    from bankrisk.operations.feeds.nightly import fetching
     from bankrisk.operations.notifying.notifier import notifying
 
     logs.configure()
     with database(audited=False) as engine:
         with engine.begin() as connection:
             queue_outstanding(connection)
-        with running_worker(engine, scheduling=True), notifying(engine, Config()):
+        with running_worker(engine, scheduling=True), notifying(engine, Config()), fetching(engine):
             output.print("Waiting for jobs. Stop with Ctrl-C.")
             threading.Event().wait()

@@ -13,7 +13,6 @@ from bankrisk.store.directory import built_in, registering, spellings
 
 # A group's bonds are pooled whoever issued them, and only the group has options.
 _SERIES_TABLES = ("cds_quotes", "observations")
-_WORDS = {"group": "the holding company", "bank": "its operating bank"}
 
 
 def set_apart(
@@ -28,23 +27,33 @@ def set_apart(
     named = {g: ours for g, ours in by_group.items() if any(map(built_in.legal_entity, ours))}
     if not named:
         return {}
-    owners = registering.owners(connection, [*named, *(n for ours in named.values() for n in ours)])
-    earlier = spellings.standing(connection, [owners[g] for g in named if g in owners], tables)
+    every = [label for ours in named.values() for label in ours]
+    owners = registering.owners(connection, [*named, *every])
+    ids = [*owners.values(), *map(_own_id, every)]
+    earlier = spellings.standing(connection, ids, tables) if owners else {}
     apart = {}
-    for group, ours in named.items():
-        ours = [label for label in ours if owners.get(label) == owners.get(group)]
-        before = filter(built_in.legal_entity, earlier.get(owners.get(group, ""), []))
-        standing = next(before, None) or min(ours, key=_is_bank, default=group)
+    for group, spelt in named.items():
+        ours = [label for label in spelt if owners.get(label) == owners.get(group)]
+        before = earlier.get(owners.get(group, ""), [])
+        first = next(filter(built_in.legal_entity, before), None)
+        standing = first or min(ours, key=_is_bank, default=group)
         for label in ours:
-            is_rival = built_in.legal_entity(label) or standing in ours
-            if is_rival and _is_bank(label) != _is_bank(standing):
-                entity = "bank" if _is_bank(label) else "group"
-                apart[label] = f"{group}-{entity.upper()}"
+            is_named = bool(built_in.legal_entity(label))
+            if is_named and _own_id(label) in earlier:
+                apart[label] = _own_id(label)
+            elif (is_named or standing in ours) and _is_bank(label) != _is_bank(standing):
+                apart[label] = _own_id(label)
+                role = "its operating bank" if _is_bank(label) else "the holding company"
                 warnings.append(
-                    f"{standing!r} stands for {group}. {label!r} is {_WORDS[entity]}, another "
-                    f"borrower, and is kept apart as {apart[label]}."
+                    f"{standing!r} stands for {group}. {label!r} is {role}, another borrower, "
+                    f"and is kept apart as {apart[label]}."
                 )
     return apart
+
+
+def _own_id(label: str) -> str:
+    entry = built_in.look_up(label)
+    return f"{entry and entry.id}-{'OPCO' if _is_bank(label) else 'HOLDCO'}"
 
 
 def _is_bank(label: str) -> bool:
