@@ -23,6 +23,7 @@ from bankrisk.errors import InvalidRequestError
 from bankrisk.hosts import is_loopback
 from bankrisk.jobs.queue import queue_outstanding
 from bankrisk.jobs.worker import running_worker
+from bankrisk.operations.feeds.nightly import fetching
 from bankrisk.operations.importing.inbox import watching
 from bankrisk.operations.notifying.notifier import notifying
 from bankrisk.store import properties
@@ -74,6 +75,7 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         running_worker(engine, scheduling=not is_demo),
         watching(engine, config.inbox_folder),
         notifying(engine, config),
+        fetching(engine),
     ):
         # A full collection would otherwise walk every imported module, in the middle of a page.
         gc.freeze()
