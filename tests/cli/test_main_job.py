@@ -25,7 +25,12 @@ def test_import_fit_and_export_on_the_embedded_database(installation, tmp_path):
     result = installation.run("import", tmp_path / "absent.csv", quotes, expect=1)
     assert "absent.csv: No such file" in result.stderr
     assert "my [quotes].csv (plain_cds): stored" in result.stdout
-    assert "Hazard curves: 3 fitted" in installation.run("fit").stdout
+    said = installation.run("fit").stdout
+    assert "Hazard curves: 3 fitted; 4,800 rows changed from 2020-01-01 to 2021-03-23" in said
+    assert "Distance to default: 3 fitted, 3 newly calibrated;" in said
+    assert "Merton" not in said
+    assert "--verbose" in said
+    assert "No market capitalisation is stored" in installation.run("fit", "--verbose").stdout
 
     export = ("export", "cds_pd", "--institution", "beta", "--horizon", 5, "--start", "2021-01-01")
     text = installation.run(*export).stdout

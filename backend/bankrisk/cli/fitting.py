@@ -1,5 +1,6 @@
 """Running a fitting job from a terminal, with progress."""
 
+import math
 import time
 import uuid
 from collections.abc import Sequence
@@ -13,6 +14,9 @@ from bankrisk.jobs.queue import SHARED_QUEUE, queue_fit
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations.notifying.notifier import notify
 from bankrisk.store.jobs import jobs
+
+# Where no progress bar can be drawn, only a step that keeps the user waiting gets a line.
+_SECONDS_UNANNOUNCED = 2
 
 
 def fit_and_wait(
@@ -40,6 +44,7 @@ def fit_and_wait(
         ) as bar,
     ):
         task, step = bar.add_task("Waiting for the queue", total=None), None
+        announce_at = math.inf
         while True:
             with engine.connect() as connection:
                 watched = [jobs.get(connection, each) for each in (*earlier, job_id)]
@@ -49,8 +54,10 @@ def fit_and_wait(
                 return watched
             check_worker()
             if active := next((job for job in reversed(watched) if job["step"]), None):
-                if not messages.is_terminal and active["step"] != step:
-                    messages.print(f"{active['step']}: {active['total']} to fit")
-                step = active["step"]
+                if active["step"] != step:
+                    step, announce_at = active["step"], time.monotonic() + _SECONDS_UNANNOUNCED
+                if not messages.is_terminal and time.monotonic() >= announce_at:
+                    messages.print(f"{step}: {active['total']} to fit")
+                    announce_at = math.inf
                 bar.update(task, description=step, completed=active["done"], total=active["total"])
             time.sleep(0.1)

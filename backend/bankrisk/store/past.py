@@ -78,7 +78,7 @@ def rewound(connection: sa.Connection, moment: datetime) -> Iterator[None]:
             return statement, parameters
         # A word that only looks like a table's name does no harm: its stand-in is never run.
         named = sorted(stand_ins.keys() & set(re.findall(r"\w+", statement)))
-        if pruned and any(_tables()[name].info.get("writer") == "fit_id" for name in named):
+        if pruned and any(map(_is_pruned, named)):
             raise pruned
         if not named:
             return statement, parameters
@@ -113,6 +113,10 @@ def keep_no_history(connection: sa.Connection, *, off: bool = True) -> None:
 @cache
 def _tables() -> dict[str, sa.Table]:
     return {t.name: t for t in every_table() if t.name not in ("edits", "history")}
+
+
+def _is_pruned(name: str) -> bool:
+    return name == fits.name or _tables()[name].info.get("writer") == "fit_id"
 
 
 def _stand_ins(connection: sa.Connection, moment: datetime) -> dict[str, str]:

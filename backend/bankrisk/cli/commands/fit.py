@@ -1,8 +1,6 @@
 """bankrisk fit"""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -23,51 +21,42 @@ def fit(
     full: Annotated[
         bool, typer.Option("--full", help="Recalibrate, and refit the whole history.")
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Also say what each model lacks, and for whom.")
+    ] = False,
 ) -> None:
     """Run the fits that are outstanding, and wait for them."""
+    from bankrisk.cli import fit_reports
     from bankrisk.cli.fitting import fit_and_wait
+    from bankrisk.fitting.engine import registry
     from bankrisk.store.results import fits
 
     with database() as engine:
         jobs = fit_and_wait(engine, models or (), institution or (), full=full)
         with engine.connect() as connection:
-            which = fits.FitFilter(job_ids=[job["id"] for job in jobs])
-            outcomes = fits.outcomes(connection, which)
+            outcomes = fits.outcomes(connection, fits.FitFilter(job_ids=[j["id"] for j in jobs]))
+            named = [registry.model(name).id for name in models or ()]
+            asked = jobs[-1]["request"]["institutions"]
+            subjects = [*asked, fits.WITHOUT_DATA] if asked else None
+            which = fits.FitFilter(named or None, subjects, latest=True)
+            latest = fits.outcomes(connection, which) if verbose or named else []
 
-    _summarise(outcomes, explain_all=bool(models))
+    done = fit_reports.work_done(outcomes)
+    for line in done:
+        output.print(line)
+    # A model that was asked for by name and has no answer at all says why without being asked.
+    answered = {fit.model for fit in latest if fit.status == "fitted"}
+    explained = [fit for fit in latest if verbose or fit.model not in answered]
+    lacking = fit_reports.data_lacking(explained)
+    for line in lacking:
+        output.print(line, style="dim")
     if jobs[-1]["status"] == "failed":
         complain(jobs[-1]["error"])
         raise typer.Exit(1)
     if jobs[-1]["status"] == "cancelled":
         complain(f"Job {jobs[-1]['id']} was cancelled.")
         raise typer.Exit(1)
-    if not outcomes:
+    if not lacking and any(fit.status == "skipped" for fit in outcomes):
+        output.print("Some models lack data: `bankrisk fit --verbose` says which.", style="dim")
+    elif not done and not lacking:
         output.print("Everything is up to date.")
-
-
-def _summarise(outcomes: Sequence[Any], *, explain_all: bool) -> None:
-    """Most installations lack the data for some models: those share one line."""
-    from bankrisk.fitting.engine import registry
-    from bankrisk.ingest.parsed import some
-
-    idle = []
-    for model in registry.models().values():
-        last = {fit.subject: fit for fit in outcomes if fit.model == model.id}
-        counts = Counter(fit.status for fit in last.values())
-        if set(counts) == {"skipped"} and not explain_all:
-            idle.append(model.id)
-        elif counts:
-            tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-            rows = sum(fit.rows_written for fit in outcomes if fit.model == model.id)
-            output.print(f"{model.name}: {tally}" + (f"; {rows:,} rows changed" if rows else ""))
-            by_reason = defaultdict(list)
-            for subject in sorted(subject for subject, fit in last.items() if fit.reason):
-                by_reason[last[subject].reason].append(subject)
-            for reason, subjects in sorted(by_reason.items(), key=lambda item: -len(item[1]))[:3]:
-                output.print(f"  {some(subjects, 3)}: {reason}", style="dim")
-    if idle:
-        output.print(
-            f"Too little data for: {', '.join(idle)}. "
-            "`bankrisk fit MODEL --full` says what one needs.",
-            style="dim",
-        )

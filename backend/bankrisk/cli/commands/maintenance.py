@@ -42,7 +42,7 @@ def prune(
     before: Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], help="Its midnight, in UTC.")],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Count, and delete nothing.")] = False,
 ) -> None:
-    """Delete estimates that were superseded before a day. Earlier --as-of times are then lost."""
+    """Delete estimates and fits superseded before a day. Earlier --as-of times are then lost."""
     from bankrisk.store.postgres import pruning
 
     with transaction() as connection:

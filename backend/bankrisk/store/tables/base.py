@@ -26,7 +26,7 @@ def vintaged_table(
 
     `writer` (import_id or fit_id) names what wrote a row, and `superseded_by` what replaced it.
     One index serves every query and allows one current row per key. There is no foreign key:
-    the check would run for each of millions of rows, and imports and fits are never deleted.
+    the check would run for each of millions of rows, and a writer outlives its rows.
     """
     key_names = [column.name for column in keys]
     return sa.Table(

@@ -70,7 +70,7 @@ fits = sa.Table(
     sa.Column("diagnostics", JSONB, nullable=False, server_default="{}"),
     sa.Column("code_version", sa.Text, nullable=False),
     sa.Column("model_version", sa.Integer, nullable=False),
-    sa.Column("calibration_id", sa.ForeignKey("fits.id")),
+    sa.Column("calibration_id", sa.ForeignKey("fits.id"), index=True),
     sa.Column("calibrated_through", sa.Date),
     sa.Column("first_date", sa.Date),
     sa.Column("last_date", sa.Date),
