@@ -83,7 +83,8 @@ def log_axis(lowest: float, highest: float) -> Json:
     powers = range(math.floor(low) - 1, math.ceil(high) + 1)
     for digits in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         if len(digits) * (high - low) <= _MOST_LOG_TICKS:
-            return axis | {"tickvals": [d * 10.0**power for power in powers for d in digits]}
+            ticks = [digit * 10.0**power for power in powers for digit in digits]
+            return axis | {"tickvals": ticks, "ticktext": [f"{tick:,.10g}" for tick in ticks]}
     return axis
 
 

@@ -33,7 +33,7 @@ class Peers:
 
 
 def awaiting(view: View, chart: str, peers: Json) -> list[Any]:
-    state = {"peers": peers, "dark": view.medium == "dark"}
+    state = {"peers": peers, "dark": view.medium == "dark", "log": view.period.log}
     words = html.Span("Reading the peers…", className="awaited")
     return [
         dcc.Store({"history": chart, "peers": "state"}, data=state),
@@ -55,4 +55,7 @@ def _add(state: Json) -> tuple[Patch, str | None]:
     for trace in reversed(traces):
         del trace["numbers"]
         figure["data"].prepend(darkened(trace) if state["dark"] else trace)
+    if state["log"]:
+        # A log axis was fitted to the lines alone.
+        figure["layout"]["yaxis"]["autorange"] = True
     return figure, None

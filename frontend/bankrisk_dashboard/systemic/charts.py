@@ -25,7 +25,7 @@ def index_figure(
     return style.figure(
         [*_band_traces(banded, index["dates"][-1], scale, top), line, *marks.event_marks(events)],
         date_axis() | {"range": [index["dates"][0], index["dates"][-1]]},
-        style.measure_axis(measure, rangemode="tozero", showgrid=not banded),
+        style.measure_axis(measure, rangemode="tozero"),
         shapes=day_mark(day),
         **marks.MARK_AXIS,
     )

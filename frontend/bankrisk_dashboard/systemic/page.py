@@ -18,7 +18,7 @@ from bankrisk_dashboard.systemic.system import LEVEL_WORDS, SPREADS, System
 
 _FORM = "resilient"
 _AUTOMATIC = "automatic"
-_MOST_WEIGHTS, _BANKS_A_PAGE, _MOST_NAMED = 20, 25, 12
+_MOST_WEIGHTS, _BANKS_A_PAGE, _MOST_NAMED = 20, 20, 12
 
 
 def _render(view: View) -> Content:
