@@ -35,4 +35,6 @@ def sheets(file: IO[bytes], *, in_parts: bool) -> Iterator[Sheet]:
 def _text(column: pa.Array) -> pa.Array:
     if pa.types.is_nested(column.type):
         column = pa.nulls(len(column))
-    return column.cast(pa.large_string()).fill_null("")
+    texts = column.cast(pa.large_string()).fill_null("")
+    texts.validate(full=True)  # The reader takes any bytes for text.
+    return texts

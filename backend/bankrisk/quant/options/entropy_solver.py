@@ -167,3 +167,12 @@ def solve_log_densities(knots: Floats, calls: Floats, errors: Floats, depths: Fl
         for j in range(size):
             solutions[row, j] = y[j] if solved else math.nan
     return solutions
+
+
+@njit(nogil=True, cache=True)
+def default_masses(knots: Floats, draws: Floats, errors: Floats, depth: float) -> Floats:
+    """The PoD at one depth for each row of call prices in `draws`; NaN without a solution."""
+    depths, masses = np.full(1, depth), np.empty(len(draws))
+    for row in range(len(draws)):
+        masses[row] = depth * math.exp(solve_log_densities(knots, draws[row], errors, depths)[0, 0])
+    return masses

@@ -158,5 +158,5 @@ def test_forty_downloads_of_a_fund_in_a_crash(more_data):
     assert set(rows["institution"]) == {"ASHR"}
     assert spots.index.dayofweek.max() == 4
     assert (spots["2015-06-05"], spots["2015-07-31"]) == (52.96, 39.53)
-    first = rows.query("date == '2015-06-05' and expiry == '2015-06-05' and strike == 30")
+    first = rows[(rows["expiry"] == "2015-06-05") & (rows["strike"] == 30)]
     assert first[["bid", "ask"]].to_numpy().tolist() == [[0, 0.05], [21.8, 23.1]]
