@@ -35,8 +35,8 @@ def _density_card(view: View, note: Json | None) -> Any:
         chart(view, "option-density", figure, 300, Origin(note["model"], note["date"])),
         cards.footnote(f"{summary.capitalize()} (a normal's is 3)."),
         explanation="The chances that option prices imply, risk premium included. The PoD is an "
-        "average over 21 such densities, and this is the one nearest to it. Gaps between "
-        "neighbouring bars come from noise in the quotes.",
+        "average over 21 such densities, and this is the one nearest to it, smoothed over "
+        "neighbouring strikes.",
     )
 
 

@@ -8,20 +8,29 @@ from bankrisk_dashboard.common.client import Json
 
 _BINS, _STEPS_A_BIN = 50, 40
 _TAIL_LEFT_OUT = 0.005
+# A normal kernel this many deviations wide makes the density about 3% wider.
+_SMOOTHING = 0.25
 
 
 def density_figure(density: Json, currency: str, default_label: str) -> Json:
-    """As chances of equal price ranges, so that default, which has no width, shares their scale."""
+    """As chances of equal price ranges, so that default, which has no width, shares their scale.
+
+    Smoothed over neighbouring strikes, where the fitted density follows every cent of noise.
+    """
     width = _last_price(density) / _BINS
     prices = (np.arange(_BINS * _STEPS_A_BIN) + 0.5) * width / _STEPS_A_BIN
-    chances = 100 * width * _heights(density, prices).reshape(_BINS, -1).mean(axis=1)
+    chances = 100 * width * _smoothed(density, prices).reshape(_BINS, -1).mean(axis=1)
     default = 100 * density["default_mass"]
     bar = {"type": "bar", "width": 0.9 * width}
     survives: Json = {
         "name": "The shares keep a value",
         "x": ((np.arange(_BINS) + 0.5) * width).tolist(),
         "y": chances.tolist(),
-        "marker": {"color": style.colour(0)},
+        "type": "scatter",
+        "mode": "lines",
+        "line": {"color": style.colour(0), "width": 1.6, "shape": "spline"},
+        "fill": "tozeroy",
+        "fillcolor": f"{style.colour(0)}30",
     }
     fails = {"name": "Default", "x": [-width], "y": [default], "marker": {"color": style.colour(1)}}
     prices_shown = {"price": [0.0, *survives["x"]], "price_step": [0.0] + [width] * _BINS}
@@ -35,11 +44,10 @@ def density_figure(density: Json, currency: str, default_label: str) -> Json:
         "bgcolor": style.PAPER,
     }
     return style.figure(
-        [bar | survives, bar | fails],
+        [survives, bar | fails],
         style.axis(f"Share price at expiry, {currency}", showgrid=False, hoverformat=",.2f"),
         style.axis(f"% chance, in steps of {width:.3g} {currency}", hoverformat=".2f"),
         annotations=[label | {"font": {"color": style.colour(1)}}],
-        barmode="overlay",
     )
 
 
@@ -82,6 +90,16 @@ def repricing_figure(quotes: Json, currency: str) -> Json:
 
 def _heights(density: Json, prices: np.ndarray) -> np.ndarray:
     return np.asarray(np.exp(np.interp(prices, density["prices"], density["log_density"])))
+
+
+def _smoothed(density: Json, prices: np.ndarray) -> np.ndarray:
+    """On evenly spaced prices from zero, which are mirrored there so that no chance is lost."""
+    step = prices[1] - prices[0]
+    deviation = max(min(_SMOOTHING * density["moments"]["deviation"], prices[-1] / 25) / step, 1)
+    reach = int(4 * deviation)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+    wider = np.abs(prices[0] + step * np.arange(-reach, len(prices) + reach))
+    return np.convolve(_heights(density, wider), kernel / kernel.sum(), "valid")
 
 
 def _last_price(density: Json) -> float:

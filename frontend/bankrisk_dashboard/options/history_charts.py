@@ -3,7 +3,7 @@
 import math
 
 from bankrisk_dashboard.charts import style
-from bankrisk_dashboard.charts.history import date_axis, day_mark, history_trace
+from bankrisk_dashboard.charts.history import band_traces, date_axis, day_mark, history_trace
 from bankrisk_dashboard.common.client import Json
 
 _OPTIONS, _CDS, _LOSS = style.COLOURS[1], style.COLOURS[0], style.COLOURS[2]
@@ -49,7 +49,7 @@ def split_spread_figure(
             measures[unit], domain=domain, rangemode="tozero"
         )
         titles.append(_title(title, domain[1]))
-        drawn = _interval(series, measures[unit]) if unit == "option_pd" else []
+        drawn = _band(series, unit, "PDs that fit about as well", measures[unit])
         drawn += [_line(line, series, measures[unit]) for line in lines if line[0] in series]
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in drawn]
     figure = style.figure(
@@ -73,8 +73,11 @@ def pod_figure(series: dict[str, Json], measure: Json, day: str | None) -> Json:
     traces = [_line(line, series, measure) for line in _POD_LINES if line[0] in series]
     shown = [max(y, _LEAST_BP) for trace in traces for y in trace["y"] if y is not None]
     limits = [math.floor(math.log10(min(shown))), math.log10(max(shown)) + 0.2]
+    band = _band(series, "ipod", "Range from the quotes' spreads", measure)
+    for edge in band:
+        edge["y"] = [y if y is None else max(y, _LEAST_BP / 10) for y in edge["y"]]
     y_axis = style.measure_axis(measure, type="log", range=limits, dtick=1, tickformat=",~g")
-    return style.figure(traces, date_axis(), y_axis, shapes=day_mark(day))
+    return style.figure(band + traces, date_axis(), y_axis, shapes=day_mark(day))
 
 
 def _line(line: tuple[str, str, str, str], series: dict[str, Json], measure: Json) -> Json:
@@ -84,16 +87,13 @@ def _line(line: tuple[str, str, str, str], series: dict[str, Json], measure: Jso
     return trace
 
 
-def _interval(series: dict[str, Json], measure: Json) -> list[Json]:
-    low, high = (
-        history_trace(label, series[name], measure, _OPTIONS)
-        | {"mode": "lines", "line": {"width": 0}, "showlegend": False}
-        for name, label in (
-            ("option_pd_low", "Lowest PD that fits"),
-            ("option_pd_high", "Highest PD that fits"),
-        )
+def _band(series: dict[str, Json], name: str, label: str, measure: Json) -> list[Json]:
+    low, high = (series.get(f"{name}_{end}") for end in ("low", "high"))
+    if not (low and high):
+        return []
+    return band_traces(
+        f"{label}, low", low, f"{label}, high", high, measure, label, f"{_OPTIONS}30"
     )
-    return [low, high | {"fill": "tonexty", "fillcolor": f"{_OPTIONS}30"}]
 
 
 def _title(text: str, height: float) -> Json:

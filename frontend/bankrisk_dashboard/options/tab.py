@@ -21,6 +21,9 @@ _NEEDS = {
         ["implied_lgd", "option_pd_ratio"], "Needs a one-year PD and that day's one-year CDS spread"
     ),
 }
+_DISAGREEMENT = (
+    "The two markets disagree: CDS price in more than options allow even for a total loss"
+)
 _CORRELATED = {"ipod": "PoD as estimated", "ipod_corrected": "PoD at 220 days"}
 
 
@@ -74,30 +77,36 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
             label, value or shown(name), *notes, flag_badges(view, [rows[name]])
         )
 
-    # An LGD below its floor is known to be too low, so the floor takes its place.
-    too_low = "lgd_below_floor" in rows.get("implied_lgd", {}).get("flags", ())
+    def bound(name: str) -> str | None:
+        if "bound_extrapolated" in rows.get(name, {}).get("flags", ()):
+            return aside("Shorter puts suggest at most {}", name)
+        return aside("Puts allow at most {}", name)
+
+    def loss_tile() -> Any:
+        title, name, floor = "Loss given default", "implied_lgd", "implied_lgd_floor"
+        if name in rows and any(rows[each]["value"] > 1 for each in (name, floor) if each in rows):
+            return tile(title, name, _DISAGREEMENT, value=formatting.ABSENT)
+        riskless = aside("{} without counterparty risk", "implied_lgd_riskless_seller")
+        # An LGD below its floor is known to be too low, so the floor takes its place.
+        if "lgd_below_floor" in rows.get(name, {}).get("flags", ()):
+            fitted = aside("The floor from puts; the fit gives {}", name)
+            return tile(title, name, fitted, riskless, value=aside("≥ {}", floor))
+        return tile(title, name, aside("Puts allow no less than {}", floor), riskless)
+
     return [
         tile(
-            f"Default in about six months, {formatting.day(day)}",
-            "ipod",
-            aside("Puts allow at most {}", "ipod_bound"),
-            aside("{} when brought to 220 days", "ipod_corrected"),
-        ),
-        tile(
-            "Default within a year, from options",
+            f"Default within a year, {formatting.day(day)}",
             "option_pd",
-            aside("Puts allow at most {}", "option_pd_bound"),
             aside("{} to {} fit about as well", "option_pd_low", "option_pd_high"),
+            bound("option_pd_bound"),
         ),
         tile(
-            "Loss given default",
-            "implied_lgd",
-            aside("The floor from puts; the fit gives {}", "implied_lgd")
-            if too_low
-            else aside("Puts allow no less than {}", "implied_lgd_floor"),
-            aside("{} without counterparty risk", "implied_lgd_riskless_seller"),
-            value=aside("≥ {}", "implied_lgd_floor") if too_low else None,
+            "Default in about six months, by entropy",
+            "ipod",
+            aside("{} to {} within the quotes' spreads", "ipod_low", "ipod_high"),
+            bound("ipod_bound"),
         ),
+        loss_tile(),
         tile(
             "One-year PD: options over CDS",
             "option_pd_ratio",
@@ -112,11 +121,14 @@ def _split_spread_card(view: View, series: dict[str, Json], fits: dict[str, Json
         return cards.card(title, cards.why_empty(fits["option_pd"]))
     figure = split_spread_figure(series, view.measures, view.date)
     panels = sum(name.startswith("yaxis") for name in figure["layout"])
-    lgd_fit = fits["implied_lgd"]
+    lgd_fit, losses = fits["implied_lgd"], series.get("implied_lgd", {"values": []})["values"]
+    gaps = sum(loss > 1 for loss in losses)
     return cards.card(
         title,
         chart(view, "pd-and-lgd", figure, 110 + 140 * panels),
         lgd_fit and lgd_fit["reason"] and cards.footnote(f"No LGD. {lgd_fit['reason']}"),
+        gaps > 0
+        and cards.footnote(f"No LGD on {gaps:,} of {len(losses):,} days. {_DISAGREEMENT}."),
         explanation=[
             "A spread is roughly the probability of default (PD) times the loss given default "
             "(LGD). Options give the PD alone. If it rises under a calm spread, the LGD is "
@@ -137,8 +149,9 @@ def _pod_card(view: View, series: dict[str, Json], fits: dict[str, Json | None])
         _correlations(fits["ipod"]),
         explanation=[
             "The probability of default (PoD) is the chance that the shares are worthless at "
-            "expiry. Quotes cannot tell default from a deep fall, so anything under the put bound "
-            "is the model's extrapolation. Log scale; 100 bp is 1%. ",
+            "expiry. A move inside the band is noise in the quotes, so monitor with the one-year "
+            "PD above. Anything under the put bound is the model's extrapolation. Log scale; "
+            "100 bp is 1%. ",
             _method(view, "ipod"),
         ],
     )

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.panels import wide
+
 ZEROED = "JPM_2026-07-15T0413.json"
 # From an independent implementation, in bp, discounted at 4%.
 PODS_OF_14_JULY = {"JPM": 2, "BAC": 4, "C": 23, "HTZ": 620}
@@ -42,3 +44,11 @@ def test_the_zeroed_file_alone_gives_a_reason_and_no_estimate(service, real_data
     assert len(fits) == 3
     assert all("with no bid" in fit["reason"] for fit in fits)
     assert service.scalar("SELECT count(*) FROM estimates") == 0
+
+
+def test_the_ranges_of_consecutive_chains_overlap(fitted):
+    low, high = (wide(fitted, f"ipod_{end}").stack().dropna() for end in ("low", "high"))
+    low_before, high_before = (each.groupby("institution").shift() for each in (low, high))
+    overlaps = ((low <= high_before) & (high >= low_before))[low_before.notna()]
+    assert len(overlaps) > 30
+    assert overlaps.mean() > 0.9

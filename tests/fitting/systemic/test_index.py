@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE
 from bankrisk.fitting.systemic.catalogue import CDS
 from bankrisk.fitting.systemic.levels import read_levels, reference_episodes
 from bankrisk.quant.systemic.bands import PAPER_EPISODES
+from bankrisk.quant.systemic.views import as_known_view, hindsight_view
 from bankrisk.store.directory import groups
 from bankrisk.store.results.fit_caches import GroupCache
 from tests.support.option_files import plain_chain
@@ -135,6 +137,29 @@ def test_a_calm_system_is_never_in_crisis_and_banks_without_quotes_get_no_column
         assert "ZETA" not in read_levels(GroupCache(connection, "all"), CDS).banks
     ignored = calibration(service)["calibration_diagnostics"]["resilient_ignored"]
     assert ignored.startswith("ZETA has no five-year CDS spread")
+
+
+def test_an_implausible_quote_flags_its_days_index_and_steers_nothing(service):
+    grid = spreads_bp()[:330]
+    slip, gap = grid.copy(), grid.copy()
+    slip.iloc[100, 1] *= 1000
+    service.load(as_quotes(slip))
+    service.fit(*VIEWS)
+    doubted = [
+        r.date for r in service.estimates("cds_spread").itertuples() if IMPLAUSIBLE & {*r.flags}
+    ]
+    assert day(100) in doubted
+    gap.loc[doubted, "BETA"] = np.nan
+    dates, levels = gap.index.to_numpy("datetime64[D]"), gap.to_numpy() / 1e4
+    for suffix, view_of in (("", hindsight_view), ("_as_known", as_known_view)):
+        index = service.estimates(f"systemic_index_cds{suffix}")
+        assert [r.date for r in index.itertuples() if IMPLAUSIBLE & {*r.flags}] == doubted
+        assert index["value"].max() > 0.5
+        assert index["value"].iloc[-1] == pytest.approx(view_of(dates, levels).index.values[-1])
+    own_mean = np.nanmean(levels[:-1, 1])
+    assert wide(service, "vs_history_cds")["BETA"].iloc[-1] == pytest.approx(
+        levels[-1, 1] - own_mean
+    )
 
 
 def test_bands_arrive_with_the_first_year_and_then_stand(service):

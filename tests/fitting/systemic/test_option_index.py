@@ -50,3 +50,23 @@ def test_the_pod_side_has_two_views_an_alert_and_no_look_ahead(service, monkeypa
     np.testing.assert_allclose(
         wide(service, "vs_resilient_ipod")["BETA"], pods["BETA"] - pods["ALPHA"], atol=1e-10
     )
+
+
+def test_daily_chains_give_an_index_of_the_one_year_pd_and_of_the_pods_weekly_median(service):
+    days = pd.bdate_range("2024-01-02", periods=22)
+    service.load(
+        pd.concat(
+            plain_chain(day, hazard * (1 + row / 10), bank, 2 * row + number, (190,))
+            for row, day in enumerate(days)
+            for number, (bank, hazard) in enumerate({"ALPHA": 0.01, "BETA": 0.03}.items())
+        )
+    )
+    service.fit("systemic_option_pd", "systemic_ipod")
+    medians = wide(service, "ipod_corrected").rolling("7D").median()
+    for source, levels in (("option_pd", wide(service, "option_pd")), ("ipod", medians)):
+        vector = np.linalg.eigh(levels.cov())[1][:, -1]
+        index = levels @ (vector / vector.sum())
+        stored = wide(service, f"systemic_index_{source}")["all"]
+        np.testing.assert_allclose(stored, index, rtol=1e-8)
+        against = wide(service, f"vs_system_{source}")["BETA"]
+        np.testing.assert_allclose(against, levels["BETA"] - index, atol=1e-10)

@@ -35,7 +35,7 @@ def test_every_quote_is_kept_or_counted_under_its_reason():
     standard = [reason != "non_standard" for reason in reasons]
     chain = clean_chain(RawChain(*columns, spot=49.0, standard=standard), DISCOUNT)
     assert chain.dropped == {reason: reasons.count(reason) for reason in reasons if reason}
-    assert set(DROP_REASONS) - set(chain.dropped) == {"no_forward"}
+    assert set(DROP_REASONS) - set(chain.dropped) == {"no_forward", "contradicts_spot"}
     assert chain.expiries[0].row.tolist() == [0, 2]
 
 

@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 from numpy.testing import assert_allclose, assert_array_equal
 
-from bankrisk.quant.systemic.panel import carry_forward, months, trailing_mean
+from bankrisk.quant.systemic.panel import carry_forward, months, trailing_mean, trailing_median
 from bankrisk.quant.systemic.returns import log_returns, returns_of_others
 from tests.quant.systemic.panels import column, every_day, ragged_panel, weekdays
 
@@ -51,3 +52,12 @@ def test_the_others_are_weighted_by_yesterdays_caps():
     expected = [[nan] * 3, [0.35, 0.325, 0.15], [nan, 0.1, 0.1]]
     assert_allclose(returns_of_others(every_day(3), returns, caps), expected)
     assert_allclose(returns_of_others(every_day(3), returns)[1], [0.3, 0.25, 0.15])
+
+
+def test_the_trailing_median_is_of_a_banks_own_last_week():
+    days = pd.bdate_range("2024-01-01", periods=60)
+    random = np.random.default_rng(0)
+    levels = pd.DataFrame(random.random((60, 3)), days).mask(random.random((60, 3)) < 0.3)
+    expected = levels.rolling("7D").median().where(levels.notna())
+    found = trailing_median(days.to_numpy("datetime64[D]"), levels.to_numpy(), 7)
+    np.testing.assert_allclose(found, expected)

@@ -31,6 +31,29 @@ _FLAG_WORDS = {
         "The probability is more than put prices allow: it includes crashes short of default. "
         "An LGD built on it is too low, so read the LGD floor.",
     ),
+    "no_low_strike": (
+        "No low strike",
+        "No usable quote lies well below the forward, as when a share has fallen through its "
+        "strikes. The probability may be far too low: read the put bound.",
+    ),
+    "forward_mismatch": (
+        "Forward far from share price",
+        "Calls and puts imply a forward that the share price contradicts. One of them is stale, "
+        "or from before a split.",
+    ),
+    "puts_out_of_order": (
+        "Puts out of order",
+        "A put is bid above the ask of one with a higher strike, so some quotes are stale.",
+    ),
+    "wide_range": (
+        "Wide range",
+        "Prices inside the quotes' spreads give PoDs more than three times apart, so a day's "
+        "change is mostly noise.",
+    ),
+    "bound_extrapolated": (
+        "Bound extrapolated",
+        "No put covers the year, so the bound assumes that the risk of its first months goes on.",
+    ),
     "equal_weights": ("No open interest", "Quotes are weighted by their spreads alone."),
     "strikes_beyond_top": (
         "Strikes left out",
@@ -56,8 +79,9 @@ _FLAG_WORDS = {
         "One alternating step from the previous hazard rate; it lags the market badly.",
     ),
     "lgd_above_one": (
-        "LGD above 100%",
-        "The CDS spread is wider than a total loss at the option-implied PD explains.",
+        "Markets disagree",
+        "The CDS spread is wider than a total loss at the option-implied PD explains, so no LGD "
+        "up to 100% squares the two markets.",
     ),
     "lgd_below_floor": ("Below its floor", "The LGD is below the least that put prices allow."),
     "no_counterparty_risk": (
@@ -69,9 +93,16 @@ _FLAG_WORDS = {
         "The home country's CDS spread is added to the hazard rate and taken off interest rates.",
     ),
 }
-_CHAIN = ("calls_only", "assumed_forward", "no_spot", "poor_fit", "above_bound")
-_DENSITY = (*_CHAIN, "equal_weights", "strikes_beyond_top")
-_JUMP = (*_CHAIN, "one_expiry", "at_limit", "weakly_identified", "fixed_rates", "paper_scheme")
+_CHAIN = (
+    *("calls_only", "assumed_forward", "no_spot", "poor_fit", "above_bound"),
+    *("no_low_strike", "forward_mismatch", "puts_out_of_order"),
+)
+_DENSITY = (*_CHAIN, "equal_weights", "strikes_beyond_top", "wide_range")
+_JUMP = (
+    *_CHAIN,
+    *("one_expiry", "at_limit", "weakly_identified", "fixed_rates", "paper_scheme"),
+    "bound_extrapolated",
+)
 _LGD = (*_JUMP, "lgd_above_one", "lgd_below_floor", "no_counterparty_risk", "sovereign_shift")
 
 
@@ -126,6 +157,18 @@ ENTROPY = Model(
             _SMALL_PROBABILITY,
         ),
         Measure(
+            "ipod_low",
+            "PoD, low end of its range",
+            "The 5th percentile of the PoD when prices are redrawn inside the quotes' spreads.",
+            _SMALL_PROBABILITY,
+        ),
+        Measure(
+            "ipod_high",
+            "PoD, high end of its range",
+            "The 95th percentile of the PoD when prices are redrawn inside the quotes' spreads.",
+            _SMALL_PROBABILITY,
+        ),
+        Measure(
             "ipod_bound",
             "Put bound on the PoD",
             "The most that the PoD by that expiry can be, from put prices and no model.",
@@ -133,6 +176,7 @@ ENTROPY = Model(
         ),
     ),
     flags=_flags(_DENSITY),
+    version=2,
 )
 
 IPOD = Model(
@@ -197,6 +241,7 @@ OPTION_PD = Model(
         ),
     ),
     flags=_flags(_JUMP),
+    version=2,
 )
 
 IMPLIED_LGD = Model(
@@ -217,7 +262,8 @@ IMPLIED_LGD = Model(
             "implied_lgd",
             "Implied LGD",
             "The loss given default (LGD) that squares the one-year CDS spread with the "
-            "option-implied PD. It falls when creditors expect a rescue.",
+            "option-implied PD. It falls when creditors expect a rescue. Above 100% the two "
+            "markets disagree, and it is flagged and not drawn.",
             _LOSS,
         ),
         Measure(
@@ -247,6 +293,7 @@ IMPLIED_LGD = Model(
         ),
     ),
     flags=_flags(_LGD, "stale_quote"),
+    version=2,
 )
 
 MODELS = (ENTROPY, IPOD, OPTION_PD, IMPLIED_LGD)

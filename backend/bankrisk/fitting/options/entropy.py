@@ -7,8 +7,8 @@ from bankrisk.fitting.engine.contract import FitRequest, FitResult
 from bankrisk.fitting.options import daily_chains
 from bankrisk.fitting.options.catalogue import EntropySettings
 from bankrisk.fitting.options.daily_chains import ChainDay, DayResult
-from bankrisk.quant.options import Density, fit_entropy
-from bankrisk.quant.options.entropy import LONGEST_DAYS, SHORTEST_DAYS
+from bankrisk.quant.options import Density, fit_entropy, pod_range
+from bankrisk.quant.options.entropy import LONGEST_DAYS, SHORTEST_DAYS, fitted_expiry
 from bankrisk.store.results.estimate_writes import DayNote
 
 
@@ -25,10 +25,12 @@ def _fit_day(day: ChainDay, settings: EntropySettings) -> DayResult:
         return DayResult(DayNote(day.date, str(missing), day.details()))
     details = day.details() | daily_chains.repricing_details(found.quotes)
     details |= {"days": found.days, "density": _density_details(found.density)}
+    span = pod_range(day.chain, found)
+    values = {"ipod": found.pod, "ipod_low": span.low, "ipod_high": span.high}
+    flags = dict.fromkeys(values, found.flags + span.flags + day.flags)
+    flags["ipod_bound"] = fitted_expiry(day.chain, found).bound_flags + day.flags
     return DayResult(
-        DayNote(day.date, details=details),
-        {"ipod": found.pod, "ipod_bound": found.bound},
-        {"ipod": found.flags + day.flags, "ipod_bound": day.flags},
+        DayNote(day.date, details=details), {**values, "ipod_bound": found.bound}, flags
     )
 
 

@@ -44,8 +44,9 @@ def _inputs(request: FitRequest[OptionSettings], window: Window) -> pd.DataFrame
     pds = stored(connection, "option_pd", subject, window)
     days = pd.DataFrame({"hazard": -np.log1p(-pds["value"]), "flags": pds["flags"]})
     for name in ("low", "high", "bound"):
-        found = stored(connection, f"option_pd_{name}", subject, window)["value"]
-        days[name] = -np.log1p(-found.reindex(days.index))
+        found = stored(connection, f"option_pd_{name}", subject, window).reindex(days.index)
+        days[name] = -np.log1p(-found["value"])
+    days["bound_flags"] = found["flags"].fillna("")
     spreads = stored(connection, "cds_spread", subject, window, 1).reindex(days.index)
     days["spread"] = spreads["value"]
     days["stale"] = spreads["flags"].str.contains("stale_quote", na=False)
@@ -89,6 +90,11 @@ def _fit_day(day: Any, discount: Discount) -> DayResult:
             f for f in found.flags if f in ("stale_quote", "assumed_rate", "stale_rates", *names)
         ]
 
+    def above_one(lgd: float | None) -> list[str]:
+        return ["lgd_above_one"] if lgd is not None and lgd > 1 else []
+
+    riskless = [f for f in found.flags if f not in ("no_counterparty_risk", "lgd_above_one")]
+    of_bound = [*day.bound_flags.split(";"), *above_one(found.floor)]
     values = {
         "implied_lgd": found.lgd,
         "implied_lgd_riskless_seller": found.lgd_without_counterparty,
@@ -98,8 +104,8 @@ def _fit_day(day: Any, discount: Discount) -> DayResult:
     }
     flags = {
         "implied_lgd": found.flags,
-        "implied_lgd_riskless_seller": [f for f in found.flags if f != "no_counterparty_risk"],
-        "implied_lgd_floor": only("no_counterparty_risk", "sovereign_shift"),
+        "implied_lgd_riskless_seller": riskless + above_one(found.lgd_without_counterparty),
+        "implied_lgd_floor": only("no_counterparty_risk", "sovereign_shift") + of_bound,
         "benchmark_pd": only(),
         "option_pd_ratio": hazard.flags,
     }

@@ -67,7 +67,8 @@ def _day_result(day: ChainDay, found: JumpFit) -> DayResult:
     details |= {name: getattr(found, name) for name in ("volatility", "coefficients", "misfit")}
     low, high = found.pd_interval
     values = {"option_pd": found.pd, "option_pd_low": low, "option_pd_high": high}
-    flags = dict.fromkeys(values, found.flags + day.flags) | {"option_pd_bound": day.flags}
+    flags = dict.fromkeys(values, found.flags + day.flags)
+    flags["option_pd_bound"] = found.bound_flags + day.flags
     note = DayNote(day.date, details=details)
     return DayResult(note, {**values, "option_pd_bound": found.pd_bound}, flags)
 

@@ -52,7 +52,8 @@ class SystemicSettings(Settings):
 class Source:
     """Where a bank's level comes from. `id` is the suffix of the measures built on it.
 
-    `per_spread` is the level that a CDS spread stands for, as a multiple of that spread.
+    `per_spread` is the level that a CDS spread stands for, as a multiple of that spread. A noisy
+    level enters the index and the relative spreads as its median over the last `median_days`.
     """
 
     id: str
@@ -66,6 +67,7 @@ class Source:
     when_absent: str
     inherited_flags: tuple[str, ...] = ()
     per_spread: float = 1.0
+    median_days: int = 0
 
 
 CDS = Source(
@@ -92,6 +94,7 @@ OPTIONS = Source(
     when_absent="Import a history of option chains.",
     inherited_flags=("poor_fit", "above_bound"),
     per_spread=220 / 365 / _LGD,
+    median_days=7,
 )
 OPTION_PD = Source(
     id="option_pd",
@@ -103,7 +106,7 @@ OPTION_PD = Source(
     tier="",
     horizon=None,
     when_absent="Import a history of option chains with expiries of 6 to 18 months.",
-    inherited_flags=("poor_fit", "weakly_identified"),
+    inherited_flags=("poor_fit", "weakly_identified", "no_low_strike", "forward_mismatch"),
     per_spread=1 / _LGD,
 )
 SOURCES = {source.id: source for source in (CDS, OPTIONS, OPTION_PD)}
@@ -133,6 +136,7 @@ _FLAGS = (
 
 def _measures(source: Source) -> list[Measure]:
     title, noun, unit = source.title, source.noun, source.unit
+    noun += f" (its median over {source.median_days} days)" if source.median_days else ""
     return [
         Measure(
             f"systemic_index_{source.id}",

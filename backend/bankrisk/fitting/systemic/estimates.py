@@ -23,6 +23,9 @@ def view_estimates(
     breaks = {"membership_changed": view.index.membership_changed, "reweighted": view.reweighted}
     flags = breaks | {"renormalised": _banks_missing(levels, view), "carried_quote": view.carried}
     own = levels.flags
+    flags |= {
+        flag: (own[flag] & (view.weights > 0)).any(axis=1) for flag in levels.implausible_flags
+    }
     switched = {"reference_changed": _reference_changed(view)}
     return [
         Estimates(f"systemic_index{ending}", levels.dates, view.index.values, flags=flags),

@@ -24,19 +24,30 @@ def fit(request: FitRequest[SystemicSettings], source: Source) -> FitResult:
     if calibration is None or not _still_describes(calibration, levels, choices):
         calibration, window = _calibrate(levels, choices), WHOLE_HISTORY
     view = views.standing_view(
-        levels.dates, levels.values, _yardstick(calibration, levels), levels.exited
+        levels.dates,
+        levels.steadied,
+        _yardstick(calibration, levels),
+        levels.exited,
+        levels.trusted,
     )
     return FitResult(window, view_estimates(levels, view, "", window), calibration=calibration)
 
 
 def _calibrate(levels: GroupLevels, choices: Choices) -> Calibration:
     view = views.hindsight_view(
-        levels.dates, levels.values, choices.bands, choices.resilient, levels.exited
+        levels.dates,
+        levels.steadied,
+        choices.bands,
+        choices.resilient,
+        levels.exited,
+        levels.trusted,
     )
     component, found, banks = view.component, view.bands, np.array(levels.banks)
     assert component is not None
     automatic = choices.resilient is None
-    ranking = relative.resilience_ranking(levels.current) if automatic else [choices.resilient]
+    ranking = (
+        relative.resilience_ranking(levels.current_trusted) if automatic else [choices.resilient]
+    )
     parameters = {
         "weights": by_bank(levels, component.weights),
         "thresholds": found.thresholds.tolist() if found else None,
@@ -67,7 +78,7 @@ def _yardstick(calibration: Calibration, levels: GroupLevels) -> views.Yardstick
 
 def _still_describes(calibration: Calibration, levels: GroupLevels, choices: Choices) -> bool:
     """Not once the banks differ, the history has outgrown it, or a band has a better basis."""
-    current, diagnostics = levels.current, calibration.diagnostics
+    current, diagnostics = levels.current_trusted, calibration.diagnostics
     enough = np.isfinite(current).sum(axis=0) >= index.MIN_QUOTES
     if (
         set(np.array(levels.banks)[enough]) != set(calibration.parameters["weights"])

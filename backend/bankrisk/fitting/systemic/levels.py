@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import sqlalchemy as sa
@@ -9,13 +10,14 @@ import sqlalchemy as sa
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.inputs.cached_histories import Series, history
-from bankrisk.fitting.inputs.estimate_grids import Panel, aligned
+from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE, Panel, aligned
 from bankrisk.fitting.systemic.catalogue import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.options import MaturityCorrection
 from bankrisk.quant.systemic import views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
+from bankrisk.quant.systemic.panel import trailing_median
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import day_notes, fits
@@ -51,11 +53,35 @@ class GroupLevels:
     @cached_property
     def flags(self) -> dict[str, Bools]:
         """The doubts about a level that pass to whatever is built on it."""
-        return {flag: self.panel.flagged(flag) for flag in self.source.inherited_flags}
+        names = (*self.source.inherited_flags, *self.implausible_flags)
+        return {flag: self.panel.flagged(flag) for flag in names}
+
+    @cached_property
+    def implausible_flags(self) -> list[str]:
+        return sorted(IMPLAUSIBLE.intersection(chain.from_iterable(self.panel.flag_sets)))
+
+    @cached_property
+    def steadied(self) -> Floats:
+        """What the index is built on."""
+        days = self.source.median_days
+        return trailing_median(self.dates, self.values, days) if days else self.values
 
     @cached_property
     def current(self) -> Floats:
-        return views.current_levels(self.dates, self.values, self.exited)
+        return views.current_levels(self.dates, self.steadied, self.exited)
+
+    @cached_property
+    def trusted(self) -> Floats | None:
+        """Without the implausible quotes, which must steer no estimate. None if there are none."""
+        return (
+            replace(self, panel=self.panel.plausible()).steadied if self.implausible_flags else None
+        )
+
+    @cached_property
+    def current_trusted(self) -> Floats:
+        if self.trusted is None:
+            return self.current
+        return views.current_levels(self.dates, self.trusted, self.exited)
 
     def on_grid(self, other: Panel) -> Floats:
         """Another panel's values on these days and banks, NaN where it has none."""
@@ -140,8 +166,8 @@ def reference_episodes(connection: sa.Connection) -> list[Episode | None]:
 
 def as_known(levels: GroupLevels, choices: Choices, cache: GroupCache) -> views.SystemicView:
     """Only the months whose past has changed are estimated again."""
-    inputs = (levels.dates, levels.values, choices.bands, choices.resilient, levels.exited)
-    months = MonthCache(cache, levels.source, levels.dates, levels.current, choices.bands)
-    view = views.as_known_view(*inputs, months.settled)
+    inputs = (levels.dates, levels.steadied, choices.bands, choices.resilient, levels.exited)
+    months = MonthCache(cache, levels.source, levels.dates, levels.current_trusted, choices.bands)
+    view = views.as_known_view(*inputs, months.settled, levels.trusted)
     months.keep(view)
     return view

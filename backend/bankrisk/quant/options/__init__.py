@@ -4,6 +4,7 @@ For each bank and day:
 
     day = estimate_day(RawChain(days, strike, is_call, bid, ask, open_interest, spot), discount)
     day.entropy, day.jump                                  a fit, or None with a reason beside it
+    pod_range(day.chain, day.entropy)                      how far the quotes' spreads move the PoD
     implied_lgd(day.jump, CdsMarket(spread, ted_spread, sovereign_spread), discount)
 
 Now and then, over a history: `calibrate_hull_white`, `fit_maturity_correction` and `correlate`.
@@ -15,7 +16,7 @@ from bankrisk.quant.options.cleaning import MODEL_DAYS, clean_chain
 from bankrisk.quant.options.correlation import Correlation, correlate
 from bankrisk.quant.options.daily import DayEstimate, estimate_day
 from bankrisk.quant.options.density import Density
-from bankrisk.quant.options.entropy import EntropyFit, fit_entropy
+from bankrisk.quant.options.entropy import EntropyFit, PodRange, fit_entropy, pod_range
 from bankrisk.quant.options.flags import DROP_REASONS
 from bankrisk.quant.options.heston import HestonJump
 from bankrisk.quant.options.hull_white import (
@@ -56,6 +57,7 @@ __all__ = [
     "Listing",
     "MaturityCorrection",
     "OneYearCds",
+    "PodRange",
     "Quoting",
     "RawChain",
     "alternating_step",
@@ -70,6 +72,7 @@ __all__ = [
     "flat_discount",
     "historical_volatility",
     "implied_lgd",
+    "pod_range",
     "simulate_chain",
     "with_share_correlation",
 ]

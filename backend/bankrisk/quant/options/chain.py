@@ -79,6 +79,11 @@ class Expiry:
         return self.days / DAYS_A_YEAR
 
     @property
+    def bound_flags(self) -> tuple[str, ...]:
+        """Those of its flags that mean a stale ask may have set `pod_bound`."""
+        return tuple(f for f in self.flags if f in ("forward_mismatch", "puts_out_of_order"))
+
+    @property
     def moneyness(self) -> Floats:
         """Strikes in units of the forward."""
         return self.strike / self.forward

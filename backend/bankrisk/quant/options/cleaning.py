@@ -16,6 +16,10 @@ SENTINEL_MULTIPLE = 2.0
 # Half a cent on a share of 50: the precision of an expiry in which every bid equals its ask.
 LOCKED_HALF_SPREAD = 1e-4
 LEAST_HALF_SPREAD = 1e-6
+# So many strikes that agree on a forward outweigh the share price; fewer may just be stale.
+CONVINCING_PAIRS = 3
+# With no strike under this share of the forward, the quotes say little of the left tail.
+LOW_STRIKE = 0.9
 
 
 class _Sieve:
@@ -77,8 +81,9 @@ def _quoted_rows(raw: RawChain, days: tuple[int, int], sieve: _Sieve) -> Ints:
 def _clean_expiry(raw: RawChain, rows: Ints, carry: Carry, sieve: _Sieve) -> Expiry | None:
     forward, flags = _forward(raw, rows, carry)
     if forward is None:
-        sieve.drop_all(rows, "no_forward")
+        sieve.drop_all(rows, "contradicts_spot" if "forward_mismatch" in flags else "no_forward")
         return None
+    deep_puts = _puts_in_the_money(raw, rows, forward, carry.discount)
 
     # A chain fetched overnight keeps only stale in-the-money calls, which must not pass for this.
     if raw.is_call[rows].all() and raw.strike[rows].max() >= forward:
@@ -107,6 +112,11 @@ def _clean_expiry(raw: RawChain, rows: Ints, carry: Carry, sieve: _Sieve) -> Exp
         return None
 
     puts = rows[~raw.is_call[rows]]
+    if raw.strike[rows[0]] > LOW_STRIKE * forward:
+        flags.append("no_low_strike")
+    if (np.maximum.accumulate(raw.bid[puts])[:-1] > raw.ask[puts][1:]).any():
+        flags.append("puts_out_of_order")
+    puts = puts if len(puts) else deep_puts
     return Expiry(
         days=int(raw.days[rows[0]]),
         discount=carry.discount,
@@ -132,9 +142,20 @@ def _forward(raw: RawChain, rows: Ints, carry: Carry) -> tuple[float | None, lis
     if len(strike):
         mids = _mid(raw, calls[of_call]), _mid(raw, puts[of_put])
         forward = parity_forward(strike, *mids, carry, raw.american)
-        if forward is not None and (raw.spot is None or 0.5 < forward / raw.spot < 2):
-            return forward, ["no_spot"] if raw.spot is None and raw.american else []
+        if forward is not None and raw.spot is None:
+            return forward, ["no_spot"] if raw.american else []
+        if raw.spot is not None:
+            if forward is not None and 0.5 < forward / raw.spot < 2:
+                return forward, [] if carry.explains(forward) else ["forward_mismatch"]
+            assumed = carry.assumed_forward() if len(strike) < CONVINCING_PAIRS else None
+            return assumed, ["assumed_forward", "forward_mismatch"]
     return carry.assumed_forward(), ["assumed_forward"]
+
+
+def _puts_in_the_money(raw: RawChain, rows: Ints, forward: float, discount: float) -> Ints:
+    """Those not offered below what they must pay. They bound the PoD where no other put does."""
+    least = (raw.strike[rows] - forward) * discount
+    return rows[~raw.is_call[rows] & (least >= 0) & (raw.ask[rows] > least)]
 
 
 def _mid(raw: RawChain, rows: Ints) -> Floats:

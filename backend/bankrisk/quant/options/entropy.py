@@ -1,6 +1,7 @@
 """The option-implied probability of default of Matros and Vilsmeier (2012)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.options.chain import CleanChain, Expiry
 from bankrisk.quant.options.density import Density
-from bankrisk.quant.options.entropy_solver import solve_log_densities
+from bankrisk.quant.options.entropy_solver import default_masses, solve_log_densities
 from bankrisk.quant.options.flags import explain_drops
 from bankrisk.quant.options.repricing import Repricing, reprice
 
@@ -21,6 +22,8 @@ LEAST_WEIGHT = 0.05
 POOR_FIT_SHARE = 0.75
 FORWARD_DEPTHS, FORWARD_TOP = np.arange(21) / 40, 10.0
 DOLLAR_DEPTHS, DOLLAR_TOP = np.arange(21.0), 850.0
+RANGE_DRAWS, RANGE_QUANTILES = 40, (0.05, 0.95)
+WIDE_RATIO = 3.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,18 @@ class EntropyFit:
     density: Density
     quotes: Repricing
     flags: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PodRange:
+    """Where the PoD lies nine times in ten if each true price may be anywhere in its spread."""
+
+    low: float
+    high: float
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return ("wide_range",) if self.high > WIDE_RATIO * self.low else ()
 
 
 def fit_entropy(chain: CleanChain, scale: Scale = "forward") -> EntropyFit:
@@ -76,11 +91,48 @@ def fit_entropy(chain: CleanChain, scale: Scale = "forward") -> EntropyFit:
     return EntropyFit(pod, expiry.pod_bound, expiry.days, pods, density, quotes, flags)
 
 
+def pod_range(chain: CleanChain, fit: EntropyFit) -> PodRange:
+    """The 5th and 95th percentiles of the PoD over 40 redraws of the prices inside their spreads.
+
+    The draws are the same for every chain, so a day's range depends on that day alone. Only the
+    reported density is fitted again, and the PoD moves in proportion to its default mass. The range
+    holds the PoD and otherwise stops at the put bound. Without a low strike it reaches that bound,
+    as the error is then the extrapolation's and not the quotes'.
+    """
+    expiry, density = fitted_expiry(chain, fit), fit.density
+    fitted = len(density.knots) - 2
+    half_spread = expiry.half_spread[:fitted]
+    draws = expiry.call[:fitted] + _unit_draws(fitted) * half_spread
+    errors = quote_errors(half_spread, expiry.open_interest[:fitted])
+    masses = default_masses(density.knots, draws, errors, density.depth)
+    ceiling = 1.0 if fit.bound is None else fit.bound
+    if np.isnan(masses).all() or not density.default_mass > 0:
+        return PodRange(0.0, max(ceiling, fit.pod))
+    pods = masses[np.isfinite(masses)] * (fit.pod / density.default_mass)
+    low, high = np.quantile(pods, RANGE_QUANTILES, method="weibull").tolist()
+    if "no_low_strike" in fit.flags and fit.bound is not None:
+        high = fit.bound
+    return PodRange(min(low, fit.pod), max(min(high, ceiling), fit.pod))
+
+
+def fitted_expiry(chain: CleanChain, fit: EntropyFit) -> Expiry:
+    return next(expiry for expiry in chain.expiries if expiry.days == fit.days)
+
+
 def quote_errors(half_spread: Floats, open_interest: Floats) -> Floats:
     """Each quote's σ: the more contracts are open, the more closely it has to be met."""
     if not open_interest.any():
         return half_spread
     return half_spread / np.sqrt(np.maximum(open_interest / open_interest.mean(), LEAST_WEIGHT))
+
+
+@lru_cache(maxsize=256)
+def _unit_draws(quotes: int) -> Floats:
+    """[draws, quotes] in (−1, 1). Each quote takes evenly spaced values, in an order of its own."""
+    steps = (2 * np.arange(RANGE_DRAWS) + 1) / RANGE_DRAWS - 1
+    # The legacy generator's stream is the one that numpy promises never to change.
+    orders = np.random.RandomState(0).random_sample((quotes, RANGE_DRAWS)).argsort(axis=1)
+    return np.ascontiguousarray(steps[orders].T)
 
 
 def _domain(expiry: Expiry, scale: Scale) -> tuple[Floats, float]:

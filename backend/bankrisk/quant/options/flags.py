@@ -11,6 +11,7 @@ DROP_REASONS = {
     "duplicate": "repeating another quote's contract",
     "zero_bid": "with no bid",
     "no_forward": "with no forward, for lack of a share price or of calls and puts at one strike",
+    "contradicts_spot": "implying under half or over twice the share price, as after a split",
     "in_the_money": "in the money",
     "impossible_price": "priced outside what the option can pay",
 }

@@ -10,6 +10,9 @@ from bankrisk.quant.arrays import Floats
 from bankrisk.quant.options.early_exercise import exercise_premiums
 
 PARITY_STRIKES = 5
+# As log returns: the share's move between its price and the quotes, and the yearly fee for
+# borrowing a distressed share.
+MOST_MOVE, MOST_LENDING_FEE = 0.1, 0.15
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,13 @@ class Carry:
         if self.spot is None:
             return self.assumed_yield * self.years
         return max(math.log(self.spot / (forward * self.discount)), 0.0)
+
+    def explains(self, forward: float) -> bool:
+        """Whether interest, dividends and a lending fee can lead from the share price to it."""
+        if self.spot is None:
+            return True
+        most_cost = MOST_MOVE + (MOST_LENDING_FEE + self.assumed_yield) * self.years
+        return -most_cost <= math.log(forward * self.discount / self.spot) <= MOST_MOVE
 
     def assumed_forward(self) -> float | None:
         """Spot grown at the interest rate less the assumed yield."""

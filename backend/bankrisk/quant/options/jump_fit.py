@@ -57,6 +57,7 @@ def fit_jump_to_default(
         misfit=best.misfit,
         quotes=reprice(surface.expiries, terms[0] + coefficients @ terms[list(TERMS)]),
         flags=surface.flags + doubts(best.hazard, interval, bound, best.misfit),
+        bound_flags=surface.bound_flags(),
     )
 
 

@@ -88,4 +88,5 @@ def alternating_step(
         misfit=misfit,
         quotes=reprice(surface.expiries, model(hazard)),
         flags=("paper_scheme", *surface.flags, *doubts(hazard, interval, bound, misfit)),
+        bound_flags=surface.bound_flags(),
     )

@@ -1,6 +1,7 @@
 """The quotes of 6 to 18 months that the jump-to-default model is fitted to, and a fit's result."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import median
@@ -20,6 +21,10 @@ from bankrisk.quant.options.repricing import Repricing
 SHORTEST_DAYS, LONGEST_DAYS = 182, 548
 LEAST_QUOTES, LEAST_QUOTES_AN_EXPIRY = 8, 3
 MOST_HAZARD = 5.0
+# Puts that expire sooner say nothing of the rest of the year.
+NEARLY_A_YEAR = 335
+# Real chains often have these in one long expiry, which hardly moves a fit to all of them.
+_FLAGS_OF_MOST = ("no_low_strike", "puts_out_of_order")
 HAZARD_GRID = np.concatenate([[0.0], np.geomspace(2e-3, MOST_HAZARD, 31)])
 
 
@@ -57,6 +62,7 @@ class JumpFit(HazardEstimate):
     coefficients: Mapping[str, float]
     misfit: float
     quotes: Repricing
+    bound_flags: tuple[str, ...] = ()
 
 
 class Surface:
@@ -93,8 +99,9 @@ class Surface:
         at_the_money = sorted(map(_at_the_money, self.expiries), key=lambda q: _volatility(q, 0.0))
         self._anchor = at_the_money[len(at_the_money) // 2]
         self.implied_volatility = _volatility(self._anchor, 0.0)
+        raised = Counter(flag for expiry in self.expiries for flag in expiry.flags)
         self.flags = (
-            *dict.fromkeys(flag for expiry in self.expiries for flag in expiry.flags),
+            *(f for f, n in raised.items() if f not in _FLAGS_OF_MOST or 2 * n >= len(self.sizes)),
             *rates.flags,
             *(["one_expiry"] if len(self.expiries) == 1 else []),
         )
@@ -105,10 +112,18 @@ class Surface:
 
     def hazard_bound(self) -> float | None:
         """The put bound of the expiry nearest one year, as a constant hazard rate."""
-        for expiry in sorted(self.expiries, key=lambda expiry: abs(expiry.years - 1)):
-            if expiry.pod_bound is not None and expiry.pod_bound < 1:
-                return constant_hazard(expiry.pod_bound, expiry.years)
-        return None
+        expiry = self._bounding_expiry()
+        return expiry and constant_hazard(expiry.pod_bound or 0.0, expiry.years)
+
+    def bound_flags(self) -> tuple[str, ...]:
+        if (expiry := self._bounding_expiry()) is None:
+            return ()
+        return expiry.bound_flags + ("bound_extrapolated",) * (expiry.days < NEARLY_A_YEAR)
+
+    def _bounding_expiry(self) -> Expiry | None:
+        """One that covers the year if any does."""
+        bounding = [e for e in self.expiries if e.pod_bound is not None and e.pod_bound < 1]
+        return min(bounding, key=lambda e: (e.days < NEARLY_A_YEAR, abs(e.years - 1)), default=None)
 
 
 def _weights(expiry: Expiry) -> Floats:

@@ -59,6 +59,21 @@ def carry_forward(dates: Dates, levels: Floats) -> Floats:
     return np.where(current, np.take_along_axis(levels, latest, axis=0), np.nan)
 
 
+def trailing_median(dates: Dates, levels: Floats, window_days: int) -> Floats:
+    """Each quote as the median of its bank's over the `window_days` calendar days that it ends."""
+    days = day_numbers(dates)
+    rows, banks = np.nonzero(np.isfinite(levels))
+    earlier = rows[:, None] - np.arange(window_days)
+    inside = (earlier >= 0) & (days[rows, None] - days[np.maximum(earlier, 0)] < window_days)
+    recent = np.where(inside, levels[np.maximum(earlier, 0), banks[:, None]], np.nan)
+    # Sorting puts the gaps last, and is many times faster than nanmedian.
+    recent.sort(axis=1)
+    counts, each = np.isfinite(recent).sum(axis=1), np.arange(len(rows))
+    medians = np.full(levels.shape, np.nan)
+    medians[rows, banks] = (recent[each, (counts - 1) // 2] + recent[each, counts // 2]) / 2
+    return medians
+
+
 def trailing_mean(dates: Dates, levels: Floats, window_days: int, min_days: int) -> Floats:
     """Each bank's mean over the `window_days` calendar days before each day, that day left out.
 

@@ -78,14 +78,19 @@ def hindsight_view(
     rule: BandRule = DEFAULT_BANDS,
     resilient: int | None = None,
     exited: Bools | None = None,
+    trusted: Floats | None = None,
 ) -> SystemicView:
     """Weights, bands and the resilient bank from the whole sample: for history, not for alerts.
 
     `resilient` is the reference bank's column; None chooses it. No quote is carried into a day on
     which its bank has `exited` [days, banks]. Raises `NotEnoughDataError` when there is no index.
     Too short a history for bands gives `no_bands_reason` instead.
+
+    `trusted` are the levels without their doubtful quotes. Weights, bands, the resilient bank and
+    each bank's own mean rest on them alone, while a day's index takes all of that day's quotes.
     """
-    current = current_levels(dates, _checked(dates, levels, resilient), exited)
+    _checked(dates, levels, resilient)
+    current = current_levels(dates, levels if trusted is None else trusted, exited)
     component = component_weights(current)
     index = index_levels(current, component.weights)
     try:
@@ -98,7 +103,7 @@ def hindsight_view(
         relative.resilience_ranking(current) if resilient is None else np.array([resilient]),
     )
     return replace(
-        standing_view(dates, levels, yardstick, exited),
+        standing_view(dates, levels, yardstick, exited, trusted),
         variance_explained=np.full(len(dates), component.variance_explained),
         component=component,
         bands=bands,
@@ -107,7 +112,11 @@ def hindsight_view(
 
 
 def standing_view(
-    dates: Dates, levels: Floats, yardstick: Yardstick, exited: Bools | None = None
+    dates: Dates,
+    levels: Floats,
+    yardstick: Yardstick,
+    exited: Bools | None = None,
+    trusted: Floats | None = None,
 ) -> SystemicView:
     """The hindsight view on an earlier calibration, so that a new day rewrites no old one."""
     current = current_levels(dates, _checked(dates, levels, None), exited)
@@ -115,7 +124,7 @@ def standing_view(
         np.tile(values, (len(dates), 1)) for values in (yardstick.weights, yardstick.thresholds)
     )
     reference = relative.best_quoted(np.isfinite(current), yardstick.ranking)
-    return _view(dates, levels, current, _Standard(weights, thresholds, reference))
+    return _view(dates, levels, current, _Standard(weights, thresholds, reference, trusted))
 
 
 def as_known_view(
@@ -125,19 +134,21 @@ def as_known_view(
     resilient: int | None = None,
     exited: Bools | None = None,
     settled: SettledMonths | None = None,
+    trusted: Floats | None = None,
 ) -> SystemicView:
     """Every day's values from that day and earlier ones only; NaN until there is enough history.
 
     Adding later days, or a bank that joins later, changes no earlier value by a single bit. So
-    `settled` months need not be estimated again.
+    `settled` months need not be estimated again. `trusted` is as in `hindsight_view`.
     """
     current = current_levels(dates, _checked(dates, levels, resilient), exited)
-    weights, explained, component = weights_as_known(dates, current, settled)
-    thresholds, bands = bands_as_known(dates, current, weights, rule, settled)
+    basis = current if trusted is None else current_levels(dates, trusted, exited)
+    weights, explained, component = weights_as_known(dates, basis, settled)
+    thresholds, bands = bands_as_known(dates, basis, weights, rule, settled)
     reason = None if bands else "As-known bands need a year of the index before the current month."
-    reference = relative.resilient_bank_as_known(dates, current) if resilient is None else resilient
+    reference = relative.resilient_bank_as_known(dates, basis) if resilient is None else resilient
     return replace(
-        _view(dates, levels, current, _Standard(weights, thresholds, reference)),
+        _view(dates, levels, current, _Standard(weights, thresholds, reference, trusted)),
         variance_explained=explained,
         component=component,
         bands=bands,
@@ -158,6 +169,7 @@ class _Standard:
     weights: Floats
     thresholds: Floats
     reference: Ints | int
+    trusted: Floats | None
 
 
 def _checked(dates: Dates, levels: Floats, resilient: int | None) -> Floats:
@@ -183,7 +195,8 @@ def _view(dates: Dates, levels: Floats, current: Floats, standard: _Standard) ->
 
     reference = np.broadcast_to(standard.reference, len(dates))
     reference_level = np.where(reference >= 0, current[np.arange(len(dates)), reference], np.nan)
-    vs_history = levels - relative.own_history_mean(dates, levels)
+    past = levels if standard.trusted is None else standard.trusted
+    vs_history = levels - relative.own_history_mean(dates, past)
     days = day_numbers(dates)
     age = days[:, None] - days[np.isfinite(levels).argmax(axis=0)]
     return SystemicView(

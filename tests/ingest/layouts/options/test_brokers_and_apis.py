@@ -126,6 +126,17 @@ def test_a_title_is_never_taken_for_the_expiry():
     assert len(read(chain, institution="ABC", fill=["expiry=2024-07-19"], **DAY)) == 2
 
 
+def test_last_prices_alone_are_not_taken_for_a_shares():
+    chain = b"Date,Symbol,Expiry,Strike,Type,Close\n2024-01-12,ABC,2024-07-19,40,Put,1.5\n"
+    with pytest.raises(FileRefusedError, match="no column bid or ask"):
+        read(chain)
+
+
+def test_barcharts_closing_line_is_no_contract():
+    closing = b'"Downloaded from Barchart.com as of 01-12-2024 04:10pm CST"'
+    assert_is_the_control(read((CASES / "barchart.csv").read_bytes() + closing, **DAY))
+
+
 def test_yahoos_own_reply_keeps_the_shares_bid_out_of_a_contract_without_one():
     def contract(right, **quote):
         symbol = f"ABC240719{right}00040000"
