@@ -12,6 +12,10 @@ from bankrisk.quant.arrays import Bools, Floats
 
 DRAWS = 999
 _SINGULAR = 1e-11
+# Where one cluster rules, the jackknife already errs on the large side.
+_LEAST_FREEDOM = 4
+# Of the estimate: a smaller move changes nothing that a reader would conclude.
+_MATERIAL = 0.25
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,14 @@ class DecidingRow:
 
 @dataclass(frozen=True)
 class Jackknife:
-    """`without` [clusters, columns] holds the estimates that leave out each cluster in turn."""
+    """`without` [clusters, columns] holds the estimates that leave out each cluster in turn.
+
+    `shares` [clusters, columns] says how much of the evidence on a coefficient each cluster holds.
+    """
 
     values: Floats
     without: Floats
+    shares: Floats
 
     @property
     def errors(self) -> Floats:
@@ -37,11 +45,17 @@ class Jackknife:
         return np.asarray(np.sqrt((len(self.without) - 1) * squares))
 
     @property
+    def freedom(self) -> Floats:
+        """One less than the effective number of clusters, 1/Σ share²: G if all are alike."""
+        effective = 1 / np.maximum((self.shares**2).sum(axis=0), _SINGULAR)
+        return np.minimum(np.maximum(effective - 1, _LEAST_FREEDOM), len(self.without) - 1)
+
+    @property
     def margins(self) -> Floats:
-        """Half the width of each 95% interval, by Student's t on G − 1 degrees of freedom."""
+        """Half the width of each 95% interval, by Student's t."""
         from scipy.special import stdtrit
 
-        return np.asarray(stdtrit(len(self.without) - 1, 0.975) * self.errors)
+        return np.asarray(stdtrit(self.freedom, 0.975) * self.errors)
 
 
 def jackknife(outcome: Floats, design: Floats, clusters: np.ndarray) -> Jackknife:
@@ -50,12 +64,16 @@ def jackknife(outcome: Floats, design: Floats, clusters: np.ndarray) -> Jackknif
     grams, sums = _by_cluster(outcome, columns, clusters)
     gram, total = grams.sum(axis=0), sums.sum(axis=0)
     without = np.einsum("gij,gj->gi", _inverse(gram - grams), total - sums)
-    return Jackknife(_inverse(gram) @ total / scale, without / scale)
+    inverse = _inverse(gram)
+    evidence = np.diagonal(inverse @ grams @ inverse, axis1=1, axis2=2)
+    shares = evidence / np.maximum(evidence.sum(axis=0), _SINGULAR)
+    return Jackknife(inverse @ total / scale, without / scale, shares)
 
 
 def overturns(whole: Jackknife, rest: Jackknife, column: int) -> bool:
-    """Whether an estimate lies outside the 95% interval that the rest of its data give."""
-    return bool(abs(whole.values[column] - rest.values[column]) > rest.margins[column])
+    """Whether what the rest lacks moves an estimate by over a quarter, and by over their error."""
+    values = np.array([whole.values[column], rest.values[column]])
+    return bool(np.ptp(values) > max(rest.errors[column], _MATERIAL * np.abs(values).max()))
 
 
 def weightiest_row(outcome: Floats, design: Floats, tested: Bools) -> int:

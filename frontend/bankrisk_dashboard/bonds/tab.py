@@ -26,8 +26,8 @@ def _render(view: View, institution: Json) -> Content:
         tier for _, tier in sorted({(row["date"], row["tier"]) for row in latest}, reverse=True)
     ]
     tier = view.choice("rank", tiers)
-    rows = [row for row in latest if row["tier"] == tier]
-    day = rows[0]["date"]
+    day = max(row["date"] for row in latest if row["tier"] == tier)
+    rows = [row for row in latest if (row["tier"], row["date"]) == (tier, day)]
     notes = view.api.get(
         "/day-notes", institution=firm, model=_MODEL, start=day, end=view.date
     ).data
@@ -47,7 +47,8 @@ def _render(view: View, institution: Json) -> Content:
             measure,
             curve,
             cards.footnote(
-                "The band is a 95% interval, and hollow points lie outside the bonds traded. "
+                "The band is a 95% interval. Hollow points lie outside the bonds traded, and none "
+                "is given far outside. "
                 "Bonds that traded earlier in the quarter are moved with the curve to this day."
             ),
             title=f"{tier.capitalize()} bond curve, {formatting.day(day)}",
@@ -60,20 +61,23 @@ def _render(view: View, institution: Json) -> Content:
 
 def _headlines(view: View, rows: list[Json], details: Json) -> Any:
     points = {row["horizon"]: row for row in rows}
+
+    def tile(label: str, ends: list[int], value: str, note: str | None = None) -> Any:
+        if not set(ends) <= points.keys():
+            return cards.figure_tile(label, formatting.ABSENT, "Far outside the bonds traded")
+        badges = flag_badges(view, [points[years] for years in ends])
+        return cards.figure_tile(label, f"{value}\u00a0bp", note, badges)
+
+    error = f"Standard error {words.bp(details['standard_errors']['5'])} bp"
     slopes = [
-        cards.figure_tile(
+        tile(
             f"Slope, {words.slope_name(name)}",
-            f"{words.bp(details['slopes'][name], signed=True)}\u00a0bp",
-            flag_badges(view, [points[int(years)] for years in name.split("-")]),
+            list(map(int, name.split("-"))),
+            words.bp(details["slopes"][name], signed=True),
         )
         for name in words.SLOPES
     ]
-    spread = cards.figure_tile(
-        "5Y spread",
-        f"{words.bp(points[5]['value'])}\u00a0bp",
-        f"Standard error {words.bp(details['standard_errors']['5'])} bp",
-        flag_badges(view, [points[5]]),
-    )
+    spread = tile("5Y spread", [5], words.bp(points.get(5, {}).get("value")), error)
     return cards.figures(spread, *slopes)
 
 
@@ -124,6 +128,7 @@ def _forecast_card(view: View, firm: str, day: str, tier: str) -> Any:
         for forecast in fit["diagnostics"]["forecasts"]
         if (forecast["institution"], forecast["date"]) == (firm, day)
         for s in forecast["spreads"]
+        if s["now"] is not None
     ]
     body = tables.table(["Maturity", "Now", "In three months", "90% interval"], rows, range(1, 4))
     link = dcc.Link("All banks' slopes", href=view.link("slopes", curves="bonds"))

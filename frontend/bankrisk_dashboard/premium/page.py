@@ -10,12 +10,18 @@ from bankrisk_dashboard.charts.history import history_figure
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import Content, Page, View
-from bankrisk_dashboard.components import cards, controls
+from bankrisk_dashboard.components import cards, controls, findings
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.premium import regressions
+from bankrisk_dashboard.premium.finding import finding_card
 
 _TITLE = "Banks against non-banks"
 _WHOLE = "Whole sample"
+_CHART_ROWS = (
+    ("expected_loss", "risk_premium"),
+    ("default_share", "multiplicative_default_share"),
+    ("multiplicative_expected_loss", "price_of_default_risk", "risk_aversion"),
+)
 _COUNTS = {
     "frozen_months": "only repeat the previous month's spread",
     "months_without_pd": "have neither an EDF nor the shares and debt for a Merton probability",
@@ -35,22 +41,22 @@ def _render(view: View) -> Content:
     heading = cards.heading(_TITLE, subtitle, [controls.group_control(view)])
     if not fit or fit["status"] != "fitted":
         return [heading, html.Div(cards.why_empty(fit), className="card")]
-    found, sample = fit["parameters"], fit["diagnostics"]
+    found = fit["parameters"]
     periods = {regressions.period_name(period): period for period in found["periods"]}
     periods[_WHOLE] = found["whole"]
-    averages = [_average_card(view, fit, measure) for measure in regressions.FORM_OF]
+    averages = {name: _average_card(view, fit, name) for name in regressions.FORM_OF}
+    is_choosing = bool({"model", "sub_period"} & view.parameters.keys())
     return [
         heading,
-        regressions.merton_notice(sample["merton_months"] / sample["firm_months"]),
-        cards.columns(*averages[:2]),
-        cards.columns(*averages[2:]),
+        finding_card(view, fit),
+        *(cards.columns(*(averages[name] for name in names)) for names in _CHART_ROWS),
         cards.footnote(
             "Each sub-period has its own loss given default, so a step where one starts is the "
-            "model's and not news."
+            "model's and not news. A share over 100% is withheld, and left out of the averages."
         ),
-        _loss_card(periods),
-        _coefficient_card(view, periods),
-        _sample_card(view, fit),
+        findings.folded("Loss given default by model and period", _loss_card(view, periods)),
+        findings.folded("The regressions", _coefficient_card(view, periods), is_open=is_choosing),
+        findings.folded("The firms and months behind them", _sample_card(view, fit)),
     ]
 
 
@@ -88,20 +94,28 @@ def _monthly_mean(firms: list[Json]) -> Json:
     }
 
 
-def _loss_card(periods: dict[str, Json]) -> Any:
+def _loss_card(view: View, periods: dict[str, Json]) -> Any:
     reasons = dict.fromkeys(
         f"{label}: {reason}"
         for label, period in periods.items()
         for reason in period["reasons"].values()
     )
-    origin = (
-        f"† {regressions.ORIGIN_WARNING} It is undetermined, and not used, when its interval spans "
-        "more than a factor of 20."
+    withheld = (
+        "A loss rate is withheld as too uncertain when its interval includes zero or, if marked †, "
+        f"spans more than a factor of 20. † {regressions.ORIGIN_WARNING}"
     )
+    decided = [
+        f"‡ {regressions.FORMS[form]}, {regressions.KINDS[kind].lower()}, {label}: it "
+        f"{regressions.rests_on(view, lgd)}."
+        for label, period in periods.items()
+        for form, regression in period["regressions"].items()
+        for kind, lgd in regression["lgd"].items()
+        if lgd.get("decided_by") and not regressions.is_withheld(lgd)
+    ]
     return cards.card(
         "Loss given default",
         regressions.loss_table(periods),
-        *map(cards.footnote, (origin, *reasons)),
+        *map(cards.footnote, (withheld, *decided, *reasons)),
         explanation="The share of a debt that spreads say is lost in a default (LGD), above its "
         "95% interval. The difference between banks and non-banks is tested at the 5% level.",
     )
@@ -120,8 +134,8 @@ def _coefficient_card(view: View, periods: dict[str, Json]) -> Any:
         note = (
             f"{found['firms']['bank']} banks, {found['firms']['nonbank']} non-banks and "
             f"{found['firm_months']:,} firm-months. R² without firm effects: "
-            f"{formatting.number(found['r_squared'])}. Standard errors in brackets are clustered "
-            "by firm; *, ** and *** mark significance at 10%, 5% and 1%."
+            f"{formatting.number(found['r_squared'])}. Standard errors in brackets come from "
+            "leaving out each firm in turn; *, ** and *** mark significance at 10%, 5% and 1%."
         )
         body = [regressions.coefficient_table(found), cards.footnote(note)]
     else:

@@ -7,7 +7,8 @@ from dash import html
 
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
-from bankrisk_dashboard.components import cards
+from bankrisk_dashboard.common.view import View
+from bankrisk_dashboard.components import findings
 from bankrisk_dashboard.components.tables import table
 
 KINDS = {"bank": "Banks", "nonbank": "Non-banks"}
@@ -16,9 +17,12 @@ FORM_OF = {
     "expected_loss": "linear",
     "risk_premium": "linear",
     "default_share": "linear",
+    "multiplicative_expected_loss": "multiplicative",
+    "multiplicative_default_share": "multiplicative",
     "price_of_default_risk": "multiplicative",
     "risk_aversion": "risk_neutral",
 }
+SIGNIFICANT = 0.05
 ORIGIN_WARNING = (
     "This LGD is read from an intercept, so it moves with the origin of every regressor."
 )
@@ -37,8 +41,7 @@ _TERMS = {
     "swap_spread": "Swap spread, %",
 }
 _WHY_DROPPED = {"absent": "too little data", "collinear": "collinear"}
-_UNUSABLE = {"impossible": "outside 0–100%", "undetermined": "undetermined"}
-_LARGEST_SHOWN = 9.99
+_WHY_WITHHELD = {"impossible": "outside 0–100%", "undetermined": "too uncertain"}
 
 
 def period_name(period: Json) -> str:
@@ -46,12 +49,27 @@ def period_name(period: Json) -> str:
     return f"{first:%b\u00a0%Y} – {last:%b\u00a0%Y}"
 
 
+def is_withheld(lgd: Json) -> bool:
+    return lgd["verdict"] in _WHY_WITHHELD
+
+
+def is_tested(regression: Json) -> bool:
+    """Whether the two kinds' LGDs can be set against each other."""
+    return not any(map(is_withheld, regression["lgd"].values()))
+
+
+def rests_on(view: View, lgd: Json) -> str:
+    row = lgd["decided_by"]
+    without = f"it is {_percent(row['without'])}%" if 0 < row["without"] <= 1 else "there is none"
+    return f"rests on {findings.deciding_row(view, row)}, without which {without}"
+
+
 def loss_value(lgd: Json) -> str:
     return f"{_percent(lgd['value'])}%"
 
 
 def loss_interval(lgd: Json) -> str:
-    return f"{_percent(lgd['low'])} to {_percent(lgd['high'])}"
+    return f"{_percent(max(lgd['low'], 0))} to {_percent(min(lgd['high'], 1))}"
 
 
 def loss_table(periods: dict[str, Json]) -> Any:
@@ -63,7 +81,7 @@ def loss_table(periods: dict[str, Json]) -> Any:
             label: [each and _loss_cell(each["lgd"][kind]) for each in found]
             for kind, label in KINDS.items()
         }
-        lines["Difference"] = [each and _test(each["lgd_difference_p_value"]) for each in found]
+        lines["Difference"] = [each and _test(each) for each in found]
         for place, (label, cells) in enumerate(lines.items()):
             name = None if place else html.Strong(title if form == "linear" else f"{title}\u00a0†")
             rows.append([name, label, *(formatting.ABSENT if c is None else c for c in cells)])
@@ -91,38 +109,37 @@ def why_missing(fit: Json, measure: str, kind: str) -> str:
     if form in whole["reasons"]:
         return str(whole["reasons"][form])
     lgd = whole["regressions"][form]["lgd"][kind]
-    if lgd["verdict"] not in _UNUSABLE:
-        return "A regressor of the model is missing in these months."
+    if not is_withheld(lgd):
+        return "A regressor is missing in these months, or the model's value is over 100%."
     return (
         f"The {FORMS[form].lower()} model's loss given default for {KINDS[kind].lower()} is "
-        f"{_UNUSABLE[lgd['verdict']]}: {loss_value(lgd)} over the whole sample, with a 95% "
-        f"interval of {loss_interval(lgd)}%. More such firms, or EDFs, would narrow it."
+        f"withheld as {_WHY_WITHHELD[lgd['verdict']]}. More such firms, or EDFs, could settle it."
     )
 
 
-def merton_notice(share: float) -> Any:
+def merton_warning(share: float) -> str:
     """`share` of the months in view have no EDF."""
     if share <= 0.5:
-        return None
-    return cards.notice(
-        f"{share:.0%} of these months use Merton's default probability, for want of an EDF. It is "
-        "not calibrated to actual defaults, so a fitted loss given default is a scale factor "
-        "rather than a loss rate, and the expected loss is likely too low. Import EDFs (the "
-        "column edf_pct) to read them as losses."
+        return ""
+    return (
+        f"{share:.0%} of these months use Merton's default probability, which is not calibrated "
+        "to actual defaults, so a loss given default here is only a scale factor and the expected "
+        "loss is likely too low. Import EDFs (the column edf_pct) to read them as losses."
     )
 
 
 def _loss_cell(lgd: Json) -> Any:
-    if lgd["verdict"] in _UNUSABLE:
-        word = html.Span(_UNUSABLE[lgd["verdict"]], className="muted", title=loss_value(lgd))
-        return _noted(word, loss_interval(lgd))
-    return _noted(html.Strong(loss_value(lgd)), loss_interval(lgd))
+    if is_withheld(lgd):
+        return _noted(html.Span("withheld", className="muted"), _WHY_WITHHELD[lgd["verdict"]])
+    mark = "\u00a0‡" if lgd.get("decided_by") else ""
+    return _noted(html.Strong(loss_value(lgd) + mark), loss_interval(lgd))
 
 
 def _coefficient(found: Json | None) -> Any:
     if found is None:
         return None
-    stars = "*" * sum(found["p_value"] < level for level in (0.1, 0.05, 0.01))
+    p_value = 1.0 if found["p_value"] is None else found["p_value"]
+    stars = "*" * sum(p_value < level for level in (0.1, 0.05, 0.01))
     error = html.Span(f" ({_digits(found['standard_error'])})", className="muted")
     return html.Span([f"{_digits(found['value'])}{stars}", error])
 
@@ -138,9 +155,12 @@ def _digits(value: float) -> str:
 def _percent(share: float) -> str:
     if 0 < share < 0.0005:
         return "<0.1"
-    return ">999" if share > _LARGEST_SHOWN else formatting.number(100 * share, 1)
+    return formatting.number(100 * share, 1)
 
 
-def _test(p_value: float) -> Any:
+def _test(regression: Json) -> Any:
+    if not is_tested(regression):
+        return html.Span("not tested", className="muted")
+    p_value = regression["lgd_difference_p_value"]
     note = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
-    return _noted("significant" if p_value < 0.05 else "not significant", note)
+    return _noted("significant" if p_value < SIGNIFICANT else "not significant", note)

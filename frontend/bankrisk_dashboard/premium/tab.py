@@ -16,6 +16,7 @@ from bankrisk_dashboard.premium import regressions
 
 _TITLE = "Expected loss and premium"
 _PARTS = ("expected_loss", "risk_premium")
+_HEADLINES = (*_PARTS, "default_share", "price_of_default_risk", "risk_aversion")
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,16 @@ def _render(view: View, institution: Json) -> Content:
     histories = {s["measure"]: s for s in view.series(measures, institution["id"], group=group)}
     firm = _Firm(institution["kind"], {row["measure"]: row for row in latest}, histories)
     months = max((series["flags"] for series in histories.values()), key=len)
+    warning = regressions.merton_warning(sum("merton_for_edf" in f for f in months) / len(months))
+    others = [_history_card(view, fit, name, firm) for name in measures if name not in _PARTS]
     return [
         top,
-        regressions.merton_notice(sum("merton_for_edf" in flags for flags in months) / len(months)),
-        cards.figures(*(_tile(view, name, rows.get(name), day) for name in measures)),
+        warning and cards.notice(warning),
+        cards.figures(*(_tile(view, name, rows.get(name), day) for name in _HEADLINES)),
         flag_explanations(view, rows.values()),
         _split_card(view, fit, firm),
-        cards.columns(*(_history_card(view, fit, name, firm) for name in measures[2:])),
+        cards.columns(*others[:3]),
+        cards.columns(*others[3:]),
     ]
 
 

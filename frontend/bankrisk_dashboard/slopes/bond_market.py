@@ -22,16 +22,18 @@ def curves_card(view: View) -> Any:
     for row in view.api.get("/estimates/latest", measure="bond_spread").data:
         if row["institution"] in view.group["members"]:
             curves[row["institution"], row["tier"]][row["horizon"]] = row
+    for key, points in curves.items():
+        day = max(row["date"] for row in points.values())
+        curves[key] = {years: row for years, row in points.items() if row["date"] == day}
     rows = [
         (
             dcc.Link(
                 view.institutions[firm]["name"], href=view.link("institutions", firm, "bonds")
             ),
             tier.capitalize(),
-            formatting.day(points[5]["date"]),
-            *(words.bp(points[years]["value"]) for years in _HORIZONS),
-            words.bp(points[10]["value"] - points[3]["value"], signed=True),
-            flag_badges(view, [points[3], points[10]]),
+            formatting.day(next(iter(points.values()))["date"]),
+            *(words.bp(points[y]["value"] if y in points else None) for y in _HORIZONS),
+            *_slope_cells(view, points),
         )
         for (firm, tier), points in curves.items()
     ]
@@ -44,7 +46,15 @@ def curves_card(view: View) -> Any:
         "Flags on the slope",
     ]
     body = tables.table(headers, rows, range(3, 8))
-    return cards.card("Latest bond curves, bp", body) if rows else None
+    note = "A spread far outside the maturities of the bonds that traded is withheld."
+    return cards.card("Latest bond curves, bp", body, explanation=note) if rows else None
+
+
+def _slope_cells(view: View, points: dict[float, Json]) -> tuple[Any, Any]:
+    if not {3, 10} <= points.keys():
+        return formatting.ABSENT, "No bonds near both ends"
+    slope = words.bp(points[10]["value"] - points[3]["value"], signed=True)
+    return slope, flag_badges(view, [points[3], points[10]])
 
 
 def screens_card(view: View) -> Any:

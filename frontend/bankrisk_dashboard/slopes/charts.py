@@ -47,8 +47,9 @@ def bond_curve_figure(rows: list[Json], details: Json, measure: Json) -> Json:
     low, high = ([s + sign * m for s, m in zip(spreads, margins, strict=True)] for sign in (-1, 1))
     symbols = ["circle-open" if "outside_traded" in row["flags"] else "circle" for row in rows]
     curve = _line("Fitted spread", years, shown(spreads), 0)
-    forwards, bonds = details["forward_spreads"], details["bonds"]
-    quarters = [quarter / 4 for quarter in range(len(forwards))]
+    (first, last), bonds = details.get("reach", (0, 10)), details["bonds"]
+    quarters = [n / 4 for n in range(len(details["forward_spreads"])) if first <= n / 4 <= last]
+    forwards = [details["forward_spreads"][round(4 * years)] for years in quarters]
     traded: Json = {
         "type": "scatter",
         "mode": "markers",

@@ -7,37 +7,50 @@ from dash import dcc
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import View
-from bankrisk_dashboard.components import cards, tables
+from bankrisk_dashboard.components import cards, controls, tables
 from bankrisk_dashboard.slopes import words
 
 HORIZONS = ("5", "1", "3", "10")
+_BANKS_A_PAGE = 25
 
 
 def at(rows: list[Json], years: float) -> Json:
     return next(row for row in rows if row["years"] == years)
 
 
-def verdict(study: Json, years: float) -> str:
-    """Whether the forecasts deserve to be used."""
-    if not study["out_of_sample"]:
-        return f"These forecasts are untested. {study['reasons']['out_of_sample']}"
+def beats_no_change(study: Json, years: float) -> bool:
     record = at(study["out_of_sample"]["spreads"], years)
-    errors = f"{words.bp(record['regression'])} bp against {words.bp(record['no_change'])} bp"
-    subject = f"Out of sample, forecasts of the {formatting.tenor(years)} spread"
-    held = f"The 90% interval held {words.percent(record['coverage'])} of the outcomes."
-    if record["regression"] >= record["no_change"]:
-        return (
-            f"{subject} did worse than assuming no change (typical error {errors}). "
-            f"Do not lean on their direction. {held}"
-        )
     is_clear = record["p_value"] is not None and record["p_value"] < words.SIGNIFICANT
-    margin = "by more than" if is_clear else "but by no more than"
-    return f"{subject} beat no change (typical error {errors}), {margin} chance explains. {held}"
+    return bool(is_clear and record["regression"] < record["no_change"])
+
+
+def verdict(study: Json, years: float) -> str:
+    """Which forecast is shown, and why."""
+    if not study["out_of_sample"]:
+        reason = study["reasons"]["out_of_sample"]
+        return f"The forecast is no change until the regression can be tested. {reason}"
+    record, is_better = at(study["out_of_sample"]["spreads"], years), beats_no_change(study, years)
+    outcome = (
+        "That is better beyond chance, so the regression makes the forecast."
+        if is_better
+        else "That may be chance, so the forecast is no change."
+        if record["regression"] < record["no_change"]
+        else "So the forecast is no change."
+    )
+    held = record.get("coverage" if is_better else "no_change_coverage")
+    return (
+        f"Out of sample, the regression's forecasts of the {formatting.tenor(years)} spread "
+        f"missed by {words.bp(record['regression'], 1)} bp, against "
+        f"{words.bp(record['no_change'], 1)} bp for assuming no change. {outcome} Its 90% interval "
+        f"held {words.percent(held)} of the outcomes."
+    )
 
 
 def forecast_card(view: View, forecasts: list[Json], years: float, tab: str) -> Any:
     rows = []
-    for forecast in sorted(forecasts, key=lambda each: each["slopes"]["10-3"]):
+    page = controls.page_of(view, "page", _BANKS_A_PAGE)
+    ordered = sorted(forecasts, key=lambda f: (f["slopes"]["10-3"] is None, f["slopes"]["10-3"]))
+    for forecast in ordered[page["offset"] :][: page["limit"]]:
         firm, spread = forecast["institution"], at(forecast["spreads"], years)
         name = view.institutions.get(firm, {"name": firm})["name"]
         rows.append(
@@ -56,12 +69,15 @@ def forecast_card(view: View, forecasts: list[Json], years: float, tab: str) -> 
     return cards.card(
         "Slopes and next quarter's spread, bp",
         tables.table(headers, rows, range(2, len(headers))),
+        controls.pager("page", page, len(forecasts)),
         explanation="A slope is the longer zero-coupon spread less the shorter. The most inverted "
         "curves come first: a negative slope means that markets fear the near term most.",
     )
 
 
 def interval(spread: Json) -> str:
+    if spread["low"] is None:
+        return formatting.ABSENT
     return f"{words.bp(spread['low'])}\u00a0to\u00a0{words.bp(spread['high'])}"
 
 
@@ -79,14 +95,15 @@ def record_card(study: Json) -> Any:
         (
             label,
             *(words.bp(row[rival], 1) for rival in ("regression", "no_change", "expectations")),
-            words.percent(row["coverage"]),
+            *(words.percent(row.get(held)) for held in ("coverage", "no_change_coverage")),
         )
         for label, row in labelled
     ]
-    headers = ["Forecast of", "Regression", "No change", "Forwards", "Inside 90% interval"]
+    headers = ["Forecast of", "Regression", "No change", "Forwards"]
+    headers += ["Regression's 90% interval held", "No change's held"]
     return cards.card(
         title,
-        tables.table(headers, rows, range(1, 5)),
+        tables.table(headers, rows, range(1, 6)),
         explanation=f"{test['forecasts']:,} forecasts over {test['quarters']} quarters, each from "
         "earlier quarters only. “Forwards” takes today's forward spreads at their word.",
     )

@@ -2,12 +2,13 @@
 
 from dash import dcc
 
-from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
 from bankrisk_dashboard.common.view import Content, Page, View
-from bankrisk_dashboard.components import cards, controls
+from bankrisk_dashboard.components import cards, controls, findings
 from bankrisk_dashboard.slopes import bond_market, canonical, forecasts, regressions
+from bankrisk_dashboard.slopes.averages import averages_card
+from bankrisk_dashboard.slopes.finding import finding_card
 
 _SOURCES = {"cds": "CDS", "bonds": "Bonds"}
 
@@ -37,28 +38,33 @@ def _render(view: View) -> Content:
     if source == "bonds":
         body += [
             None if is_fitted else bond_market.curves_card(view),
-            cards.columns(bond_market.screens_card(view), bond_market.riskless_card(view)),
+            findings.folded(
+                "The trades and riskless rates behind the curves",
+                cards.columns(bond_market.screens_card(view), bond_market.riskless_card(view)),
+            ),
         ]
     return [heading, *body]
 
 
 def _study(view: View, fit: Json, years: float, tab: str) -> Content:
     study = fit["calibration_diagnostics"]
-    sample = (
-        f"{fit['settings']['tier'].capitalize()} curves of {study['firms']} banks over "
-        f"{study['quarters']} quarters; {formatting.number(study['observations'], 0)} in all."
-    )
     betas = regressions.beta_card(
         view, study, years, Origin(fit["model"], fit["calibrated_through"])
     )
     return [
-        cards.notice(forecasts.verdict(study, years)),
+        finding_card(view, fit, years),
         forecasts.forecast_card(view, fit["diagnostics"]["forecasts"], years, tab),
-        cards.columns(betas, forecasts.record_card(study)),
-        regressions.blocks_card(study, years),
-        *canonical.canonical_cards(study),
-        regressions.per_firm_card(view, study, years),
-        cards.footnote(f"{sample} {cards.calibration_note(fit)}"),
+        betas,
+        findings.folded("The forecasts' record", forecasts.record_card(study)),
+        study.get("averages")
+        and findings.folded("Spreads and slopes by kind of bank", averages_card(study["averages"])),
+        findings.folded(
+            "The regressions",
+            regressions.blocks_card(view, study, years),
+            regressions.per_firm_card(view, study, years),
+        ),
+        findings.folded("Slopes and next quarter's accounts", *canonical.canonical_cards(study)),
+        cards.footnote(cards.calibration_note(fit)),
     ]
 
 

@@ -6,7 +6,7 @@ from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
 from bankrisk_dashboard.common.view import View
-from bankrisk_dashboard.components import cards, tables
+from bankrisk_dashboard.components import cards, findings, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.slopes import words
 from bankrisk_dashboard.slopes.charts import beta_figure
@@ -28,7 +28,7 @@ def beta_card(view: View, study: Json, years: float, origin: Origin) -> Any:
     )
 
 
-def blocks_card(study: Json, years: float) -> Any:
+def blocks_card(view: View, study: Json, years: float) -> Any:
     fit = at(study["full_model"]["regressions"], years)
     rows = [
         (
@@ -43,6 +43,12 @@ def blocks_card(study: Json, years: float) -> Any:
     notes = [
         f"{words.NAMES[block]} are left out. {reason}"
         for block, reason in study["full_model"]["left_out"].items()
+    ]
+    notes += [
+        f"{words.NAMES[test['block']]}: without {findings.deciding_row(view, row)} the robust p "
+        f"is {words.p_value(row['without'])}."
+        for test in fit["marginal"]
+        if (row := test.get("decided_by"))
     ]
     if study["rating_models"]:
         ratings, slope = (
@@ -68,17 +74,23 @@ def per_firm_card(view: View, study: Json, years: float) -> Any:
             formatting.number(fit["beta"]),
             f"{formatting.number(fit['beta_low'])} to {formatting.number(fit['beta_high'])}",
             words.percent(fit["r_squared"]),
+            _without(fit.get("decided_by")),
         )
         for firm, fits in sorted(study["per_firm"].items())
         for fit in fits
         if fit["years"] == years
     ]
-    body = tables.table(["Bank", "Quarters", "β", "95% interval", "R²"], rows, range(1, 5))
+    headers = ["Bank", "Quarters", "β", "95% interval", "R²", "β without a deciding quarter"]
+    body = tables.table(headers, rows, range(1, 6))
     return cards.card(
         f"Bank by bank, {formatting.tenor(years)} ahead",
         body if rows else cards.empty_state("No estimate", "No bank has twelve quarters yet."),
         explanation="The same regression on each bank that has twelve quarters or more.",
     )
+
+
+def _without(row: Json | None) -> str:
+    return f"{formatting.number(row['without'])} without {row['period']}" if row else ""
 
 
 def _test_cells(test: Json) -> tuple[str, ...]:

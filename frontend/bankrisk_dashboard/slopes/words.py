@@ -22,6 +22,8 @@ NAMES = {
     "net_charge_offs": "net charge-offs",
     "assets_to_equity": "leverage",
     "all": "All",
+    "low_rating": "Rated below A−",
+    "high_rating": "Rated A− or better",
     "small": "Smaller half by assets",
     "large": "Larger half by assets",
     "low_leverage": "Less levered half",

@@ -42,22 +42,32 @@ def test_a_flat_spread_comes_back_dated_at_the_last_trade_and_flagged_outside_th
     load(service, trades("2022-01-10"), TERMS, RATES)
     curve = service.estimates("bond_spread")
     assert set(zip(curve["date"], curve["tier"], strict=True)) == {("2022-02-01", "subordinated")}
-    assert curve["value"].tolist() == pytest.approx([0.015] * 6, abs=2e-4)
-    assert curve["horizon"][curve["flags"].map(bool)].tolist() == [1, 2, 10]
+    assert curve["value"].tolist() == pytest.approx([0.015] * 5, abs=2e-4)
+    assert curve["horizon"][curve["flags"].map(bool)].tolist() == [2, 10]
+    # The shortest bond has over two years to run, so one year is out of reach.
+    assert curve["horizon"].tolist() == [2, 3, 5, 7, 10]
+    slopes = service.estimates([f"bond_slope_{ends}" for ends in ("3_1", "7_3", "10_3")])
+    slopes, spreads = slopes.set_index("measure"), curve.set_index("horizon")["value"]
+    assert slopes["flags"].to_dict() == {
+        "bond_slope_7_3": [],
+        "bond_slope_10_3": ["outside_traded"],
+    }
+    assert slopes["value"]["bond_slope_10_3"] == pytest.approx(spreads[10] - spreads[3], abs=1e-8)
     (note,) = service.get("/day-notes", institution="ALPHA", model="bond_curves")
     assert [bond["z_spread"] for bond in note["details"]["bonds"]] == pytest.approx([0.015] * 3)
-    assert np.mean(note["details"]["forward_spreads"][:20]) == pytest.approx(curve["value"][3])
+    assert np.mean(note["details"]["forward_spreads"][:20]) == pytest.approx(spreads[5])
 
 
-def test_new_trades_and_corrections_touch_only_their_quarter(service):
+def test_a_new_trade_touches_only_its_quarter_and_a_correction_replaces_its_curve(service):
     history = [trades(first) for first in ("2022-01-10", "2022-04-11", "2022-07-11")]
     load(service, TERMS, RATES, pd.concat(history))
     before = service.estimates("bond_spread", horizon=5)
-    load(service, trades("2022-04-11", spread=0.03), trades("2022-09-01", 1))
+    load(service, trades("2022-09-01", 1))
+    assert service.estimates("bond_spread", horizon=5)[:2].equals(before[:2])
+    load(service, trades("2022-04-11", spread=0.03))
     after = service.estimates("bond_spread", horizon=5)
     assert after["date"].tolist() == ["2022-02-01", "2022-05-03", "2022-09-01"]
     assert after["value"].tolist() == pytest.approx([0.015, 0.03, 0.015], abs=2e-4)
-    assert after["fit_id"][0] == before["fit_id"][0]
 
 
 @pytest.mark.parametrize(("issued", "heirs"), [("2015-03-15", {"BETA"}), ("2022-06-15", set())])
@@ -71,6 +81,11 @@ def test_a_curve_goes_with_its_bonds_to_another_issuer_and_back(service, issued,
     assert issuers() == heirs
     service.http.post(f"/imports/{moved['id']}/withdrawal")
     assert issuers() == {"ALPHA"}
+
+
+def test_bonds_far_longer_than_every_horizon_give_a_reason(service):
+    load(service, trades("2022-01-10"), TERMS.assign(maturity="2050-03-15"), RATES)
+    assert "too short or too long" in last_fit(service, "bond_curves", "ALPHA")["reason"]
 
 
 def test_each_screen_counts_what_it_removes(service):
@@ -144,6 +159,14 @@ def test_a_new_day_moves_the_forecasts_and_a_closed_quarter_the_tables(service):
         quoted["spread_bp"].item(), rel=1e-3
     )
     assert all(s["low"] < s["forecast"] < s["high"] for s in forecast["spreads"])
+    stored = service.estimates("cds_forecast", institution="A1")
+    assert set(stored["date"]) == {"2022-09-14"}
+    assert stored["value"].tolist() == pytest.approx([s["now"] for s in forecast["spreads"]])
+    assert all(flags == ["no_change_forecast"] for flags in stored["flags"])
+    slopes = service.estimates("cds_slope_10_3", institution="A1")
+    assert (len(slopes), *slopes["date"][-2:]) == (11, "2022-06-30", "2022-09-14")
+    assert slopes["value"].iloc[-1] == pytest.approx(forecast["slopes"]["10-3"], abs=1e-7)
+    assert second["first_date"] == "2022-08-31"
 
     load(service, quotes[dates == "2022-09-30"], model="slopes_cds")
     assert last_fit(service, "slopes_cds")["calibration_diagnostics"]["quarters"] == 10

@@ -65,3 +65,16 @@ def test_the_comparable_distance_reads_the_quotes_with_the_median_parameters(ser
     expected = curve_models.track("df", common, own[0]["weights"], np.array(history["market"]))
     found = service.estimates("comparable_distance", institution="ALPHA")["value"]
     assert found.tolist() == pytest.approx(expected.state.tolist(), rel=1e-5)
+
+
+def test_a_month_end_that_is_probably_wrong_gives_way_to_the_day_before(service):
+    quotes = cds_history(["ALPHA"])
+    quotes.loc[quotes["date"] == "2020-03-31", "spread_bp"] *= 10
+    service.load(quotes)
+    service.fit("distance")
+    month_ends = last_fit(service, "distance", "ALPHA")["calibration_diagnostics"]["mean_rates"]
+    assert [day for day in month_ends if day.startswith("2020-03")] == ["2020-03-30"]
+    (flags,) = service.estimates("distance_to_default", start="2020-03-31", end="2020-03-31")[
+        "flags"
+    ]
+    assert "spike" in flags

@@ -92,3 +92,12 @@ def test_sub_periods_are_settings_and_a_group_has_its_own_panel(service, fitted)
     flags = service.estimates("expected_loss", institution="F000")["flags"].tolist()
     assert flags == [[]] * 12 + [["whole_sample"]] * 2
     assert "Banks: 2; non-banks: 20" in fit(service, "few")["reason"]
+
+
+def test_a_quote_that_is_probably_wrong_is_split_and_flagged_but_steers_no_lgd(service, fitted):
+    slip = HISTORY[(HISTORY["firm"] == "F002") & (HISTORY["month"] == "2005-02")]
+    service.load(slip[QUOTES].assign(spread_bp=100 * slip["spread_bp"]))
+    linear = fit(service)["parameters"]["whole"]["regressions"]["linear"]
+    assert linear["firm_months"] == len(HISTORY) - 1
+    assert linear["lgd"]["bank"]["value"] == pytest.approx(LGD["bank"], 1e-3)
+    assert service.estimates("risk_premium", institution="F002")["flags"].iloc[-1] == ["spike"]

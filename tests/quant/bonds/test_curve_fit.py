@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 
 from bankrisk.quant.bonds.curve_fit import HORIZONS, fit_curve, pool
 from bankrisk.quant.bonds.likelihood import QuarterLikelihood
-from bankrisk.quant.bonds.prior import STARTING_PRIOR
+from bankrisk.quant.bonds.prior import STARTING_PRIOR, Prior
 from bankrisk.quant.bonds.riskless import RisklessModel
 from bankrisk.quant.bonds.simulation import Dealing, simulate_quarter
 from bankrisk.quant.bonds.spread_model import SpreadModel
@@ -77,7 +77,7 @@ def test_scoring_finds_the_mode_that_a_general_optimiser_finds():
     def cost(point):
         moments = likelihood.moments(point[None])
         density = multivariate_normal(cov=moments.covariance[0]).logpdf(moments.residuals[0])
-        nudged = likelihood.moments(point + 1e-3 * np.vstack([np.eye(8)[:2], -np.eye(8)[:2]]))
+        nudged = likelihood.moments(point + 1e-3 * np.vstack([np.eye(9)[:2], -np.eye(9)[:2]]))
         slopes = (nudged.residuals[:2] - nudged.residuals[2:]) / 2e-3
         levels = slopes @ np.linalg.solve(moments.covariance[0], slopes.T)
         restriction = np.log(np.linalg.det(levels + np.diag(prior.deviations[:2] ** -2)))
@@ -132,3 +132,30 @@ def test_a_distressed_bank_is_not_shrunk_towards_calm_ones(seed):
     assert fit.converged
     assert fit.spreads == pytest.approx(true_spreads(simulated, distressed), rel=0.15)
     assert (np.diff(fit.spreads) < 0).all()
+
+
+@pytest.mark.parametrize(("trades", "quarters"), [(14, 80), (50, 40)])
+def test_intervals_cover_when_bonds_stay_rich_or_cheap(trades, quarters):
+    simulated = [quarter(seed=n, trades=trades, bond_effect=7 * BP) for n in range(quarters)]
+    fits = [fit_curve(each.trades, RISKLESS) for each in simulated]
+    gaps = [fit.spreads - true_spreads(each) for fit, each in zip(fits, simulated, strict=True)]
+    scores = np.abs(gaps) / np.array([fit.standard_errors for fit in fits])
+    assert np.mean(scores < 1.96) >= 0.9
+    assert np.sqrt(np.mean(scores**2)) > 0.6  # and not by being far too wide
+    assert np.median([fit.bond_effect for fit in fits]) == pytest.approx(7 * BP, rel=0.35)
+
+
+def test_a_cheap_bond_keeps_its_whole_error():
+    trades = quarter(trades=50, yield_noise=BP).trades
+    cheap = trades.bonds == 2
+    prices = trades.prices * np.exp(-20 * BP * cheap * trades.flat_spreads[1])
+    errors = fit_curve(replace(trades, prices=prices), RISKLESS).yield_errors
+    assert 10 * BP < errors[cheap].mean() < 21 * BP
+
+
+def test_a_prior_without_the_last_coordinate_gives_bonds_no_effects():
+    prior = Prior(STARTING_PRIOR.means[:8], STARTING_PRIOR.deviations[:8])
+    simulated = quarter()
+    fit = fit_curve(simulated.trades, RISKLESS, prior)
+    assert (fit.converged, fit.bond_effect) == (True, 0)
+    assert fit.spreads == pytest.approx(true_spreads(simulated), abs=15 * BP)

@@ -8,6 +8,7 @@ from scipy.stats import multivariate_normal
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.bonds.kalman import WEEK, YieldFilter, fit_riskless
+from bankrisk.quant.bonds.par_curves import smoothed_zero_rates
 from bankrisk.quant.bonds.riskless import RisklessModel
 
 MATURITIES = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
@@ -98,3 +99,13 @@ def test_frozen_negative_rates_give_a_fit_that_says_it_is_at_a_bound():
 def test_too_few_weeks_are_named():
     with pytest.raises(NotEnoughDataError, match=r"needs 52 weeks.*there are 20"):
         fit_riskless(MATURITIES, simulated_yields(20, 0.001))
+
+
+def test_smoothing_keeps_a_flat_par_curve_and_its_gaps_and_damps_a_kink():
+    par = np.full((4, 10), 0.05)
+    par[1, 8], par[2, 3:], par[3, 2] = np.nan, np.nan, 0.053
+    zeros = smoothed_zero_rates(MATURITIES, par)
+    assert np.array_equal(np.isnan(zeros), np.isnan(par))
+    flat = zeros[:3, 1:][np.isfinite(zeros[:3, 1:])]
+    assert flat == pytest.approx(2 * np.log(1.025))
+    assert 0.0003 < zeros[3, 2] - zeros[0, 2] < 0.0015

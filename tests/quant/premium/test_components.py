@@ -61,8 +61,19 @@ def test_a_spread_that_is_all_expected_loss_has_no_premium_and_no_price_of_risk(
 def test_the_price_of_default_risk_uses_the_adjusted_probability():
     panel = simulated_panel(MULTIPLICATIVE, noise=1e-5, **SMALL)
     loss = np.exp(by_kind(panel, 0.574, 2.395)) * panel["pd"] ** by_kind(panel, 0.04856, 0.0407)
-    price = components(panel, decompose(panel))["price_of_default_risk"]
-    np.testing.assert_allclose(1 + price.values, panel["spread"] / loss, rtol=1e-3)
+    parts = {name: part.values for name, part in components(panel, decompose(panel)).items()}
+    np.testing.assert_allclose(1 + parts["price_of_default_risk"], panel["spread"] / loss, 1e-3)
+    np.testing.assert_allclose(parts["multiplicative_expected_loss"], loss / 1e4, 1e-3)
+    np.testing.assert_allclose(parts["multiplicative_default_share"], loss / panel["spread"], 1e-3)
+
+
+def test_a_loss_above_the_spread_is_marked_and_has_no_share(crisis):
+    panel, found = crisis
+    rescued = panel.assign(pd=panel["pd"].mask(panel.index == 3, 35.0))
+    parts = components(rescued, found, BREAKS)
+    assert np.flatnonzero(np.isnan(parts["default_share"].values)).tolist() == [3]
+    assert np.flatnonzero(parts["risk_premium"].above_spread).tolist() == [3]
+    assert parts["risk_premium"].values[3] < 0
 
 
 def test_risk_aversion_is_the_implied_probability_with_its_firm_effect_less_the_physical():
@@ -72,7 +83,8 @@ def test_risk_aversion_is_the_implied_probability_with_its_firm_effect_less_the_
     panel = pd.concat([panel.assign(spread=panel["spread"] * 1.3), twins])
     implied = panel["spread"] / np.exp(by_kind(panel, 0.22, 2.158))
     aversion = components(panel, decompose(panel))["risk_aversion"]
-    np.testing.assert_allclose(100 * aversion.values + panel["pd"], implied.clip(0, 100), rtol=1e-3)
+    possible = implied.where(implied <= 100)
+    np.testing.assert_allclose(100 * aversion.values + panel["pd"], possible, rtol=1e-3)
 
 
 def test_an_unusable_lgd_gives_no_values_but_risk_aversion_borrows_the_linear_one(crisis):

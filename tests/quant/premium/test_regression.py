@@ -53,19 +53,29 @@ def test_known_coefficients_come_back_from_a_ragged_panel_of_the_papers_size(for
     assert found.lgd_difference_p_value < 1e-6
 
 
-def test_fixed_effects_match_statsmodels_with_a_dummy_for_each_firm():
+def test_fixed_effects_and_their_jackknife_match_statsmodels_with_a_dummy_for_each_firm():
     panel = simulated_panel(LINEAR, **SMALL).sample(frac=0.8, random_state=2)
     found, oracle = regress(panel, LINEAR), {}
     for kind, rows in panel.groupby("kind"):
         terms, firms = list(found.coefficients[kind]), rows["firm"].nunique()
-        columns = rows[terms].join(pd.get_dummies(rows["firm"], dtype=float))
-        clusters = {"groups": pd.factorize(rows["firm"])[0], "use_correction": False}
-        fit = sm.OLS(rows["spread"], columns).fit(cov_type="cluster", cov_kwds=clusters)
-        errors = fit.bse[terms] * np.sqrt(firms / (firms - 1))
+
+        def refit(rows, terms=terms):
+            columns = rows[terms].join(pd.get_dummies(rows["firm"], dtype=float))
+            return sm.OLS(rows["spread"], columns).fit().params[terms]
+
+        values = refit(rows)
+        without = pd.DataFrame([refit(rows[rows["firm"] != firm]) for firm in set(rows["firm"])])
+        errors = np.sqrt((firms - 1) * ((without - values) ** 2).mean())
         ours = found.coefficients[kind].values()
-        assert [c.value for c in ours] == pytest.approx(fit.params[terms].tolist(), rel=1e-8)
+        assert [c.value for c in ours] == pytest.approx(values.tolist(), rel=1e-8)
         assert [c.standard_error for c in ours] == pytest.approx(errors.tolist(), rel=1e-8)
-        oracle[kind] = (fit.params["pd"], errors["pd"] * np.sqrt(firms), firms)
+        freedom = [c.degrees_of_freedom for c in ours]
+        assert 4 <= min(freedom) < max(freedom) <= firms - 1
+        p_values = 2 * stats.t.sf(abs(values / errors), freedom)
+        assert [c.p_value for c in ours] == pytest.approx(p_values.tolist(), rel=1e-6)
+        ends = stats.t.interval(0.95, freedom[0], values["pd"] / 100, errors["pd"] / 100)
+        assert (found.lgd[kind].low, found.lgd[kind].high) == pytest.approx(ends)
+        oracle[kind] = (values["pd"], errors["pd"] * np.sqrt(freedom[0] + 1), freedom[0] + 1)
     welch = stats.ttest_ind_from_stats(*oracle["bank"], *oracle["nonbank"], equal_var=False)
     assert found.lgd_difference_p_value == pytest.approx(welch.pvalue, rel=1e-6)
 
@@ -138,3 +148,28 @@ def test_banks_of_nearly_one_leverage_leave_an_intercept_without_a_usable_lgd():
     found = regress(panel, RISK_NEUTRAL)
     assert not found.lgd["bank"].is_usable
     assert found.lgd["nonbank"].is_usable
+
+
+def test_an_lgd_whose_interval_includes_zero_is_withheld_and_not_compared():
+    panel = simulated_panel(LINEAR, **SMALL)
+    banks = panel["kind"] == "bank"
+    # Banks' own slopes differ so much that their mean, though positive, could be nothing.
+    own = panel["firm"].str[1:].astype(int).map(lambda number: (-1) ** number * 30 + 5)
+    found = regress(panel.assign(spread=panel["spread"] + banks * own * panel["pd"]), LINEAR)
+    lgd = found.lgd["bank"]
+    assert lgd.low < 0 < lgd.value
+    assert (lgd.verdict, lgd.is_usable) == ("undetermined", False)
+    assert found.lgd_difference_p_value is found.differences["pd"].p_value is None
+    assert found.differences["rate"].p_value is not None
+
+
+@pytest.mark.parametrize(("months", "period"), [([5], "2004-06"), ([5, 9, 15, 20], None)])
+def test_the_month_or_the_firm_that_decides_an_lgd_is_named(months, period):
+    panel = simulated_panel(LINEAR, **SMALL)
+    assert regress(panel, LINEAR).lgd["bank"].decided_by is None
+    distressed = panel.index[panel["firm"] == "F003"][months]
+    panel.loc[distressed, ["pd", "spread"]] = 30, 1500
+    row = regress(panel, LINEAR).lgd["bank"].decided_by
+    rest = panel.drop(distressed) if period else panel[panel["firm"] != "F003"]
+    assert (row.firm, row.period) == ("F003", period)
+    assert row.without == pytest.approx(regress(rest, LINEAR).lgd["bank"].value)

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy import stats
 from statsmodels.stats.anova import anova_lm
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.slopes import blocks, forecast, forwards, predictive, variables
+from bankrisk.quant.slopes import averages, blocks, forecast, forwards, predictive, variables
 from bankrisk.quant.slopes.ratings import score
 from tests.quant.slopes.panels import ALPHA, BETAS, simulated_panel
 
@@ -126,3 +127,129 @@ def test_missing_blocks_are_named_and_two_ratings_do_not_break_the_rest():
 def test_a_small_panel_names_what_it_lacks(shape, missing):
     with pytest.raises(NotEnoughDataError, match=missing):
         predictive.pooled(simulated_panel(*shape).pairs)
+
+
+def test_the_pooled_interval_leaves_out_each_quarter_in_turn():
+    pairs = PANEL.pairs
+    slope, outcome = pairs.slope(4), pairs.outcome(4)
+    line = stats.linregress(slope, outcome)
+    without = [np.polyfit(slope[k], outcome[k], 1)[0] for k in pairs.quarters != np.c_[:29]]
+    error = np.sqrt(28 * np.mean((np.array(without) - line.slope) ** 2))
+    variation = np.bincount(pairs.quarters, (slope - slope.mean()) ** 2)
+    freedom = variation.sum() ** 2 / (variation**2).sum() - 1
+    fit = predictive.pooled(pairs)[3]
+    assert (fit.beta_low, fit.beta_high) == pytest.approx(
+        stats.t.interval(0.95, freedom, line.slope, error)
+    )
+    assert (fit.r_squared, fit.decided_by) == (pytest.approx(line.rvalue**2), None)
+
+
+def distressed_once(panel, change):
+    """F4's curve is steeply inverted in quarter 9, and its spreads then move by `change`."""
+    curves = panel.forwards.copy()
+    curves[9, 4, 1:] -= 0.3
+    curves[10, 4] += change
+    curves[11:, 4] = curves[8, 4] = np.nan
+    return replace(panel, forwards=curves, quarter_names=[f"Q{n}" for n in range(30)])
+
+
+def test_the_row_that_decides_a_coefficient_is_named():
+    pairs = distressed_once(PANEL, 0.4).pairs
+    fit = predictive.pooled(pairs)[0]
+    rest = predictive.pooled(pairs.take((pairs.firms != 4) | (pairs.quarters != 9)))[0]
+    assert (fit.decided_by.firm, fit.decided_by.period) == ("F4", "Q9")
+    assert fit.decided_by.without == pytest.approx(rest.beta)
+    assert fit.beta_low < fit.beta < 0 < rest.beta < fit.beta_high
+
+
+def test_the_rating_groups_are_those_that_their_names_say():
+    slow, fast = simulated_panel(seed=1), simulated_panel(seed=2)
+    fast.forwards[:] = fast.forwards[0]  # its slopes come true in full, as its curves stand still
+    fast.forwards[:, :, 1:] = fast.forwards[:, :, 1:2]
+    low = np.arange(20) < 10
+    ratings = np.tile(np.where(low, 7.0, 13.0), (30, 1))
+    curves = np.where(low[:, None], slow.forwards, fast.forwards)
+    found = predictive.by_rating(replace(slow, forwards=curves, ratings=ratings))
+    assert found["lowest"][3].beta == pytest.approx(BETAS[3], abs=0.05)
+    assert found["highest"][3].beta == pytest.approx(1)
+
+
+def test_the_robust_test_is_not_misled_by_a_shock_that_all_firms_share():
+    panel = simulated_panel(firms=30)
+    shocks = np.random.default_rng(4).normal(0, 0.002, (30, 1, 1))
+    fit = blocks.full_model(replace(panel, forwards=panel.forwards + shocks)).regressions[4]
+    tests = {test.block: test for test in fit.marginal}
+    misled = min(tests["market"], tests["term_structure"], key=lambda test: test.p_value)
+    assert misled.p_value < 0.001 < 0.05 < misled.clustered_p_value
+    assert tests["slope"].clustered_p_value < 0.01
+
+
+def test_next_quarters_markets_are_no_predictor():
+    pairs = PANEL.pairs
+    vix = variables.economy_blocks(PANEL)["market"]["vix"]
+    assert vix.tolist() == PANEL.market["vix"][pairs.quarters].tolist()
+
+
+def wandering_panel():
+    steps = np.random.default_rng(0).normal(0, 0.0004, (30, 20, 41))
+    return replace(PANEL, forwards=0.02 + (steps + steps[..., :1]).cumsum(axis=0))
+
+
+def test_the_forecast_is_no_change_unless_the_regression_has_beaten_it():
+    for panel, is_beaten in ((PANEL, True), (wandering_panel(), False)):
+        pairs = panel.pairs
+        record = forecast.backtest(pairs)
+        expected, low, high = forecast.choose(pairs, record).spreads(pairs.now)
+        rival = forecast.calibrate(pairs).spreads(pairs.now)[0]
+        today, then = forecast.horizon_spreads(pairs.now), forecast.horizon_spreads(pairs.then)
+        assert np.array_equal(expected, rival if is_beaten else today)
+        assert ((low <= then) & (then <= high)).mean(axis=0) == pytest.approx([0.9] * 4, abs=0.01)
+    assert all(0.85 < row.no_change_coverage < 0.95 for row in record.spreads)
+    assert forecast.choose(PANEL.pairs, None).unchanged.all()
+
+
+def test_a_lead_over_no_change_counts_only_beyond_chance():
+    pairs = wandering_panel().pairs
+    gains = []
+    for quarter in range(8, 29):
+        known, test = pairs.take(pairs.quarters < quarter), pairs.take(pairs.quarters == quarter)
+        guesses = (test.now, forecast.calibrate(known).forwards(test.now))
+        still, regression = (
+            forwards.spread_at(each - test.then[:, : each.shape[1]], 5) for each in guesses
+        )
+        gains.append(np.mean(still**2 - regression**2))
+    row = forecast.backtest(pairs).spreads[2]
+    assert row.p_value == pytest.approx(stats.ttest_1samp(gains, 0).pvalue)
+    ahead = replace(row, regression=row.no_change / 2)
+    assert [replace(ahead, p_value=p).beats_no_change for p in (0.04, 0.06)] == [True, False]
+
+
+def test_an_interval_stops_at_zero():
+    forecaster = forecast.Forecaster(np.tile([0, 1.0], (40, 1)), np.array([[-3.0] * 4, [3.0] * 4]))
+    expected, low, high = forecaster.spreads(np.full((1, 41), 0.002))
+    assert (expected[0, 0], low[0, 0], high[0, 0]) == pytest.approx((0.002, 0, 0.008))
+
+
+def test_table_2_splits_at_a_minus_and_at_medians_and_counts_firms_not_rows():
+    levels = 0.01 + 0.001 * np.arange(20)
+    spreads = levels[:, None] + 0.0001 * forwards.QUARTER_ENDS
+    ratios = PANEL.ratios.copy()
+    ratios[..., -1] = -levels
+    panel = replace(
+        PANEL,
+        forwards=np.tile(forwards.forwards_from_spreads(spreads), (30, 1, 1)),
+        ratings=np.tile(np.where(np.arange(20) < 15, 10.0, 9.0), (30, 1)),
+        ratios=ratios,
+    )
+    found = {each.sample: each for each in averages.averages(panel)}
+    firms = {"all": np.s_[:], "high_rating": np.s_[:15], "low_rating": np.s_[15:]}
+    firms |= dict.fromkeys(["small", "high_leverage"], np.s_[:10])
+    firms |= dict.fromkeys(["large", "low_leverage"], np.s_[10:])
+    assert found.keys() == firms.keys()
+    for sample, own in firms.items():
+        level = found[sample].levels["5"]
+        assert level.value == pytest.approx(levels[own].mean() + 0.0005)
+        assert level.error == pytest.approx(stats.sem(levels[own]))
+        assert found[sample].slopes["10-3"].value == pytest.approx(0.0007)
+    bare = replace(panel, ratings=panel.ratings * np.nan, sizes=panel.sizes * np.nan)
+    assert len(averages.averages(bare)) == 3

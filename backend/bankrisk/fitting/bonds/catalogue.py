@@ -13,6 +13,25 @@ from bankrisk.store.inputs import issuers
 RISKLESS_YEARS = 8
 
 
+def slope_id(market: str, long: int, short: int) -> str:
+    return f"{market}_slope_{long}_{short}"
+
+
+def slope_measures(market: str, name: str, when: str) -> tuple[Measure, ...]:
+    """Krishnan, Ritchken and Thomson's four slopes."""
+    return tuple(
+        Measure(
+            slope_id(market, long, short),
+            f"{name} slope, {long}Y − {short}Y",
+            f"The {long}-year zero-coupon spread less the {short}-year, {when}. Below zero, "
+            "markets fear the near term most.",
+            SPREAD,
+            worse="lower",
+        )
+        for long, short in ((3, 1), (7, 3), (10, 5), (10, 3))
+    )
+
+
 class BondSettings(Settings):
     currency: str = Field(
         "USD", pattern="^[A-Z]{3}$", description="Of the bonds and riskless rates that are used."
@@ -45,6 +64,7 @@ RISKLESS = Model(
     measures=(),
     settings=BondSettings,
     settings_name="bonds",
+    version=2,
 )
 
 BOND_POOL = Model(
@@ -59,6 +79,7 @@ BOND_POOL = Model(
     measures=(),
     settings=BondSettings,
     settings_name="bonds",
+    version=2,
     reads_nonbanks=True,
 )
 
@@ -76,6 +97,7 @@ BOND_CURVES = Model(
     also_affected=issuers.rivals,
     settings=BondSettings,
     settings_name="bonds",
+    version=2,
     measures=(
         Measure(
             "bond_spread",
@@ -85,6 +107,7 @@ BOND_CURVES = Model(
             SPREAD,
             has_horizons=True,
         ),
+        *slope_measures("bond", "Bond", "on the day of a quarter's last trade"),
     ),
     flags=(
         Flag(

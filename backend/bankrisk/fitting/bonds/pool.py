@@ -30,7 +30,7 @@ NO_BONDS = (
     "Import bond terms (bond,institution,issue_date,maturity,coupon_pct,tier) and trades "
     "(date,bond,price), or a vendor's files of them."
 )
-# Fourteen pooled values are well fixed by this many curves, spread evenly over the history.
+# Sixteen pooled values are well fixed by this many curves, spread evenly over the history.
 _MOST_CURVES_POOLED = 60
 
 
@@ -73,7 +73,7 @@ def unpack(parameters: Mapping[str, Any]) -> tuple[RisklessModel | None, Prior]:
     if not parameters:
         return None, STARTING_PRIOR
     means, deviations = (
-        np.array([parameters[part][name] for name in COORDINATES])
+        np.array([parameters[part][name] for name in COORDINATES if name in parameters[part]])
         for part in ("means", "deviations")
     )
     return _riskless_model(parameters["riskless"]), Prior(means, deviations)

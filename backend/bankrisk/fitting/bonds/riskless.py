@@ -1,4 +1,4 @@
-"""The two-factor riskless model, from weekly means of the stored zero curves."""
+"""The two-factor riskless model, from weekly means of smoothed zero curves."""
 
 from dataclasses import asdict
 from datetime import timedelta
@@ -17,8 +17,8 @@ from bankrisk.fitting.engine.contract import (
     Window,
     has_outgrown,
 )
-from bankrisk.fitting.inputs.discounting import stored_curves
 from bankrisk.quant.bonds.kalman import fit_riskless
+from bankrisk.quant.bonds.par_curves import smoothed_zero_rates
 from bankrisk.store.inputs import rates
 
 _MATURITIES = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
@@ -66,8 +66,12 @@ def _weekly_yields(request: FitRequest[BondSettings], window: Window) -> pd.Data
     """Zero yields [weeks, maturities], only on the days on which that maturity was quoted."""
     connection, settings = request.connection, request.settings
     maturities = _MATURITIES[settings.riskless_longest_years >= _MATURITIES]
-    dates, curves = stored_curves(connection, settings.currency, window)
-    zeros = pd.DataFrame(curves.zero_rates(maturities), pd.DatetimeIndex(dates), maturities)
     quotes = rates.read_curves(connection, settings.currency, window.first, window.last)
-    quoted = quotes.pivot(index="date", columns="tenor_years", values="rate").reindex_like(zeros)
-    return zeros.where(quoted.notna()).resample("W-FRI").mean().dropna(axis=1, how="all")
+    quotes = quotes[quotes["tenor_years"].between(maturities[0], maturities[-1])]
+    zeros = quotes.pivot(index="date", columns="tenor_years", values="rate")
+    at_par = zeros.index.isin(quotes.loc[quotes["kind"] == "par", "date"])
+    if at_par.any():
+        tenors = zeros.columns.to_numpy(float)
+        zeros.loc[at_par] = smoothed_zero_rates(tenors, zeros[at_par].to_numpy(float))
+    zeros = zeros.set_axis(pd.DatetimeIndex(zeros.index)).reindex(columns=maturities)
+    return zeros.resample("W-FRI").mean().dropna(axis=1, how="all")

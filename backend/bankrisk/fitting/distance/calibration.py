@@ -35,12 +35,14 @@ class MonthEnds:
 
 
 def month_ends(request: _Request, senior: quoted_rates.QuotedRates) -> MonthEnds:
-    """Each month's last day with a curve, or failing that its last day."""
+    """Each month's last plausible day with a curve, or failing that its last plausible day."""
+    senior = senior.plausible()
     span = Window(request.settings.calibration_start, request.settings.calibration_end)
     inside = span.holds(senior.dates)
     if not inside.any():
         raise NotEnoughDataError(
-            "No senior CDS curve lies between the settings calibration_start and calibration_end."
+            "No plausible senior CDS curve lies between the settings calibration_start and "
+            "calibration_end."
         )
     days = senior.dates[inside]
     months = days.astype("datetime64[M]")
@@ -53,7 +55,7 @@ def month_ends(request: _Request, senior: quoted_rates.QuotedRates) -> MonthEnds
     rates[:, 0] = senior.on(dates)
     if senior.tier != "subordinated":
         junior = quoted_rates.read(request.connection, request.subject, "subordinated", span)
-        rates[:, 1] = junior.on(dates)
+        rates[:, 1] = junior.plausible().on(dates)
     return MonthEnds(dates, rates, senior.tier)
 
 

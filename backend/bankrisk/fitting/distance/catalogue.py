@@ -100,6 +100,7 @@ COMMON_DISTANCE = Model(
     method="distance-to-default",
     subject="group",
     inputs=("distance",),
+    version=2,
     measures=(
         Measure(
             "common_distance",

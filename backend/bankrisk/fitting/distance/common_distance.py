@@ -59,7 +59,7 @@ def _result(window: Window, distances: Panel, calibration: Calibration) -> FitRe
 
 def _calibrate(distances: Panel) -> Calibration:
     # A distance from a lone tenor moves differently, and would lend the tests false leads.
-    from_curves = np.where(distances.flagged("partial_curve"), np.nan, distances.values)
+    from_curves = np.where(distances.flagged("partial_curve"), np.nan, distances.plausible().values)
     daily = pd.DataFrame(from_curves, distances.dates, distances.columns).dropna(axis=1, how="all")
     if len(daily.columns) < 2:
         raise NotEnoughDataError(

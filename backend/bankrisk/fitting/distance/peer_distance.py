@@ -9,9 +9,8 @@ from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.distance.catalogue import DISTANCE
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult
 from bankrisk.fitting.engine.specs import Settings
-from bankrisk.fitting.inputs.estimate_grids import Panel, group_panel
+from bankrisk.fitting.inputs.estimate_grids import Panel, fitted_members, group_panel
 from bankrisk.quant import curve_models
-from bankrisk.store.directory import groups
 from bankrisk.store.results import fits
 from bankrisk.store.results.estimate_writes import Estimates
 
@@ -21,7 +20,7 @@ _OF_OWN_PARAMETERS = {"restrained_calibration", "doubtful_calibration"}
 
 
 def fit(request: FitRequest[Settings]) -> FitResult:
-    members = groups.get(request.connection, request.subject).members
+    members = [bank.id for bank in fitted_members(request.connection, request.subject, DISTANCE.id)]
     last = fits.last_completed_of_each(request.connection, DISTANCE.id, members)
     own = {bank: each["parameters"] for bank, each in last.items() if each["calibration_id"]}
     if len(own) < 2:

@@ -7,11 +7,17 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
-from bankrisk.fitting.inputs.estimate_grids import aligned, curve_panel
+from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE, aligned, curve_panel
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
 from bankrisk.quant.curve_models import HORIZONS
 
-_INHERITED_FLAGS = ("stale_quote", "repaired_curve", "assumed_rate", "source_changed")
+_INHERITED_FLAGS = (
+    "stale_quote",
+    "repaired_curve",
+    "assumed_rate",
+    "source_changed",
+    *sorted(IMPLAUSIBLE),
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,14 @@ class QuotedRates:
     def tenors(self) -> Ints:
         """How many are quoted each day."""
         return np.isfinite(self.rates).sum(axis=1)
+
+    def plausible(self) -> "QuotedRates":
+        """Without the days whose quotes are probably wrong: what a calibration may rest on."""
+        kept = np.ones(len(self.dates), bool)
+        for flag in IMPLAUSIBLE & self.flags.keys():
+            kept &= ~self.flags[flag]
+        flags = {flag: mask[kept] for flag, mask in self.flags.items()}
+        return QuotedRates(self.dates[kept], self.rates[kept], flags, self.tier)
 
     def on(self, dates: Dates) -> Floats:
         return aligned(self.rates, self.dates, dates)

@@ -7,8 +7,10 @@ from pydantic import Field, field_validator
 
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import PROBABILITY, SPREAD, Flag, Measure, Model, Settings, Unit
+from bankrisk.fitting.inputs import share_prices
 from bankrisk.fitting.inputs.discounting import RATES_REACH
 
+_SHARE = Unit("share", "%", 100, 1)
 _Month = Annotated[str, Field(pattern=r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$")]
 
 
@@ -45,18 +47,11 @@ PREMIUM = Model(
     method="premium-decomposition",
     subject="group",
     inputs=("hazard", "merton", "observations", "rates"),
-    series=(
-        "share_price",
-        "market_cap",
-        "liabilities",
-        "edf",
-        "market_index",
-        "vix",
-        "swap_spread",
-    ),
+    series=(*share_prices.SERIES, "liabilities", "edf", "market_index", "vix", "swap_spread"),
     reach=(RATES_REACH,),
     reads_nonbanks=True,
     settings=PremiumSettings,
+    version=2,
     measures=(
         Measure(
             "expected_loss",
@@ -79,7 +74,24 @@ PREMIUM = Model(
             "default_share",
             "Default share",
             "The expected loss as a share of the five-year spread.",
-            Unit("share", "%", 100, 1),
+            _SHARE,
+            basis="physical",
+            subject="peer",
+        ),
+        Measure(
+            "multiplicative_expected_loss",
+            "Expected loss, multiplicative",
+            "The multiplicative model's loss given default times its adjusted default "
+            "probability, which raises low probabilities and lowers high ones.",
+            SPREAD,
+            basis="physical",
+            subject="peer",
+        ),
+        Measure(
+            "multiplicative_default_share",
+            "Default share, multiplicative",
+            "The multiplicative model's expected loss as a share of the five-year spread.",
+            _SHARE,
             basis="physical",
             subject="peer",
         ),
@@ -115,7 +127,13 @@ PREMIUM = Model(
             "imprecise_lgd",
             "Imprecise LGD",
             "The 95% interval of the loss given default behind this spans more than a factor of "
-            "four, or reaches outside 0 to 100%.",
+            "four, or reaches above 100%.",
+        ),
+        Flag(
+            "loss_above_spread",
+            "Loss above the spread",
+            "The expected loss exceeds the whole spread, so the default probability is too high "
+            "or the market expects a rescue. The month has no default share.",
         ),
         Flag(
             "whole_sample",

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from bankrisk.errors import NotEnoughDataError
+from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.contract import (
     WHOLE_HISTORY,
     Calibration,
@@ -18,13 +19,15 @@ from bankrisk.fitting.engine.contract import (
     has_outgrown,
 )
 from bankrisk.fitting.premium.catalogue import PremiumSettings
-from bankrisk.fitting.premium.monthly_panel import ROW_FLAGS, monthly_panel, read_spreads
+from bankrisk.fitting.premium.monthly_panel import ROW_FLAGS, doubts, monthly_panel, read_spreads
+from bankrisk.quant.arrays import Bools
 from bankrisk.quant.premium.components import Component, components
 from bankrisk.quant.premium.design import MIN_FIRMS, MIN_FIRMS_OF_A_KIND, check_size
 from bankrisk.quant.premium.forms import REGRESSORS
 from bankrisk.quant.premium.periods import decompose, period_numbers
 from bankrisk.quant.premium.results import Decomposition
 from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results import fits
 from bankrisk.store.results.estimate_writes import Estimates
 
 _ADVICE = (
@@ -37,11 +40,12 @@ _STORED = TypeAdapter(Decomposition)
 
 def fit(request: FitRequest[PremiumSettings]) -> FitResult:
     connection, breaks = request.connection, request.settings.breaks
-    members = groups.get(connection, request.subject).members
+    members = set(groups.get(connection, request.subject).members)
     firms = [f for f in institutions.listing(connection) if f.kind != "bank" or f.id in members]
     kinds = {firm.id: firm.kind for firm in firms}
     _check_count(list(kinds.values()), "")
-    spreads = read_spreads(request.cache, firms)
+    quoted = fits.with_estimates(connection, HAZARD.id)
+    spreads, stored = read_spreads(request.cache, [firm for firm in firms if firm.id in quoted])
     _check_count([kinds[firm] for firm in spreads.columns], " with five-year spreads")
     panel = monthly_panel(connection, spreads, kinds, request.settings.currency)
     try:
@@ -53,12 +57,14 @@ def fit(request: FitRequest[PremiumSettings]) -> FitResult:
     first = request.changed.first
     calibration, window = request.standing, Window(first and first.replace(day=1))
     extent = _extent(panel.rows, request.settings)
+    doubted = doubts(stored, panel.rows)
     if calibration is None or not _still_describes(calibration, extent):
-        found = asdict(decompose(panel.rows, breaks))
+        plausible = panel.rows[~np.any(list(doubted.values()), axis=0)]
+        found = asdict(decompose(plausible, breaks))
         calibration = Calibration(found, panel.rows["date"].max().date(), {"extent": extent})
         window = WHOLE_HISTORY
     parts = components(panel.rows, _STORED.validate_python(calibration.parameters), breaks)
-    estimates = list(_estimates(panel.rows, parts))
+    estimates = list(_estimates(panel.rows, parts, doubted))
     return FitResult(window, estimates, calibration=calibration, diagnostics=panel.sample)
 
 
@@ -89,15 +95,18 @@ def _still_describes(calibration: Calibration, extent: dict[str, Any]) -> bool:
     )
 
 
-def _estimates(rows: pd.DataFrame, parts: dict[str, Component]) -> Iterator[Estimates]:
+def _estimates(
+    rows: pd.DataFrame, parts: dict[str, Component], doubted: dict[str, Bools]
+) -> Iterator[Estimates]:
     dates = np.asarray(rows["date"], "datetime64[D]")
-    inherited = {flag: rows[flag].to_numpy(bool) for flag in ROW_FLAGS}
+    inherited = doubted | {flag: rows[flag].to_numpy(bool) for flag in ROW_FLAGS}
     for firm, own in rows.groupby("firm").indices.items():
         for measure, part in parts.items():
             masks = inherited | {
                 "whole_sample": part.whole_sample,
                 "imprecise_lgd": part.imprecise,
                 "linear_lgd": part.borrowed,
+                "loss_above_spread": part.above_spread,
             }
-            flags = {flag: mask[own] for flag, mask in masks.items()}
+            flags = {flag: mask[own] for flag, mask in masks.items() if mask is not None}
             yield Estimates(measure, dates[own], part.values[own], flags=flags, institution=firm)

@@ -12,7 +12,9 @@ from bankrisk.fitting.engine import settings
 from bankrisk.fitting.equity.catalogue import MERTON
 from bankrisk.fitting.inputs.cached_histories import Series, history
 from bankrisk.fitting.inputs.discounting import discounting
-from bankrisk.quant.arrays import Dates, Floats
+from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE, Panel
+from bankrisk.fitting.inputs.share_prices import read_prices
+from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.merton import published_liabilities
 from bankrisk.quant.premium.equity import Equity, as_of, firm_regressors
 from bankrisk.store.directory.institutions import Institution
@@ -37,11 +39,21 @@ class MonthlyPanel:
 ROW_FLAGS = ("merton_for_edf", "pd_clipped", "assumed_rate")
 
 
-def read_spreads(cache: GroupCache, firms: list[Institution]) -> pd.DataFrame:
-    """Five-year senior spreads in bp, by date and firm. A firm without any has no column."""
+def read_spreads(cache: GroupCache, firms: list[Institution]) -> tuple[pd.DataFrame, Panel]:
+    """Five-year senior spreads in bp, by date and firm, and the stored panel with their flags.
+
+    A firm without any spread has no column in the frame.
+    """
     stored = history(cache, _SPREADS, firms, "firms")
     spreads = np.where(stored.values > 0, 1e4 * stored.values, np.nan)
-    return pd.DataFrame(spreads, stored.dates, stored.columns).dropna(axis=1, how="all")
+    return pd.DataFrame(spreads, stored.dates, stored.columns).dropna(axis=1, how="all"), stored
+
+
+def doubts(stored: Panel, rows: pd.DataFrame) -> dict[str, Bools]:
+    """By flag, the rows whose quote is probably wrong."""
+    days = np.searchsorted(stored.dates, _dates(rows))
+    firms = pd.Index(stored.columns).get_indexer(rows["firm"])
+    return {flag: stored.flagged(flag)[days, firms] for flag in sorted(IMPLAUSIBLE)}
 
 
 def monthly_panel(
@@ -120,9 +132,10 @@ def _market_columns(connection: sa.Connection, rows: pd.DataFrame, currency: str
 
 
 def _firm_columns(connection: sa.Connection, rows: pd.DataFrame) -> pd.DataFrame:
-    prices, market_caps, liabilities, edfs = (
-        read_series(connection, series, rows["firm"].unique().tolist())
-        for series in ("share_price", "market_cap", "liabilities", "edf")
+    firms = rows["firm"].unique().tolist()
+    prices = read_prices(connection, firms)
+    market_caps, liabilities, edfs = (
+        read_series(connection, series, firms) for series in ("market_cap", "liabilities", "edf")
     )
     market_index = read_series(connection, "market_index")[MARKET]
     lag = settings.read(connection, MERTON).model_dump()["publication_lag_days"]

@@ -1,10 +1,12 @@
 """What the slopes of bond and CDS curves foretell."""
 
+from dataclasses import replace
+
 from pydantic import Field
 
-from bankrisk.fitting.bonds.catalogue import BOND_CURVES
+from bankrisk.fitting.bonds.catalogue import BOND_CURVES, slope_measures
 from bankrisk.fitting.cds.catalogue import HAZARD
-from bankrisk.fitting.engine.specs import Model, Settings
+from bankrisk.fitting.engine.specs import SPREAD, Flag, Measure, Model, Settings
 from bankrisk.fitting.inputs.discounting import RATES_REACH
 from bankrisk.series import RATING_SERIES
 from bankrisk.tiers import Tier
@@ -27,6 +29,36 @@ class BondSlopeSettings(CdsSlopeSettings):
     tier: Tier = Field("subordinated", description="Whose curves are used.")
 
 
+def _forecast_measures(market: str, name: str) -> tuple[Measure, ...]:
+    central = (
+        "The zero-coupon spread expected three months after the latest curve: today's, unless "
+        "slopes have forecast the group's better."
+    )
+    texts = {
+        "": ("", central),
+        "_low": (", low end", "The lower end of the forecast's 90% interval."),
+        "_high": (", high end", "The upper end of the forecast's 90% interval."),
+    }
+    return tuple(
+        Measure(
+            f"{market}_forecast{ending}",
+            f"Next quarter's {name} spread{end}",
+            description,
+            SPREAD,
+            subject="peer",
+            has_horizons=True,
+        )
+        for ending, (end, description) in texts.items()
+    )
+
+
+_NO_CHANGE = Flag(
+    "no_change_forecast",
+    "No change assumed",
+    "Slopes have not forecast this maturity better out of sample, so today's spread stands.",
+)
+_CDS_SLOPES = slope_measures("cds", "CDS", "on each quarter's last full curve")
+
 SLOPES_CDS = Model(
     id="slopes_cds",
     name="What CDS slopes foretell",
@@ -36,7 +68,12 @@ SLOPES_CDS = Model(
     inputs=(HAZARD.id, "observations", "rates"),
     series=_SERIES,
     reach=(RATES_REACH,),
-    measures=(),
+    version=2,
+    measures=(
+        *(replace(slope, subject="peer") for slope in _CDS_SLOPES),
+        *_forecast_measures("cds", "CDS"),
+    ),
+    flags=(_NO_CHANGE,),
     settings=CdsSlopeSettings,
 )
 
@@ -49,7 +86,9 @@ SLOPES_BONDS = Model(
     inputs=(BOND_CURVES.id, "observations", "rates"),
     series=_SERIES,
     reach=(RATES_REACH,),
-    measures=(),
+    version=2,
+    measures=_forecast_measures("bond", "bond"),
+    flags=(_NO_CHANGE,),
     settings=BondSlopeSettings,
 )
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bankrisk.fitting.engine.contract import FitRequest, FitResult
+from bankrisk.fitting.inputs.estimate_grids import fitted_members
 from bankrisk.fitting.slopes.catalogue import BondSlopeSettings
 from bankrisk.fitting.slopes.quarterly_inputs import Curves
 from bankrisk.fitting.slopes.study import study
-from bankrisk.store.directory import groups
 from bankrisk.store.results import quarter_ends
 
 # Bonds trade seldom: any curve stands for its quarter.
@@ -15,7 +15,9 @@ _ADVICE = "Import bond terms, and trades for more issuers or more quarters."
 
 
 def fit(request: FitRequest[BondSlopeSettings]) -> FitResult:
-    members = groups.get(request.connection, request.subject).members
+    members = [
+        bank.id for bank in fitted_members(request.connection, request.subject, "bond_curves")
+    ]
     stored = quarter_ends.bond_forwards(request.connection, members, request.settings.tier)
     forwards = np.array([curve.forwards for curve in stored])
-    return study(request, Curves.of(stored, forwards), _DAYS_EARLY, _ADVICE)
+    return study(request, "bond", Curves.of(stored, forwards), _DAYS_EARLY, _ADVICE)

@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bankrisk.fitting.inputs.credit_ratings import ratings_on
-from bankrisk.quant.arrays import Floats
+from bankrisk.quant.arrays import Bools, Dates, Floats
 from bankrisk.quant.slopes.panel import RATIOS, SlopePanel
 from bankrisk.store.inputs.observations import MARKET
 from bankrisk.store.results import quarter_ends
@@ -20,7 +20,10 @@ _CLOSING_DAYS = pd.Timedelta(days=3)
 
 @dataclass(frozen=True)
 class Curves:
-    """At most one a firm and quarter: `rows` has `firm` and `date`; `forwards` is [rows, 41]."""
+    """At most one a firm and quarter. `forwards` is [rows, 41].
+
+    `rows` has `firm`, `date`, and the `shortest` and `longest` maturity that a curve speaks for.
+    """
 
     rows: pd.DataFrame
     forwards: Floats
@@ -28,7 +31,18 @@ class Curves:
     @classmethod
     def of(cls, stored: Sequence[sa.Row[Any]], forwards: Floats) -> Self:
         firms, dates = [row.subject for row in stored], [row.date for row in stored]
-        return cls(pd.DataFrame({"firm": firms, "date": pd.to_datetime(dates)}), forwards)
+        rows = pd.DataFrame({"firm": firms, "date": pd.to_datetime(dates)})
+        reach = np.reshape([getattr(row, "reach", None) or (0, np.inf) for row in stored], (-1, 2))
+        return cls(rows.assign(shortest=reach[:, 0], longest=reach[:, 1]), forwards)
+
+    @property
+    def dates(self) -> Dates:
+        return np.asarray(self.rows["date"], "datetime64[D]")
+
+    def speak_for(self, *years: float) -> Bools:
+        """[rows, years]"""
+        shortest, longest = self.rows[["shortest", "longest"]].to_numpy(float).T[..., None]
+        return np.asarray((shortest <= years) & (longest >= years))
 
     def where(self, mask: pd.Series) -> "Curves":
         return Curves(self.rows[mask].reset_index(drop=True), self.forwards[mask.to_numpy()])
@@ -58,6 +72,7 @@ def slope_panel(
         sizes=np.where(np.isnan(reported), accounts["assets"], reported),
         market=_market(connection, quarters),
         term_structure=_term_structure(connection, currency, quarters),
+        quarter_names=list(map(str, quarters)),
     )
 
 

@@ -5,7 +5,7 @@ Each new day only moves the forecasts.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -13,18 +13,28 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult
+from bankrisk.fitting.engine.contract import (
+    WHOLE_HISTORY,
+    Calibration,
+    FitRequest,
+    FitResult,
+    Window,
+)
 from bankrisk.fitting.slopes.quarterly_inputs import Curves, slope_panel
 from bankrisk.quant.slopes import blocks, forecast, forwards, predictive
+from bankrisk.quant.slopes.averages import averages
 from bankrisk.quant.slopes.future_risk import future_risk
 from bankrisk.quant.slopes.panel import SlopePanel
 from bankrisk.store.directory import institutions
+from bankrisk.store.results.estimate_writes import Estimates
 
 
-def study(request: FitRequest[Any], curves: Curves, days_early: int, advice: str) -> FitResult:
+def study(
+    request: FitRequest[Any], market: str, curves: Curves, days_early: int, advice: str
+) -> FitResult:
     """A curve stands for its quarter if it is at most `days_early` days before the end.
 
-    `advice` says what would supply more curves.
+    `market` begins the ids of the forecasts' measures. `advice` says what would supply more curves.
     """
     if curves.rows.empty:
         raise NotEnoughDataError(f"No member has a {request.settings.tier} curve. {advice}")
@@ -45,11 +55,19 @@ def study(request: FitRequest[Any], curves: Curves, days_early: int, advice: str
             parameters, last_day.date(), tables | {"fingerprint": fingerprint}
         )
 
-    recent = curves.rows["date"].dt.to_period("Q") >= last_day.to_period("Q") - 1
+    recent_since = (last_day.to_period("Q") - 1).start_time
+    recent = curves.rows["date"] >= recent_since
     is_latest = curves.rows["date"] == curves.rows.groupby("firm")["date"].transform("max")
     current = curves.where(recent & is_latest & ~(exits <= last_day))
-    diagnostics = {"forecasts": _forecasts(calibration, current)}
-    return FitResult(WHOLE_HISTORY, [], calibration=calibration, diagnostics=diagnostics)
+    forecasts = _forecasts(calibration, current)
+    window, first = WHOLE_HISTORY, request.changed.first
+    if first and calibration is request.standing:
+        # A quarter's row is dated at its last curve, and a forecast lapses after the next quarter.
+        window = Window(min(recent_since, pd.Period(first, "Q").start_time).date())
+    estimates = list(_estimates(market, forecasts, request.settings.tier))
+    return FitResult(
+        window, estimates, calibration=calibration, diagnostics={"forecasts": forecasts}
+    )
 
 
 def _calibrate(panel: SlopePanel) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -57,11 +75,12 @@ def _calibrate(panel: SlopePanel) -> tuple[dict[str, Any], dict[str, Any]]:
     pooled = predictive.pooled(pairs)
     if len(pooled) < forwards.LONGEST_QUARTER:
         raise NotEnoughDataError("The curves' slopes never vary, so they can predict nothing.")
-    tables = {
+    tables: dict[str, Any] = {
         "firms": len(set(pairs.firms)),
         "quarters": len(set(pairs.quarters)),
         "observations": len(pairs.firms),
         "mean_slopes": {name: slope.mean() for name, slope in forwards.slopes(pairs.now).items()},
+        "averages": averages(panel),
         "pooled": pooled,
         "per_firm": predictive.per_firm(panel),
         "by_rating": predictive.by_rating(panel),
@@ -78,28 +97,48 @@ def _calibrate(panel: SlopePanel) -> tuple[dict[str, Any], dict[str, Any]]:
             tables[name] = work()
         except NotEnoughDataError as missing:
             tables[name], reasons[name] = None, str(missing)
-    return asdict(forecast.calibrate(pairs)), tables | {"reasons": reasons}
+    return asdict(forecast.choose(pairs, tables["out_of_sample"])), tables | {"reasons": reasons}
 
 
 def _forecasts(calibration: Calibration, current: Curves) -> list[dict[str, Any]]:
     """For three months after each firm's latest curve."""
     parameters = {name: np.array(value) for name, value in calibration.parameters.items()}
-    expected, low, high = forecast.Forecaster(**parameters).spreads(current.forwards)
-    now, slopes = forecast.horizon_spreads(current.forwards), forwards.slopes(current.forwards)
-    columns = {"now": now, "forecast": expected, "low": low, "high": high}
+    forecaster = forecast.Forecaster(**parameters)
+    grids = (forecast.horizon_spreads(current.forwards), *forecaster.spreads(current.forwards))
+    in_reach = current.speak_for(*forecast.HORIZONS)
+    columns = dict(
+        zip(("now", "forecast", "low", "high"), np.where(in_reach, grids, np.nan), strict=True)
+    )
+    slopes = {
+        name: np.where(current.speak_for(*ends).all(axis=1), values, np.nan)
+        for ends, (name, values) in zip(
+            forwards.SLOPES, forwards.slopes(current.forwards).items(), strict=True
+        )
+    }
     return [
         {
             "institution": curve.firm,
             "date": curve.date,
             "slopes": {name: values[row].round(7) for name, values in slopes.items()},
             "spreads": [
-                {"years": years}
+                {"years": years, "unchanged": bool(parameters["unchanged"][place])}
                 | {name: grid[row, place].round(7) for name, grid in columns.items()}
                 for place, years in enumerate(forecast.HORIZONS)
             ],
         }
         for row, curve in enumerate(current.rows.itertuples())
     ]
+
+
+def _estimates(market: str, forecasts: list[dict[str, Any]], tier: str) -> Iterator[Estimates]:
+    horizons = np.array(forecast.HORIZONS, float)
+    for each in forecasts:
+        day, spreads = np.array([each["date"].date()], "datetime64[D]"), each["spreads"]
+        flags = {"no_change_forecast": np.array([[spread["unchanged"] for spread in spreads]])}
+        for column, ending in (("forecast", ""), ("low", "_low"), ("high", "_high")):
+            values = np.array([[spread[column] for spread in spreads]])
+            measure = f"{market}_forecast{ending}"
+            yield Estimates(measure, day, values, horizons, flags, tier, each["institution"])
 
 
 def _fingerprint(panel: SlopePanel) -> str:

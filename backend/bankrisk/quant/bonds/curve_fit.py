@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from bankrisk.quant.arrays import Floats
-from bankrisk.quant.bonds.likelihood import COORDINATES, Moments, QuarterLikelihood
+from bankrisk.quant.bonds.likelihood import Moments, QuarterLikelihood
 from bankrisk.quant.bonds.prior import STARTING_PRIOR, Prior, pooled_prior
 from bankrisk.quant.bonds.riskless import RisklessModel
 from bankrisk.quant.bonds.spread_model import SpreadModel
@@ -16,8 +16,6 @@ from bankrisk.quant.bonds.trades import Trades
 HORIZONS = np.array([1.0, 2.0, 3.0, 5.0, 7.0, 10.0])
 _SLOPE = (HORIZONS == 10).astype(float) - (HORIZONS == 3)
 _NUDGE = 1e-6
-# A point, and the same point nudged along each coordinate: one evaluation gives every derivative.
-_PROBES = np.vstack([np.zeros(len(COORDINATES)), _NUDGE * np.eye(len(COORDINATES))])
 _MOST_STEPS, _LONGEST_STEP, _MOST_HALVINGS = 100, 1.5, 12
 # In units of log likelihood: the mode is then about a hundredth of a standard error away.
 _SETTLED = 1e-4
@@ -31,7 +29,8 @@ class CurveFit:
     """The curve on the day of the last trade: `spreads` and `standard_errors` are at HORIZONS.
 
     Errors are traded less fitted: `price_errors` as a share of the price, `yield_errors` as a
-    yield. `pooled_share` is the part of the prior's doubt about the 10 − 3 slope that the trades
+    yield. Both include the bond's own effect, whose typical size in yield is `bond_effect`.
+    `pooled_share` is the part of the prior's doubt about the 10 − 3 slope that the trades
     leave unresolved.
     """
 
@@ -46,6 +45,7 @@ class CurveFit:
     converged: bool
     point: Floats
     information: Floats
+    bond_effect: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,11 @@ def pool(quarters: Sequence[Trades], riskless: RisklessModel | None) -> Prior:
     return prior
 
 
+def _probes(point: Floats) -> Floats:
+    """It, and it nudged along each coordinate: one evaluation gives every derivative."""
+    return np.vstack([point, point + _NUDGE * np.eye(len(point))])
+
+
 def _start(likelihood: QuarterLikelihood, prior: Prior) -> Floats:
     """The prior's shape, moved to the level of the trades."""
     point = prior.means.copy()
@@ -110,7 +115,7 @@ def _step_down(
 
 @np.errstate(all="ignore")
 def _survey(likelihood: QuarterLikelihood, point: Floats, prior: Prior) -> _Position:
-    moments = likelihood.moments(point + _PROBES)
+    moments = likelihood.moments(_probes(point))
     residuals, covariance = moments.residuals[0], moments.covariance[0]
     precision = np.linalg.inv(covariance)
     weighted = precision @ residuals
@@ -136,7 +141,7 @@ def _survey(likelihood: QuarterLikelihood, point: Floats, prior: Prior) -> _Posi
 def _describe(
     likelihood: QuarterLikelihood, mode: _Position, prior: Prior, converged: bool
 ) -> CurveFit:
-    moments, models = mode.moments, likelihood.model(mode.point + _PROBES)
+    moments, models = mode.moments, likelihood.model(_probes(mode.point))
     weighted = np.linalg.solve(moments.covariance, moments.residuals[..., None])[..., 0]
     links = moments.last_spread_covariances
     short_spreads = moments.last_spread + (links * weighted).sum(axis=1)
@@ -154,11 +159,13 @@ def _describe(
 
     numbers = [field.name for field in fields(models) if field.name != "riskless"]
     log_errors = moments.noise_variances[0] * weighted[0]
+    if moments.effect_covariance is not None:
+        log_errors += moments.effect_covariance[0] @ weighted[0]
     return CurveFit(
         model=replace(models, **{name: getattr(models, name)[0].item() for name in numbers}),
         short_spread=float(short_spreads[0]),
         spreads=curves[0],
-        standard_errors=np.sqrt(variances),
+        standard_errors=np.sqrt(variances) * _widening(likelihood, mode.point, posterior),
         pricing_noise=likelihood.noise(mode.point[None]).item(),
         price_errors=np.expm1(log_errors),
         yield_errors=-log_errors / likelihood.durations,
@@ -166,4 +173,16 @@ def _describe(
         converged=converged,
         point=mode.point,
         information=mode.information,
+        bond_effect=likelihood.bond_effect(mode.point[None]).item(),
     )
+
+
+def _widening(likelihood: QuarterLikelihood, point: Floats, posterior: Floats) -> float:
+    """Student's t over the normal quantile, so that ±1.96 errors is a 95% interval.
+
+    A few bonds say little about how far bonds stray. A log deviation known with variance v has
+    1/(2v) degrees of freedom, and to first order the ratio is then 1 + (1.96² + 1) v/2.
+    """
+    deviations = np.log(likelihood.error_of_a_bond(_probes(point))[:, 0])
+    gradient = (deviations[1:] - deviations[0]) / _NUDGE
+    return float(1 + (1.96**2 + 1) / 2 * (gradient @ posterior @ gradient))

@@ -1,7 +1,8 @@
 """The likelihood of a firm-quarter's prices, with the spread's path between trades left unknown.
 
-The search runs on eight coordinates that mean the same for a calm bank and a distressed one,
-because every spread in them is a multiple of the quarter's typical spread.
+The search runs on nine coordinates that mean the same for a calm bank and a distressed one,
+because every spread in them is a multiple of the quarter's typical spread. Points without the
+last coordinate give bonds no effects of their own.
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,9 @@ COORDINATES = (
     "atanh_level_correlation",
     "log_physical_over_priced_reversion",
     "log_pricing_noise",
+    "log_bond_effect_over_noise",
 )
+_NOISE = COORDINATES.index("log_pricing_noise")
 _LEAST_TYPICAL_SPREAD = 0.005
 # As a share of that spread. Without it, prices that came from a model have no best fit.
 _LEAST_NOISE = 5e-4
@@ -34,7 +37,8 @@ _LEAST_NOISE = 5e-4
 class Moments:
     """For each of several points: log prices less their expectations [points, trades], the
     covariance of those, and the parts of it. `level_slopes` [points, trades, 2] are the
-    residuals' derivatives by the first two coordinates."""
+    residuals' derivatives by the first two coordinates. `effect_covariance` is what bonds
+    that stay rich or cheap add to the covariance."""
 
     residuals: Floats
     covariance: Floats
@@ -43,6 +47,7 @@ class Moments:
     last_spread_variance: Floats
     last_spread_covariances: Floats
     level_slopes: Floats
+    effect_covariance: Floats | None = None
 
     def restriction(self, prior: Prior) -> Floats:
         """½ ln|J'V⁻¹J + prior precision|: the cost of integrating out the two levels (REML).
@@ -61,11 +66,15 @@ class QuarterLikelihood:
         self.typical_spread = max(float(np.median(spreads)), _LEAST_TYPICAL_SPREAD)
         # An error in yield, plus one in price that keeps a bond near maturity from dominating.
         self._noise_shape = self.durations**2 + 1
+        bonds = np.arange(len(spreads)) if trades.bonds is None else trades.bonds
+        sizes = np.sqrt(self._noise_shape)
+        self._effect_shape = np.outer(sizes, sizes) * (bonds[:, None] == bonds)
+        self._trades_a_bond = len(bonds) / len(set(bonds))
         self._last = int(np.argmax(trades.times))
 
     def model(self, points: Floats) -> SpreadModel:
         """The models at points [points, coordinates], with fields [points, 1]."""
-        first, gap, speed, volatility, with_rate, with_level, physical, _ = points.T[..., None]
+        first, gap, speed, volatility, with_rate, with_level, physical = points.T[:_NOISE, :, None]
         return SpreadModel(
             drift=np.exp(speed) * (first + gap) * self.typical_spread,
             reversion=np.exp(speed),
@@ -78,7 +87,15 @@ class QuarterLikelihood:
 
     def noise(self, points: Floats) -> Floats:
         """The standard deviation of a pricing error, as a yield: [points, 1]."""
-        return np.hypot(np.exp(points[:, -1:]), _LEAST_NOISE) * self.typical_spread
+        return np.hypot(np.exp(points[:, [_NOISE]]), _LEAST_NOISE) * self.typical_spread
+
+    def bond_effect(self, points: Floats) -> Floats:
+        """The standard deviation, as a yield, of how rich or cheap a bond stays: [points, 1]."""
+        return self.noise(points) * np.exp(points[:, _NOISE + 1 :]).sum(axis=1, keepdims=True)
+
+    def error_of_a_bond(self, points: Floats) -> Floats:
+        """The standard deviation of a typical bond's mean pricing error: [points, 1]."""
+        return np.hypot(self.bond_effect(points), self.noise(points) / self._trades_a_bond**0.5)
 
     def moments(self, points: Floats) -> Moments:
         """The path's covariance reaches prices through their sensitivities to the short spread.
@@ -100,6 +117,8 @@ class QuarterLikelihood:
 
         of_path = model.path_covariance(trades.times)
         covariance = of_path * sensitivities[:, :, None] * sensitivities[:, None, :]
+        effect_covariance = self.bond_effect(points)[..., None] ** 2 * self._effect_shape
+        covariance += effect_covariance
         noise_variances = self.noise(points) ** 2 * self._noise_shape
         diagonal = np.arange(len(trades.prices))
         covariance[:, diagonal, diagonal] += noise_variances
@@ -111,4 +130,5 @@ class QuarterLikelihood:
             last_spread_variance=of_path[:, self._last, self._last],
             last_spread_covariances=of_path[:, self._last] * sensitivities,
             level_slopes=np.stack([by_first, by_gap], axis=-1) * self.typical_spread,
+            effect_covariance=effect_covariance,
         )

@@ -21,18 +21,19 @@ class Prior:
 
 
 STARTING_PRIOR = Prior(
-    means=np.array([1.0, 0.0, np.log(0.3), np.log(0.4), 0.0, 0.0, 0.0, np.log(0.05)]),
-    deviations=np.array([10.0, 1.0, 0.7, 0.7, 0.3, 0.3, 0.5, 0.8]),
+    means=np.array([1.0, 0.0, np.log(0.3), np.log(0.4), 0.0, 0.0, 0.0, np.log(0.05), 0.0]),
+    deviations=np.array([10.0, 1.0, 0.7, 0.7, 0.3, 0.3, 0.5, 0.8, 1.0]),
 )
 
 
 def pooled_prior(points: Floats, information: Floats, used: Prior) -> Prior:
-    """By EM, from modes [quarters, 8] found under `used` and their Fisher information.
+    """By EM, from modes [quarters, coordinates] found under `used` and their Fisher information.
 
     Each quarter's likelihood is taken as normal around its mode. The level of the spread is
     never pooled: a bank in trouble must not be drawn towards the rest.
     """
-    start = STARTING_PRIOR
+    size = points.shape[1]
+    start = Prior(STARTING_PRIOR.means[:size], STARTING_PRIOR.deviations[:size])
     evidence = (
         np.einsum("qij,qj->qi", information, points) + (points - used.means) / used.deviations**2
     )

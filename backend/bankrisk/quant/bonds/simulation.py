@@ -22,6 +22,7 @@ class Dealing:
     trades: int = 14
     days: int = 86
     yield_noise: float = 0.0005
+    bond_effect: float = 0.0  # how rich or cheap, in yield, a bond stays all quarter
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,9 @@ def simulate_quarter(
     path = _path(model, first_spread, trades.times, random)
     trades = trades.repriced(model.spreads(path[trades.owners], trades.years))
     errors = random.normal(0, dealing.yield_noise * np.hypot(trades.flat_spreads[1], 1))
+    if dealing.bond_effect:
+        effects = random.normal(0, dealing.bond_effect, len(dealing.maturities))
+        errors += effects[trades.bonds] * np.hypot(trades.flat_spreads[1], 1)
     noisy = replace(trades, prices=trades.prices * np.exp(errors))
     return SimulatedQuarter(noisy, purchases, float(path[-1]))
 

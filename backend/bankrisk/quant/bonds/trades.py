@@ -16,13 +16,15 @@ _NEWTON_STEPS = 12
 @dataclass(frozen=True)
 class Trades:
     """`prices` include accrued interest. Payments lie end to end, each trade's from its entry in
-    `starts`, with their `years` to go and their `riskless_values`."""
+    `starts`, with their `years` to go and their `riskless_values`. Trades in one bond share a
+    number in `bonds`; without it each is taken for another bond."""
 
     dates: Dates
     prices: Floats
     starts: Ints
     years: Floats
     riskless_values: Floats
+    bonds: Ints | None = None
 
     @classmethod
     def from_quotes(
@@ -38,7 +40,10 @@ class Trades:
         prices = clean_prices + flows.accrued
         prices = np.where(np.isnan(prices), flows.full_prices(yields), prices)
         starts = np.searchsorted(flows.owners, np.arange(len(dates)))
-        return cls(dates, prices, starts, flows.years, flows.riskless_values(curves))
+        # Two series on the same terms are one bond to the market.
+        terms = [purchases.maturities.astype(float), purchases.coupons]
+        bonds = np.unique(terms, axis=1, return_inverse=True)[1].ravel()
+        return cls(dates, prices, starts, flows.years, flows.riskless_values(curves), bonds)
 
     def take(self, rows: Ints) -> "Trades":
         counts = self._counts[rows]
@@ -50,6 +55,7 @@ class Trades:
             starts,
             self.years[flows],
             self.riskless_values[flows],
+            None if self.bonds is None else self.bonds[rows],
         )
 
     def repriced(self, spreads: Floats) -> "Trades":

@@ -2,8 +2,11 @@
 
 linear           expected loss = LGD · PD        risk premium = spread − expected loss
                  default share = expected loss / spread
-multiplicative   price of default risk = spread / (LGD · PD^β) − 1
+multiplicative   expected loss = LGD · PD^β      price of default risk = spread / that − 1
+                 default share = expected loss / spread
 risk-neutral     risk aversion = exp(x'γ + α) − PD
+
+A share or a probability above one says that the model fails in that month, and is withheld.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,6 +28,9 @@ from bankrisk.quant.premium.forms import (
 from bankrisk.quant.premium.periods import period_numbers
 from bankrisk.quant.premium.results import Decomposition, LossRate, Period, Regression
 
+# A spread that is all expected loss comes out a rounding error over it.
+_WHOLE = 1.001
+
 
 @dataclass(frozen=True)
 class Component:
@@ -32,12 +38,14 @@ class Component:
 
     `whole_sample` marks rows whose own sub-period gave none, `imprecise` those whose LGD has a
     wide interval, and `borrowed` those that take the linear form's LGD in place of their own.
+    `above_spread` marks rows whose expected loss exceeds their spread.
     """
 
     values: Floats
     whole_sample: Bools
     imprecise: Bools
     borrowed: Bools
+    above_spread: Bools | None = None
 
 
 def components(
@@ -47,10 +55,21 @@ def components(
     rows = with_terms(panel).reset_index(drop=True)
     linear, multiplicative, neutral = (_default_part(rows, form, found, breaks) for form in FORMS)
     spread, physical = rows["spread"].to_numpy(), rows["pd"].to_numpy()
+    linear, multiplicative = (
+        replace(part, above_spread=part.values > _WHOLE * spread)
+        for part in (linear, multiplicative)
+    )
+
+    def share(part: Component) -> Component:
+        shares = np.minimum(part.values / spread, 1.0)
+        return replace(part, values=np.where(part.values > _WHOLE * spread, np.nan, shares))
+
     return {
         "expected_loss": replace(linear, values=linear.values / 1e4),
         "risk_premium": replace(linear, values=(spread - linear.values) / 1e4),
-        "default_share": replace(linear, values=linear.values / spread),
+        "default_share": share(linear),
+        "multiplicative_expected_loss": replace(multiplicative, values=multiplicative.values / 1e4),
+        "multiplicative_default_share": share(multiplicative),
         "price_of_default_risk": replace(multiplicative, values=spread / multiplicative.values - 1),
         "risk_aversion": replace(neutral, values=(neutral.values - physical) / 100),
     }
@@ -101,4 +120,5 @@ def _evaluate(
         return loss_percent * rows["pd"] ** terms["log_pd"]
     effects = rows["firm"].map(regression.firm_effects).fillna(0.0)
     log_spread = sum(value * rows[term] for term, value in terms.items()) + effects
-    return np.exp(np.minimum(log_spread - np.log(loss_percent), np.log(100)))
+    log_probability = log_spread - np.log(loss_percent)
+    return np.exp(log_probability.where(log_probability <= np.log(100)))

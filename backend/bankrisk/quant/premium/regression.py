@@ -1,13 +1,16 @@
-"""One decomposition over one period, by linearmodels, with errors clustered by firm."""
+"""One decomposition over one period, by linearmodels, with errors from a jackknife by firm."""
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.premium.design import Design, design
+from bankrisk.quant import clustered
+from bankrisk.quant.arrays import Floats
+from bankrisk.quant.premium.design import design
 from bankrisk.quant.premium.forms import KINDS, Form, with_terms
 from bankrisk.quant.premium.results import Coefficient, LossRate, Regression
 
@@ -15,12 +18,30 @@ from bankrisk.quant.premium.results import Coefficient, LossRate, Regression
 _PRECISE_RATIO, _UNDETERMINED_RATIO = 4, 20
 
 
+@dataclass(frozen=True)
+class _Cleared:
+    """One kind's rows less `share` of each firm's means: least squares on them is the panel fit."""
+
+    rows: pd.DataFrame
+    share: Floats
+
+    def __call__(self, values: pd.DataFrame) -> Floats:
+        means = values.groupby(level="firm").transform("mean")
+        return np.asarray(values.to_numpy(float) - self.share[:, None] * means.to_numpy(float))
+
+    def jackknife(self, terms: list[str], without: pd.Series | None = None) -> clustered.Jackknife:
+        """A row is taken out by a dummy of its own, so that its firm's mean loses it too."""
+        dummy = {} if without is None else {"without": without}
+        cleared = self(self.rows[["response", *terms]].assign(**dummy))
+        return clustered.jackknife(cleared[:, 0], cleared[:, 1:], self.rows["firm"].to_numpy(str))
+
+
 def regress(panel: pd.DataFrame, form: Form) -> Regression:
     """Fixed effects for the linear form, and Swamy-Arora random effects for the others.
 
     Giving each kind its own columns is the paper's model with bank interactions, rearranged. No
     firm is of both kinds, so the two sets of estimates are independent. Each set is judged on its
-    own number of firms G: variances are scaled by G/(G − 1), and t has G − 1 degrees of freedom.
+    own firms, which are left out in turn.
     """
     chosen = design(with_terms(panel), form)
     rows = chosen.rows.set_index(["firm", "month"], drop=False)
@@ -33,20 +54,33 @@ def regress(panel: pd.DataFrame, form: Form) -> Regression:
         }
     )
     found = _estimate(response, columns, form)
-    firms = {kind: chosen.rows.loc[chosen.rows["kind"] == kind, "firm"].nunique() for kind in KINDS}
-    coefficients = _coefficients(found, chosen, firms)
+    shares = found.theta["theta"] if form.in_logs else pd.Series(1.0, rows["firm"].unique())
+    coefficients, lgd, firms = {}, {}, {}
+    for kind in KINDS:
+        own, terms = rows.assign(response=response)[rows["kind"] == kind], chosen.terms[kind]
+        cleared = _Cleared(own, own["firm"].map(shares).to_numpy(float))
+        whole = cleared.jackknife(terms)
+        firms[kind] = len(whole.without)
+        coefficients[kind] = {
+            term: _tested(found.params[f"{kind}:{term}"], error, float(freedom))
+            for term, error, freedom in zip(terms, whole.errors, whole.freedom, strict=True)
+        }
+        rate = _loss_rate(form, coefficients[kind][form.loss_term])
+        lgd[kind] = replace(rate, decided_by=_deciding_row(cleared, terms, whole, form))
     banks, others = coefficients["bank"], coefficients["nonbank"]
     differences = {term: _difference(banks[term], others[term]) for term in banks if term in others}
+    if not all(rate.is_usable for rate in lgd.values()):
+        differences[form.loss_term] = replace(differences[form.loss_term], p_value=None)
 
     fitted = columns @ found.params
     effects = (response - fitted).groupby(level="firm").mean()
     if form.in_logs:
         # The best linear predictor shrinks a firm's mean residual by Tσ²_α / (Tσ²_α + σ²_ε).
-        effects *= 1 - (1 - found.theta["theta"]) ** 2
+        effects *= 1 - (1 - shares) ** 2
     return Regression(
         coefficients=coefficients,
         differences=differences,
-        lgd={kind: _loss_rate(form, coefficients[kind][form.loss_term]) for kind in KINDS},
+        lgd=lgd,
         lgd_difference_p_value=differences[form.loss_term].p_value,
         dropped=chosen.dropped,
         firm_effects=effects.to_dict(),
@@ -71,24 +105,27 @@ def _estimate(response: pd.Series, columns: pd.DataFrame, form: Form) -> Any:
         if form.in_logs
         else PanelOLS(response, columns, entity_effects=True, check_rank=False)
     )
-    return model.fit(cov_type="clustered", cluster_entity=True, debiased=False)
+    return model.fit()
 
 
-def _coefficients(
-    found: Any, chosen: Design, firms: dict[str, int]
-) -> dict[str, dict[str, Coefficient]]:
-    values, errors = found.params, found.std_errors
-    return {
-        kind: {
-            term: _tested(
-                values[f"{kind}:{term}"],
-                errors[f"{kind}:{term}"] * math.sqrt(firms[kind] / (firms[kind] - 1)),
-                firms[kind] - 1,
-            )
-            for term in chosen.terms[kind]
-        }
-        for kind in KINDS
-    }
+def _deciding_row(
+    cleared: _Cleared, terms: list[str], whole: clustered.Jackknife, form: Form
+) -> clustered.DecidingRow | None:
+    """The month, or else the firm, without which the LGD would be quite another."""
+    rows, column = cleared.rows, terms.index(form.loss_term)
+    values = cleared(rows[["response", *terms]])
+    row = clustered.weightiest_row(values[:, 0], values[:, 1:], np.array(terms) == form.loss_term)
+    firm, period = rows["firm"].iloc[row], f"{rows['month'].iloc[row]:%Y-%m}"
+    rest = cleared.jackknife(terms, pd.Series(np.arange(len(rows)) == row, rows.index))
+    if not clustered.overturns(whole, rest, column):
+        moves = np.abs(whole.without - whole.values)[:, column]
+        firm, period = np.unique(rows["firm"].to_numpy(str))[moves.argmax()], ""
+        others = (rows["firm"] != firm).to_numpy()
+        rest = _Cleared(rows[others], cleared.share[others]).jackknife(terms)
+        if not clustered.overturns(whole, rest, column):
+            return None
+    without = form.loss_percent(float(rest.values[column])) / 100
+    return clustered.DecidingRow(str(firm), period or None, without)
 
 
 def _difference(bank: Coefficient, other: Coefficient) -> Coefficient:
@@ -116,7 +153,7 @@ def _loss_rate(form: Form, term: Coefficient) -> LossRate:
     if not 0 < value <= 1:
         return LossRate(value, low, high, "impossible")
     # The log forms divide by the LGD, so what they derive is as uncertain as it is.
-    if form.in_logs and high > _UNDETERMINED_RATIO * low:
+    if low <= 0 or (form.in_logs and high > _UNDETERMINED_RATIO * low):
         return LossRate(value, low, high, "undetermined")
     return LossRate(
         value, low, high, "precise" if high <= min(1, _PRECISE_RATIO * low) else "imprecise"

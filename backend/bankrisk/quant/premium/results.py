@@ -4,27 +4,33 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from bankrisk.quant.clustered import DecidingRow
+
 Verdict = Literal["precise", "imprecise", "undetermined", "impossible"]
 
 
 @dataclass(frozen=True)
 class Coefficient:
-    """With its firm-clustered standard error, and the two-sided t test against zero."""
+    """With its jackknife standard error, and the two-sided t test against zero unless withheld."""
 
     value: float
     standard_error: float
     degrees_of_freedom: float
-    p_value: float
+    p_value: float | None
 
 
 @dataclass(frozen=True)
 class LossRate:
-    """An LGD with its 95% interval, as shares of the debt, and how far it can be relied on."""
+    """An LGD with its 95% interval, as shares of the debt, and how far it can be relied on.
+
+    One that is not usable is only a coefficient: nothing is derived from it or tested on it.
+    """
 
     value: float
     low: float
     high: float
     verdict: Verdict
+    decided_by: DecidingRow | None = None
 
     @property
     def is_usable(self) -> bool:
@@ -49,7 +55,7 @@ class Regression:
     coefficients: dict[str, dict[str, Coefficient]]
     differences: dict[str, Coefficient]
     lgd: dict[str, LossRate]
-    lgd_difference_p_value: float
+    lgd_difference_p_value: float | None
     dropped: list[Dropped]
     firm_effects: dict[str, float]
     firms: dict[str, int]

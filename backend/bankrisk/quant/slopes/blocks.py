@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.arrays import Floats, Ints
+from bankrisk.quant import clustered
+from bankrisk.quant.arrays import Floats
 from bankrisk.quant.slopes import variables
 from bankrisk.quant.slopes.least_squares import regress, standardised
-from bankrisk.quant.slopes.panel import MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
+from bankrisk.quant.slopes.panel import MIN_QUARTERS, TABLE_QUARTERS, Pairs, SlopePanel
 
 _ROWS_PER_VARIABLE = 4
 _ORDER = (
@@ -22,12 +23,16 @@ _ORDER = (
     "term_structure",
 )
 _COLLINEAR = 1e-7
+_SIGNIFICANT, _FAR_FROM_IT = 0.05, 0.2
 Blocks = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
 class BlockTest:
-    """`p_value` is the paper's F test; `clustered_p_value` lets a quarter's errors correlate."""
+    """`p_value` is the paper's F test; `clustered_p_value` is a wild bootstrap by quarter.
+
+    Where that is significant, `decided_by` names a row without which it is far from it.
+    """
 
     block: str
     variables: int
@@ -35,6 +40,7 @@ class BlockTest:
     f_value: float
     p_value: float
     clustered_p_value: float
+    decided_by: clustered.DecidingRow | None = None
 
 
 @dataclass(frozen=True)
@@ -122,13 +128,14 @@ def _regression(panel: SlopePanel, quarter: int, blocks: Blocks) -> BlockRegress
     kept = _independent_columns(design)
     design, labels = design[:, kept], table.columns[kept]
     owners = labels.get_level_values(0).to_numpy()
-    outcome, clusters = standardised(panel.pairs.outcome(quarter)[rows]), panel.pairs.quarters[rows]
+    pairs = panel.pairs.take(rows)
+    outcome = standardised(pairs.outcome(quarter))
 
     sequential, marginal = [], []
     for name in dict.fromkeys(owners):
         so_far = np.flatnonzero(owners == name).max() + 1
-        sequential.append(_test(name, outcome, design[:, :so_far], owners[:so_far], clusters))
-        marginal.append(_test(name, outcome, design, owners, clusters))
+        sequential.append(_test(name, outcome, design[:, :so_far], owners[:so_far], pairs))
+        marginal.append(_test(name, outcome, design, owners, pairs))
     fit = regress(outcome, design)
     coefficients = dict(zip(labels.get_level_values(1), fit.params[1:], strict=True))
     return BlockRegression(
@@ -147,24 +154,24 @@ def _independent_columns(design: Floats) -> list[int]:
 
 
 def _test(
-    name: str, outcome: Floats, design: Floats, owners: np.ndarray, clusters: Ints
+    name: str, outcome: Floats, design: Floats, owners: np.ndarray, pairs: Pairs
 ) -> BlockTest:
-    tested = owners == name
-    full, without = regress(outcome, design, clusters), regress(outcome, design[:, ~tested])
-    gain, count = full.rsquared - without.rsquared, int(tested.sum())
-    restrictions = np.eye(len(owners) + 1)[1:][tested]
-    classical = full.f_test(restrictions, cov_p=full.normalized_cov_params * full.scale)
+    full, without = regress(outcome, design), regress(outcome, design[:, owners != name])
+    design = np.column_stack([np.ones(len(outcome)), design])
+    tested = np.append(False, owners == name)
+    f_value, p_value, _ = full.compare_f_test(without)
+    robust, decided_by = clustered.wild_p_value(outcome, design, tested, pairs.quarters), None
+    if robust < _SIGNIFICANT:
+        row = clustered.weightiest_row(outcome, design, tested)
+        rest = np.arange(len(outcome)) != row
+        after = clustered.wild_p_value(outcome[rest], design[rest], tested, pairs.quarters[rest])
+        decided_by = pairs.deciding(row, after) if after > _FAR_FROM_IT else None
     return BlockTest(
         block=name,
-        variables=count,
-        r_squared_change=gain,
-        f_value=float(classical.fvalue),
-        p_value=_f_tail(float(classical.fvalue), count, full.df_resid),
-        clustered_p_value=float(full.f_test(restrictions).pvalue),
+        variables=int(tested.sum()),
+        r_squared_change=full.rsquared - without.rsquared,
+        f_value=float(f_value),
+        p_value=float(p_value),
+        clustered_p_value=robust,
+        decided_by=decided_by,
     )
-
-
-def _f_tail(value: float, numerator: int, denominator: float) -> float:
-    from scipy.special import fdtrc
-
-    return float(fdtrc(numerator, denominator, value))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.slopes import variables
+from bankrisk.quant.slopes.averages import halves
 from bankrisk.quant.slopes.canonical import Canonical, partial_canonical
 from bankrisk.quant.slopes.panel import MIN_FIRMS, MIN_QUARTERS, TABLE_QUARTERS, SlopePanel
 
@@ -104,12 +105,12 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
 
     main = correlate(rows, slopes, controls)
     sizes, leverage = panel.sizes[pairs.quarters, pairs.firms], current.assets_to_equity.to_numpy()
-    halves = _halves(sizes, rows, "small", "large")
-    halves |= _halves(leverage, rows, "low_leverage", "high_leverage")
+    splits = halves(sizes, rows, "small", "large")
+    splits |= halves(leverage, rows, "low_leverage", "high_leverage")
     return FutureRisk(
         partial=_summary("all", main),
         full=analyse("all", rows, pd.concat([slopes, controls], axis=1), controls.iloc[:, :0]),
-        splits=[analyse_half(name, half) for name, half in halves.items()],
+        splits=[analyse_half(name, half) for name, half in splits.items()],
         maturities=[
             replace(analyse("all", rows, block, controls), slope_years=quarter / 4)
             for quarter, block in by_maturity.items()
@@ -118,12 +119,6 @@ def future_risk(panel: SlopePanel) -> FutureRisk:
         slope_loadings=_named(slopes, main.predictor_loadings),
         controls=list(blocks),
     )
-
-
-def _halves(values: np.ndarray, rows: np.ndarray, below: str, above: str) -> dict[str, np.ndarray]:
-    known = values[rows & np.isfinite(values)]
-    median = np.median(known) if len(known) else np.nan
-    return {below: rows & (values <= median), above: rows & (values > median)}
 
 
 def _summary(sample: str, found: Canonical) -> Analysis:

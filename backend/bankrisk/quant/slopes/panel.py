@@ -7,6 +7,7 @@ import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.arrays import Floats, Ints
+from bankrisk.quant.clustered import DecidingRow
 
 # The maturities of the paper's tables, in quarters.
 TABLE_QUARTERS = (1, 2, 3, 4, 8, 12, 20, 40)
@@ -22,12 +23,16 @@ RATIOS = (
 
 @dataclass(frozen=True)
 class Pairs:
-    """A row per firm with curves in two quarters running; `quarters` is the earlier of the two."""
+    """A row per firm with curves in two quarters running; `quarters` is the earlier of the two.
+
+    `labels` [rows, 2] names each row's firm and that quarter.
+    """
 
     quarters: Ints
     firms: Ints
     now: Floats
     then: Floats
+    labels: np.ndarray | None = None
 
     def slope(self, quarter: int) -> Floats:
         """g_t^n − s_t, the right side of eq. 10."""
@@ -38,7 +43,13 @@ class Pairs:
         return self.then[:, quarter - 1] - self.now[:, 0]
 
     def take(self, rows: np.ndarray) -> "Pairs":
-        return Pairs(self.quarters[rows], self.firms[rows], self.now[rows], self.then[rows])
+        labels = None if self.labels is None else self.labels[rows]
+        return Pairs(self.quarters[rows], self.firms[rows], self.now[rows], self.then[rows], labels)
+
+    def deciding(self, row: int, without: float) -> DecidingRow:
+        numbers = (self.firms[row], self.quarters[row])
+        firm, quarter = numbers if self.labels is None else self.labels[row]
+        return DecidingRow(str(firm), str(quarter), float(without))
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,7 @@ class SlopePanel:
     sizes: Floats
     market: dict[str, Floats] = field(default_factory=dict)
     term_structure: dict[str, Floats] = field(default_factory=dict)
+    quarter_names: list[str] | None = None
 
     @cached_property
     def pairs(self) -> Pairs:
@@ -77,6 +89,7 @@ class SlopePanel:
                 "The regressions use curves that are followed by another a quarter later, and "
                 f"need them for {', '.join(needs)}."
             )
-        return Pairs(
-            quarters, firms, self.forwards[quarters, firms], self.forwards[quarters + 1, firms]
-        )
+        names = np.array(self.quarter_names or range(len(self.forwards)), str)
+        labels = np.column_stack([np.array(self.firms)[firms], names[quarters]])
+        now, then = self.forwards[quarters, firms], self.forwards[quarters + 1, firms]
+        return Pairs(quarters, firms, now, then, labels)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bankrisk.quant import clustered
 from bankrisk.quant.arrays import Floats
 from bankrisk.quant.slopes.forwards import LONGEST_QUARTER
-from bankrisk.quant.slopes.least_squares import regress
 from bankrisk.quant.slopes.panel import MIN_PAIRS, MIN_QUARTERS, TABLE_QUARTERS, Pairs, SlopePanel
 
 MIN_QUARTERS_PER_FIRM = 12
@@ -21,7 +21,10 @@ LEAST_VARIATION = 1e-6
 
 @dataclass(frozen=True)
 class SlopeRegression:
-    """`beta_low` and `beta_high` bound a 95% interval."""
+    """`beta_low` and `beta_high` bound a 95% interval from a jackknife by quarter.
+
+    Without the row that it is `decided_by`, β would be quite another.
+    """
 
     years: float
     alpha: float
@@ -30,18 +33,19 @@ class SlopeRegression:
     beta_high: float
     r_squared: float
     observations: int
+    decided_by: clustered.DecidingRow | None = None
 
 
 def pooled(pairs: Pairs) -> list[SlopeRegression]:
     """For each quarter out to ten years. Banks move together, so errors cluster by quarter."""
-    return _regressions(pairs, range(1, LONGEST_QUARTER + 1), clustered=True)
+    return _regressions(pairs, range(1, LONGEST_QUARTER + 1))
 
 
 def per_firm(panel: SlopePanel) -> dict[str, list[SlopeRegression]]:
     """At the table's maturities, for the firms with enough quarters."""
     pairs = panel.pairs
     return {
-        firm: _regressions(own, TABLE_QUARTERS, clustered=False)
+        firm: _regressions(own, TABLE_QUARTERS)
         for column, firm in enumerate(panel.firms)
         if len((own := pairs.take(pairs.firms == column)).firms) >= MIN_QUARTERS_PER_FIRM
     }
@@ -60,18 +64,30 @@ def by_rating(panel: SlopePanel) -> dict[str, list[SlopeRegression]]:
         for part in parts.values()
     ):
         return {}
-    return {name: _regressions(p, TABLE_QUARTERS, clustered=True) for name, p in parts.items()}
+    return {name: _regressions(p, TABLE_QUARTERS) for name, p in parts.items()}
 
 
-def _regressions(
-    pairs: Pairs, quarters: range | tuple[int, ...], *, clustered: bool
-) -> list[SlopeRegression]:
-    found = []
-    for quarter in quarters:
-        slope = pairs.slope(quarter)
-        if slope.std() < LEAST_VARIATION:
-            continue
-        fit = regress(pairs.outcome(quarter), slope, pairs.quarters if clustered else None)
-        (alpha, beta), (low, high) = fit.params, fit.conf_int()[1]
-        found.append(SlopeRegression(quarter / 4, alpha, beta, low, high, fit.rsquared, len(slope)))
-    return found
+def _regressions(pairs: Pairs, quarters: range | tuple[int, ...]) -> list[SlopeRegression]:
+    return [_regression(pairs, n) for n in quarters if pairs.slope(n).std() >= LEAST_VARIATION]
+
+
+def _regression(pairs: Pairs, quarter: int) -> SlopeRegression:
+    outcome, slope = pairs.outcome(quarter), pairs.slope(quarter)
+    design = np.column_stack([np.ones(len(slope)), slope])
+    whole = clustered.jackknife(outcome, design, pairs.quarters)
+    row = clustered.weightiest_row(outcome, design, np.array([False, True]))
+    others = np.arange(len(slope)) != row
+    rest = clustered.jackknife(outcome[others], design[others], pairs.quarters[others])
+    (alpha, beta), margin = whole.values, whole.margins[1]
+    return SlopeRegression(
+        years=quarter / 4,
+        alpha=alpha,
+        beta=beta,
+        beta_low=beta - margin,
+        beta_high=beta + margin,
+        r_squared=1 - (outcome - beta * slope).var() / max(outcome.var(), LEAST_VARIATION**2),
+        observations=len(slope),
+        decided_by=(
+            pairs.deciding(row, rest.values[1]) if clustered.overturns(whole, rest, 1) else None
+        ),
+    )

@@ -33,24 +33,28 @@ _HAZARD_CURVES = sa.text("""
             AND date >= CAST(quarter AS date) AND date < CAST(quarter + '3 months' AS date)
             AND cardinality(horizons) >= 3
             AND horizons[1] <= 1 AND horizons[cardinality(horizons)] >= 10
-            AND strpos(coalesce(flags[1], ''), 'stale_quote') = 0
+            AND NOT string_to_array(coalesce(array_to_string(flags, ';'), ''), ';')
+                && CAST(:doubts AS text[])
         ORDER BY date DESC LIMIT 1
     ) last
     ORDER BY listed.subject COLLATE "C", last.date
 """)
 
 
-def hazard_curves(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:
+def hazard_curves(
+    connection: sa.Connection, subjects: Sequence[str], tier: str, doubts: Sequence[str]
+) -> Sequence[Any]:
     """(subject, date, horizons, hazards, first_spread) of curves that span one to ten years on
-    three tenors or more, and are not stale."""
-    which = {"subjects": list(subjects), "tier": tier}
+    three tenors or more, and carry none of the flags in `doubts`."""
+    which = {"subjects": list(subjects), "tier": tier, "doubts": list(doubts)}
     return connection.execute(_HAZARD_CURVES, which).all()
 
 
 def bond_forwards(connection: sa.Connection, subjects: Sequence[str], tier: str) -> Sequence[Any]:
-    """(subject, date, forwards) of every fitted bond curve; there is one a quarter."""
+    """(subject, date, forwards, reach) of every fitted bond curve; there is one a quarter."""
     forwards = day_notes.c.details["forward_spreads"].label("forwards")
-    query = sa.select(*day_notes.c["subject", "date"], forwards).where(
+    reach = day_notes.c.details["reach"].label("reach")
+    query = sa.select(*day_notes.c["subject", "date"], forwards, reach).where(
         day_notes.c.model == "bond_curves",
         day_notes.c.subject.in_(subjects),
         day_notes.c.tier == tier,
