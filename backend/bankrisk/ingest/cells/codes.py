@@ -6,6 +6,13 @@ from collections.abc import Callable
 Facts = dict[str, str]
 _COUNTRIES = {"US": "USD", "EU": "EUR", "DE": "EUR", "JP": "JPY", "GB": "GBP", "CH": "CHF"}
 _BLOOMBERG_BONDS = {"USGG": "USD", "GDBR": "EUR", "GUKG": "GBP", "GJGB": "JPY", "GCAN": "CAD"}
+_BLOOMBERG_SWAPS = {
+    "USSW": ("USD", "bloomberg-swaps"),
+    "EUSA": ("EUR", "bloomberg-swaps"),
+    "USOSFR": ("USD", "bloomberg-ois"),
+    "EESWE": ("EUR", "bloomberg-ois"),
+    "BPSWS": ("GBP", "bloomberg-ois"),
+}
 _BLOOMBERG_TIERS = {"SR": "senior", "SUB": "subordinated"}
 _CLAUSES = {"C": "CR", "R": "MR", "M": "MM", "X": "XR"}
 # A coded series that is not a spot rate or a yield, such as a forward rate.
@@ -66,6 +73,11 @@ def _fed_curve(match: re.Match[str]) -> Facts:
     return _rate("fed-gsw", "USD", f"{int(match[2])}Y", "par" if match[1] else "zero")
 
 
+def _bloomberg_swap(match: re.Match[str]) -> Facts:
+    currency, vendor = _BLOOMBERG_SWAPS[match[1].upper()]
+    return _rate(vendor, currency, f"{match[2]}Y", "par")
+
+
 def _bloomberg_yield(match: re.Match[str]) -> Facts:
     tenor = match[2] + ("M" if match[3] else "Y")
     return _rate("bloomberg", _BLOOMBERG_BONDS[match[1].upper()], tenor, "par")
@@ -82,6 +94,7 @@ _CODES: list[tuple[re.Pattern[str], Callable[[re.Match[str]], Facts]]] = [
         (r"\bIUD([SML])N(ZC|PY)$", _bank_of_england_code),
         (r"^SVEN(P)?Y(\d\d)$", _fed_curve),
         (r"(?i)^(USGG|GDBR|GUKG|GJGB|GCAN)(\d\d?)(?:YR|(M))? Index$", _bloomberg_yield),
+        (rf"(?i)^({'|'.join(_BLOOMBERG_SWAPS)})(\d\d?) (?:\w+ )?Curncy$", _bloomberg_swap),
         (
             r"^(US|DE|JP|GB|CH)(\d\d?[YM])T=RR\b",
             lambda match: _rate("refinitiv", _COUNTRIES[match[1]], match[2], "par"),

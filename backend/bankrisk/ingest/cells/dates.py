@@ -137,7 +137,9 @@ def parse_date(text: str, order: str, years_ahead: int = 1) -> date | None:
 
 
 def period_end(text: str) -> date | None:
-    """The last day of a quarter or month such as 2023Q4, "Q4 2023", 2023-12 or "Dec 2023"."""
+    """The last day of a period such as FY2023, 2023Q4, "Q4 2023", 2023-12 or "Dec 2023"."""
+    if year := re.fullmatch(r"(?:FY ?)?((?:19|20)[0-9]{2})", text):
+        return date(int(year[1]), 12, 31)
     for pattern in _PERIODS:
         if match := pattern.fullmatch(text):
             quarter = match.groupdict().get("quarter")

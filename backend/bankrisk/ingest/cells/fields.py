@@ -23,6 +23,19 @@ _DERIVED = re.compile(
 )
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,5}([.-][A-Z]{1,2})?")
 _SECURITY = re.compile(r"(?i)[\w/$.-]{1,12} [A-Z]{2} Equity")
+# Datastream's codes end in a datatype. Those of Worldscope's accounts are in thousands.
+_DATATYPE = re.compile(r"(?P<name>[^\s(]+)\((?P<type>\w+)\)(~\S+)?")
+_DATATYPES = {
+    "P": ("share_price", None),
+    "MV": ("market_cap", "millions"),
+    "MVC": ("market_cap", "millions"),
+    "WC08001": ("market_cap", "thousands"),
+    "WC02999": ("assets", "thousands"),
+    "WC03351": ("liabilities", "thousands"),
+    "WC03501": ("book_equity", "thousands"),
+    "WC03995": ("book_equity", "thousands"),
+    **dict.fromkeys(("RI", "PI", "UP", "VO", "NOSH", "DY", "PE", "MTBV"), ("other", None)),
+}
 _WORD = re.compile(r"[^\W_]+")
 _MONEY = {word: unit for unit, words in vocabulary.MONEY.items() for word in words.split()}
 _LETTERS = {"k": "thousands", "m": "millions", "b": "billions"}
@@ -47,6 +60,9 @@ def field(text: str) -> Field:
     text = text[:300].strip()
     if meaning := _MEANINGS.get(header_key(text)):
         return Field(*meaning)
+    if (code := _DATATYPE.fullmatch(text)) and code["type"] in _DATATYPES:
+        series, money = _DATATYPES[code["type"]]
+        return Field(series, 0, code["name"], money)
     if is_security(text):
         return Field(name=text)
     bare, money = _without_units(text)

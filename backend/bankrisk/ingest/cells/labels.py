@@ -75,6 +75,7 @@ def describe(text: str) -> Label:
     series, text = field(text).series, _NON_PREFERRED.sub(" SNP ", text[:300])
     text = re.sub(r"(?i)(?<![a-z])(senior|snr|sr)[ _-]preferred|preferred[ _-]senior", "SNR", text)
     text = re.sub(r"(?i)(cds|spread)(?=\d|bp)|(\d[ym])(?=cds|bp)", r"\1\2 ", text.replace("_", " "))
+    text = re.sub(r"(?i)^((?:cds|spread) )?y(\d\d?)$", r"\1\2Y", text)
     unit = _only(unit for unit, pattern in _UNITS.items() if pattern.search(text))
     tenor = _only(found.upper() for found in _TENOR.findall(text))
     for pattern in (*_UNITS.values(), _TENOR):

@@ -18,7 +18,7 @@ from bankrisk.ingest.guessing.columns import NUMBERS, ColumnGuess, guess_columns
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.ingest.problems import FileRefusedError, UnrecognisedError
-from bankrisk.ingest.tables.row_kinds import is_date
+from bankrisk.ingest.tables.row_kinds import is_date, is_number
 
 _Options = dict[str, Any]
 _COLUMNS_SHOWN, _MOST_ASSUMPTIONS = 12, 5
@@ -65,11 +65,12 @@ def guess(document: Document, file_name: str) -> Guess:
     columns = guess_columns(document)
     given = document.options.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     suggestions = []
-    for meaning, options in _candidates(document, columns):
+    has_header = not any(is_number(column.header) for column in columns)
+    for meaning, options in _candidates(document, columns) if has_header else ():
         maps = {"map": [*given.get("map", []), *options.get("map", [])]}
         fills = {"fill": [*given.get("fill", []), *options.get("fill", [])]}
         tried = _completed(document, options | given | maps | fills, [])
-        if tried and _holds(tried[2], meaning):
+        if tried and _holds(tried[2], meaning) and not _is_far_fetched(tried[1], columns):
             options, assumed, parsed = tried
             suggestions.append(
                 Suggestion(
@@ -94,46 +95,52 @@ def advising(file_name: str) -> Iterator[None]:
 
 
 def _candidates(document: Document, columns: list[ColumnGuess]) -> Iterator[tuple[str, _Options]]:
+    """Each thing that the file may hold, with the options that would say so."""
+    if any(is_date(column.header) for column in columns):
+        # With dates across, there is no column to map.
+        columns = [column for column in columns if is_date(column.header)]
     held = {column.holds: column for column in reversed(columns) if column.holds}
     numbers = [column for column in columns if column.holds == NUMBERS]
-    stem = PurePosixPath(document.name).stem
-    if describe(stem).topic == "other":
-        return
+    are_tenors = any(describe(column.header).tenor for column in numbers)
+    is_long = held.keys() & {"institution", "tenor", "bond"} and not are_tenors
     maps = {
-        name: column.header
+        "yield_pct" if name == "rate" and "bond" in held else name: column.header
         for name, column in reversed(held.items())
         if name != NUMBERS and column.header and not column.is_known
     }
-    if any(is_date(column.header) for column in columns):
-        held, maps = {}, {}
-    if "bond" in held:
-        meanings = ["yield_pct"] if "rate" in held else ["price"]
-        maps = {"yield_pct" if name == "rate" else name: text for name, text in maps.items()}
-    elif stated := [name for name in _MEANINGS if name in held]:
-        meanings = list({_MEANINGS[name][1]: name for name in reversed(stated)}.values())[::-1]
-    elif "tenor" in held or any(describe(column.header).tenor for column in numbers):
-        meanings = ["spread"] if "institution" in held else ["rate", "spread"]
-    else:
-        # Spreads taken for share prices do less harm than the reverse.
-        meanings = ["share_price", "spread", "market_cap_m"]
-        if any(fields.field(column.header).series for column in numbers):
-            meanings.pop()
-    is_long = held.keys() & {"institution", "tenor", "bond"} and not any(
-        describe(column.header).tenor for column in numbers
-    )
-    for meaning in meanings:
+    for meaning in _meanings(document, set(held), are_tenors=are_tenors):
         kind = _MEANINGS[meaning][1]
-        if (document.options.kind or kind).lower() != kind:
-            continue
         own = {n: text for n, text in maps.items() if _MEANINGS.get(n, ("", kind))[1] == kind}
         options: _Options = {"kind": kind}
-        if meaning in own or meaning in held:
-            pass
-        elif is_long and numbers:
-            own[meaning] = numbers[0].header
-        elif meaning == "market_cap_m":
-            options["fill"] = ["series=market_cap"]
-        yield meaning, options | {"map": [f"{name}={header}" for name, header in own.items()]}
+        if meaning not in own and meaning not in held:
+            closes = [column for column in numbers if fields.field(column.header).series]
+            if meaning == "market_cap_m" and closes:
+                continue
+            # Of several columns of numbers, any could be the one.
+            if is_long and len(closes or numbers) != 1:
+                continue
+            if is_long:
+                own[meaning] = (closes or numbers)[0].header
+            elif meaning == "market_cap_m":
+                options["fill"] = ["series=market_cap"]
+        if (document.options.kind or kind).lower() == kind:
+            yield meaning, options | {"map": [f"{name}={header}" for name, header in own.items()]}
+
+
+def _meanings(document: Document, held: set[str], *, are_tenors: bool) -> list[str]:
+    topic = describe(PurePosixPath(document.name).stem).topic
+    if topic == "other":
+        return []
+    if "bond" in held:
+        return ["yield_pct" if "rate" in held else "price"]
+    if stated := [name for name in _MEANINGS if name in held]:
+        return list({_MEANINGS[name][1]: name for name in reversed(stated)}.values())[::-1]
+    if topic in ("cds", "rates"):
+        return ["spread" if topic == "cds" else "rate"]
+    if "tenor" in held or are_tenors:
+        return ["spread"] if "institution" in held else ["rate", "spread"]
+    # Spreads taken for share prices do less harm than the reverse.
+    return ["share_price", "spread", "market_cap_m"]
 
 
 def _completed(
@@ -170,6 +177,15 @@ def _completed(
     if is_sound and not parsed.doubts and all(map(_makes_sense, parsed.tables.values())):
         return options, assumed, parsed
     return None
+
+
+def _is_far_fetched(assumed: list[str], columns: list[ColumnGuess]) -> bool:
+    """With enough assumed, any numbers are spreads or market caps."""
+    is_named = any(column.holds in _MEANINGS for column in columns)
+    is_rescaled = {"--unit percent", "--unit decimal"} & set(assumed)
+    return not is_named and (
+        "--money thousands" in assumed or bool(is_rescaled and "--fill tenor=5Y" in assumed)
+    )
 
 
 def _holds(parsed: Parsed, meaning: str) -> bool:
@@ -232,5 +248,10 @@ def _lines(found: Guess) -> Iterator[str]:
         check = f"; check {' and '.join(each.assumed)}" if each.assumed else ""
         yield shown(f"If it holds {each.title} ({each.example}{check}):")
         yield f"  {each.command}"
-    if rows and not found.suggestions:
-        yield "No guess reads it. The Data page has a template of each plain layout."
+    if any(is_number(column.header) for column in found.columns):
+        yield "Its first row holds numbers. If it has no header, add one that names each column."
+    elif rows and not found.suggestions:
+        yield (
+            "No guess reads it. Say what a column holds with --map, as in --map spread_bp=HEADER; "
+            "the templates on the Data page list the columns of each plain layout."
+        )

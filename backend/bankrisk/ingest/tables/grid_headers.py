@@ -1,6 +1,7 @@
 """Finding the header of a dated table from where its dates are."""
 
 import re
+from itertools import pairwise
 
 from bankrisk.ingest.cells import terms
 from bankrisk.ingest.cells.labels import describe
@@ -11,6 +12,7 @@ from bankrisk.ingest.tables.row_kinds import is_about_series, is_date, is_number
 
 TENOR_COLUMNS = ("tenor", "tenor_years", "tenor_months")
 _ROWS_TO_FIRST_DATE = 4
+_YEAR = re.compile(r"(19|20)[0-9]{2}")
 _Rows = list[list[str]]
 
 
@@ -27,7 +29,7 @@ def find_header(
             continue
         if tenors := _numbered_tenors(cells, following):
             return number, tenors
-        if any(map(is_number, cells)):
+        if any(map(is_number, cells)) and not _years_across(cells):
             continue
         names = translated(cells, document.options.mapped, synonyms)
         keys = list(map(header_key, names))
@@ -54,7 +56,7 @@ def dates_across(cells: list[str]) -> list[int]:
     """The positions of a row's dates, if they follow its other cells."""
     filled = [n for n, cell in enumerate(cells) if cell]
     if not filled or not is_date(cells[filled[-1]]):
-        return []
+        return _years_across(cells)
     dated = [n for n in filled if is_date(cells[n])]
     return dated if dated[0] > 0 and dated == filled[-len(dated) :] else []
 
@@ -68,6 +70,15 @@ def date_columns(headers: list[str], rows: _Rows) -> list[int]:
         return any(is_date(row[position], serial=True) for row in rows)
 
     return [n for n, header in enumerate(headers) if holds_dates(n, header)]
+
+
+def _years_across(cells: list[str]) -> list[int]:
+    """Numbers are years only if all of them run one after another."""
+    found = [n for n, cell in enumerate(cells) if is_number(cell)]
+    if len(found) < 2 or not found[0] or not all(_YEAR.fullmatch(cells[n]) for n in found):
+        return []
+    steps = {int(cells[b]) - int(cells[a]) for a, b in pairwise(found)}
+    return found if steps in ({1}, {-1}) and not any(map(is_date, cells)) else []
 
 
 def _with_dates(names: list[str], following: _Rows, first: int) -> list[str]:

@@ -16,10 +16,10 @@ _QUANTITY = re.compile(r"(?i)[-+−(]?[$€£]? ?[\d.,'’\s]*\d[\d.,]*(e[-+]?\d
 
 
 def is_date(text: str, *, serial: bool = False) -> bool:
-    """A number of five digits counts only if `serial`: it may as well be an amount."""
+    """A number of four or five digits counts only if `serial`: it may as well be an amount."""
     if not any(map(str.isdigit, text)):
         return False
-    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) == 5
+    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) in (4, 5)
     is_day = any(dates.parse_date(text, order) for order in ("dmy", "mdy"))
     return (serial or not is_serial) and bool(is_day or dates.period_end(text))
 
@@ -59,10 +59,15 @@ def is_another_header(cells: list[str], date_cell: str, headers: list[str]) -> b
     return len(set(words)) == sum(map(bool, headers)) and min(map(len, words)) > 3
 
 
+def _is_note(cells: list[str]) -> bool:
+    is_sentence = len(cells) == 1 and re.match(r"[^\W\d][^,;|\t]*?( [^\W\d]+){3}", cells[0])
+    return bool(is_sentence or _FOOTER.fullmatch(cells[0]))
+
+
 def footers(last_rows: list[list[str]]) -> list[str]:
     """The first cell of each closing total or note, which fills fewer cells than the data do."""
     last, found = [list(filter(None, row)) for row in last_rows], []
     fullest = max(map(len, last), default=0)
-    while last and len(last[-1]) < fullest and _FOOTER.fullmatch(last[-1][0]):
+    while last and len(last[-1]) < fullest and _is_note(last[-1]):
         found.append(last.pop()[0])
     return found

@@ -35,7 +35,9 @@ def security_named_in(text: str) -> str | None:
 
 def _is_header(cells: list[str]) -> bool:
     # A price alone may be anything's, a CDS contract's included.
-    return any(has_columns("dates", field)(cells) for field in _FIELDS if field != "PX_LAST")
+    has_fields = any(has_columns("dates", field)(cells) for field in _FIELDS if field != "PX_LAST")
+    # Several firms side by side are a dated table like any other.
+    return has_fields and all(cells.count(field) < 2 for field in _FIELDS)
 
 
 def _read(document: Document) -> Parsed | None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.ingest.cells import fields
+from bankrisk.ingest.cells import fields, numbers
 from bankrisk.ingest.cells.fields import Field
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.equity import amounts, grids
@@ -16,6 +16,7 @@ from bankrisk.ingest.tables.quote_grids import QuoteGrid, find_grids
 from bankrisk.quant.arrays import Floats
 
 _OTHER_INSTRUMENTS = {"strike", "strikeprice", "expiry", "expiration", "coupon", "yield", "ytm"}
+_MULTIPLES = {"K": 1e-3, "M": 1.0, "B": 1e3, "T": 1e6}
 _PRICES = ("share_price", "close", "adjusted_close")
 
 
@@ -52,7 +53,8 @@ def _is_equity(grid: QuoteGrid, columns: list[Column]) -> bool:
         return False
     if series & {"share_price", "market_cap", "assets", "liabilities"}:
         return True
-    if grid.surroundings.peek("topic") in ("cds", "rates", "other"):
+    topic, are_bars = grid.surroundings.peek("topic"), {"close", "volume"} <= series
+    if topic in ("cds", "rates") or (topic == "other" and not are_bars):
         is_alone = len(table.document.sheets) == 1
         return bool(
             table.document.options.kind and is_alone and rows is None and _has_no_tenor(grid)
@@ -62,7 +64,7 @@ def _is_equity(grid: QuoteGrid, columns: list[Column]) -> bool:
         table.document.options.kind
         or grid.surroundings.series
         or "adjusted_close" in series
-        or {"close", "volume"} <= series
+        or are_bars
         or ("close" in series and any(map(fields.is_security, names)))
     )
 
@@ -93,7 +95,11 @@ def _values(grid: QuoteGrid, columns: list[Column], parsed: Parsed) -> pd.DataFr
         keys["institution"] = grids.row_names(grid, items, parsed)
     rows = table.good_rows(**keys, source="plain")
     kept = table.body.index.isin(rows.index)
-    values = [(_facts(c), _numbers(grid, c, keys["series"])[kept]) for c in columns]
+    values = []
+    for column in columns:
+        facts, short = _facts(column), _abbreviated(grid, column)
+        found = _numbers(grid, column, keys["series"]) if short is None else short
+        values.append((facts if short is None else facts | {"money": "millions"}, found[kept]))
     return long_rows(rows, values, "value")
 
 
@@ -149,6 +155,16 @@ def _numbers(grid: QuoteGrid, column: Column, of_rows: pd.Series) -> Floats:
     table.reject(negative := (values < 0) & ~may_be_negative, position, "is not above zero")
     table.reject(in_percent := table.percent_signs(position), position, "is in percent")
     return np.where(negative | in_percent, np.nan, values)
+
+
+def _abbreviated(grid: QuoteGrid, column: Column) -> Floats | None:
+    """In millions, a column in which each amount carries its own unit, as 548.2B does."""
+    texts = grid.table.text(column.position)
+    if not any(text[-1:] in _MULTIPLES for text in texts.head(20)):
+        return None
+    values = numbers.parse_numbers(texts.str[:-1].str.rstrip(), "point")
+    values *= texts.str[-1:].map(_MULTIPLES).to_numpy(float, na_value=np.nan)
+    return values if (np.isfinite(values) | numbers.is_missing(texts)).all() else None
 
 
 def _plainest(rows: pd.DataFrame) -> pd.DataFrame:

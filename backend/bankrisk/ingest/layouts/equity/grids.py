@@ -17,12 +17,13 @@ from bankrisk.ingest.tables.table import FIRM_NAME_HEADERS, SECTOR_HEADERS
 
 SYNONYMS = {
     **vocabulary.KEYS,
+    "date": f"{COMMON['date']} period quarter year fiscalyear fyear jahr annee ano anno",
     "institution": f"ticker symbol tic ric {COMMON['institution']} instrument stock isin",
     "series": "field variable item lineitem metric measure datatype indicator attribute breakdown",
 }
 READ = (*fields.STORED, "close", "adjusted_close", "split_factor")
 _KEYS = {*map(header_key, SYNONYMS), *SECTOR_HEADERS, *FIRM_NAME_HEADERS}
-_INDEX = re.compile(r"(?i)[\^.].*|.* index")
+_INDEX = re.compile(r"(?i)[\^.].*|.* (index|curncy|comdty|govt)")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def columns_of(grid: QuoteGrid) -> list[Column]:
         own, group = field(table.columns[n]), field(groups[n])
         under = [field(text) for text in grid.under(n)]
         what = next((each for each in (own, group, *under) if each.series), Field())
-        unit = own.money or group.money or fields.money_in(" ".join(grid.under(n)))
+        unit = next(filter(None, (each.money for each in (own, group, *under))), None)
+        unit = unit or fields.money_in(" ".join(grid.under(n)))
         name = securities[n] or own.name or group.name
         # Under a firm's name, a word that is not known is some other item, not another firm.
         is_unknown_item = not what.series and own.name and group.name

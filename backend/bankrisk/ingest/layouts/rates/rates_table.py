@@ -19,7 +19,12 @@ def _read(document: Document) -> Parsed | None:
             "Pass --kind cds or rates.",
             UnrecognisedError,
         )
-    found = [each for each, topic in zip(found, topics, strict=True) if topic == "rates"]
+    # A central bank's title shows that they are rates, even where they are of the wrong sort.
+    found = [
+        (grid, columns)
+        for (grid, columns), topic in zip(found, topics, strict=True)
+        if topic == "rates" or (columns and _is_published(grid) and topic is None)
+    ]
     found = [(grid, _fullest_kind(columns)) for grid, columns in _spot_curves(document, found)]
     if not found:
         return None
@@ -30,6 +35,11 @@ def _read(document: Document) -> Parsed | None:
     return parsed
 
 
+def _is_published(grid: QuoteGrid) -> bool:
+    title = grid.surroundings.places["the title"]
+    return bool(title.vendor and title.topic == "other")
+
+
 def _spot_curves(document: Document, found: _Found) -> _Found:
     """The Bank of England's workbook also has forward rates, and its short end a second time."""
 
@@ -38,7 +48,7 @@ def _spot_curves(document: Document, found: _Found) -> _Found:
         return "other" in (places["the sheet's name"].topic, places["the title"].topic)
 
     spot = [(grid, columns) for grid, columns in found if not is_other(grid)]
-    if found and not spot and (len(found) > 1 or not document.options.kind):
+    if found and not spot and (len(found) > 1 or _is_published(found[0][0])):
         document.refuse("these are forward, real or inflation curves. Import nominal spot rates.")
     whole = [each for each in spot if "short end" not in each[0].table.sheet.name.lower()]
     return whole or spot or found
