@@ -72,3 +72,23 @@ def test_a_file_from_the_inbox_arrives_and_its_two_spellings_are_merged(page, se
     with page.expect_download() as download:
         page.get_by_role("link", name="CDS spreads").click()
     assert download.value.suggested_filename == "cds.csv"
+
+
+def test_a_guess_is_taken_and_changed_and_a_doubtful_file_is_confirmed(page, server):
+    url, _ = server
+    page.goto(f"{url}/data")
+    content = b"Tag;Gegenpartei;Frist;Satz\n31.01.2024;Zeta;5Y;250\n31.01.2024;Eta;5Y;310\n"
+    file = {"name": "desk.csv", "mimeType": "text/csv", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+    report, store = page.locator("#upload-reports"), page.get_by_role("button", name="Import")
+    expect(report).to_contain_text("Zeta 5Y on 2024-01-31: 250 bp")
+    expect(page.locator("#upload-columns")).to_contain_text("Zeta · Eta")
+    page.get_by_role("button", name="Read as CDS spreads").click()
+    expect(report).to_contain_text("Ready to import")
+    choose(page, "Unit", "Percent")
+    expect(report).to_contain_text("probably misread")
+    expect(store).to_be_disabled()
+    page.get_by_label("I confirm").check()
+    expect(report).to_contain_text("Ready to import")
+    store.click()
+    expect(report).to_contain_text("Confirmed: Unusual spreads")
