@@ -18,7 +18,7 @@ def guessed(content, name="my file.csv", **options):
 
 def test_columns_come_with_samples_and_the_command_is_complete():
     found = guessed(BROKER)
-    assert [c.holds for c in found.columns] == ["date", "institution", "tenor", "numbers"]
+    assert [c.holds for c in found.columns] == ["date", "institution", "tenor", "spread"]
     assert found.columns[1].samples == ["Alpha", "Beta"]
     (only,) = found.suggestions
     assert (only.example, only.assumed) == ("Alpha 5Y on 2024-01-31: 125 bp", ["--unit percent"])

@@ -106,8 +106,8 @@ def _options() -> Any:
     )
     parts = [
         html.Summary("Options and column mapping"),
-        html.Div([*choices, *texts], className="controls"),
         html.Div(id="upload-columns"),
+        html.Div([*choices, *texts], className="controls"),
         html.Div([name, *switches], className="controls"),
     ]
     return html.Details(parts, id="upload-options", className="options")

@@ -81,6 +81,9 @@ def guess(document: Document, file_name: str) -> Guess:
                     command=shlex.join(["bankrisk", "import", file_name, *_flags(options)]),
                 )
             )
+    if len(suggestions) == 1:
+        meant = dict(reversed(text.split("=", 1)) for text in suggestions[0].options.get("map", []))
+        columns = [c.model_copy(update={"holds": meant.get(c.header, c.holds)}) for c in columns]
     return Guess(columns=columns, suggestions=suggestions)
 
 
