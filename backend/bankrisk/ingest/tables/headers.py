@@ -28,7 +28,7 @@ def translated(cells: list[str], mapped: Mapping[str, str], synonyms: Synonyms) 
     keys = list(map(header_key, names))
     for column, others in synonyms.items():
         places = _places(others)
-        if header_key(column) not in keys and (present := places.keys() & keys):
+        if (present := places.keys() & keys) and header_key(column) not in keys:
             found = min(present, key=places.__getitem__)
             names = [column if key == found else n for key, n in zip(keys, names, strict=True)]
             keys = list(map(header_key, names))

@@ -52,12 +52,21 @@ def unused_quote_warnings(
     connection: sa.Connection, changes: list[Change], import_id: int
 ) -> list[str]:
     """Tell a user who meant to correct a vendor's quote that the vendor's curve still stands."""
+    spans = [
+        (change.subject, change.first_date, change.last_date)
+        for change in changes
+        if change.topic == "cds_quotes"
+        and change.subject
+        and change.first_date
+        and change.last_date
+    ]
+    if not spans:
+        return []
+    subjects, firsts, lasts = zip(*spans, strict=True)
+    contested = cds_quotes.with_rival_feeds(connection, list(subjects), min(firsts), max(lasts))
     unused, rivals = 0, []
-    for change in changes:
-        if change.topic != "cds_quotes" or change.subject is None:
-            continue
-        span = (change.subject, change.first_date, change.last_date)
-        if cds_quotes.count_feeds(connection, *span) > 1:
+    for span in spans:
+        if span[0] in contested:
             quotes = cds_quotes.read(connection, *span)
             ours = quotes[(quotes["import_id"] == import_id) & ~quotes["used"]]
             earlier = quotes[(quotes["import_id"] != import_id) & quotes["used"]]

@@ -14,13 +14,6 @@ from bankrisk.store.tables.inputs import cds_quotes
 from bankrisk.store.vintages import in_span, known, span, within
 from bankrisk.tiers import TIERS
 
-_FEEDS = (
-    sa.select(*cds_quotes.c["source", "currency"], sa.func.left(cds_quotes.c.doc_clause, 2))
-    .filter_by(institution=sa.bindparam("institution"))
-    .where(in_span(cds_quotes.c.date), known(cds_quotes))
-    .distinct()
-)
-
 
 def read(
     connection: sa.Connection,
@@ -58,12 +51,17 @@ def stated_clauses(connection: sa.Connection, quotes: pd.DataFrame) -> pd.DataFr
     return read_frame(connection, query)
 
 
-def count_feeds(
-    connection: sa.Connection, institution: str, first: date | None, last: date | None
-) -> int:
-    """How many combinations of source, currency and clause compete over these dates."""
-    which = {"institution": institution, **span(first, last)}
-    return len(connection.execute(_FEEDS, which).all())
+def with_rival_feeds(
+    connection: sa.Connection, institutions: list[str], first: date, last: date
+) -> set[str]:
+    """Those for which several combinations of source, currency and clause compete."""
+    feeds = sa.select(*cds_quotes.c["institution", "source", "currency", "doc_clause"]).where(
+        cds_quotes.c.institution.in_(institutions),
+        cds_quotes.c.date.between(first, last),
+        known(cds_quotes),
+    )
+    named = feeds.distinct().subquery().c.institution
+    return set(connection.scalars(sa.select(named).group_by(named).having(sa.func.count() > 1)))
 
 
 def step_dates(

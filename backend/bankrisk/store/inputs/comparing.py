@@ -1,11 +1,16 @@
 """Stored inputs to set beside those of a file that is being imported."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
+from bankrisk.store.postgres.bulk import read_frame
 from bankrisk.store.vintages import known
+
+# No name holds a control character.
+_BETWEEN = "\x1f"
 
 
 def nearest(
@@ -16,16 +21,10 @@ def nearest(
     That is the latest up to the point's date, or else the first after it, at most `days` away.
     """
     keys = [name for name in points if name in table.info["keys"] and name != "date"]
-    lists = {name: points[name].tolist() for name in keys} | {
-        "date": points["date"].dt.date.tolist()
-    }
-    arrays = (
-        sa.cast(
-            sa.literal(values, sa.ARRAY(_plain(table.c[name]))), sa.ARRAY(_plain(table.c[name]))
-        )
-        for name, values in lists.items()
+    arrays = (_array(points[name], table.c[name]) for name in (*keys, "date"))
+    point = (
+        sa.func.unnest(*arrays).table_valued(*keys, "date", with_ordinality="n").render_derived()
     )
-    point = sa.func.unnest(*arrays).table_valued(*lists, with_ordinality="n").render_derived()
     same = sa.select(table.c[column].label("value"), table.c.date).where(
         known(table), table.c[column].is_not(None), *(table.c[n] == point.c[n] for n in keys)
     )
@@ -34,13 +33,11 @@ def nearest(
     earlier = before.order_by(table.c.date.desc()).limit(1).lateral()
     after = same.where(table.c.date.between(point.c.date, point.c.date + reach))
     later = after.order_by(table.c.date).limit(1).lateral()
-    query = sa.select(*(sa.func.coalesce(earlier.c[n], later.c[n]) for n in ("value", "date")))
+    found = (sa.func.coalesce(earlier.c[n], later.c[n]).label(n) for n in ("value", "date"))
     joined = point.outerjoin(earlier, sa.true()).outerjoin(later, sa.true())
-    rows = connection.execute(query.select_from(joined).order_by(point.c.n)).all()
-    found = pd.DataFrame(rows, points.index, ["stored", "stored_on"])
-    return points.assign(
-        stored=found["stored"].astype(float), stored_on=pd.to_datetime(found["stored_on"])
-    )
+    query = sa.select(sa.cast(point.c.n, sa.Integer).label("n"), *found).select_from(joined)
+    rows = read_frame(connection, query).sort_values("n")
+    return points.assign(stored=rows["value"].to_numpy(), stored_on=rows["date"].to_numpy())
 
 
 def corrections(
@@ -57,15 +54,20 @@ def corrections(
     value = sa.select(new.c[column]).where(
         new.c.superseded_by.is_(None), *(new.c[name] == table.c[name] for name in keys)
     )
-    query = sa.select(*table.c[*keys], table.c[column], value.scalar_subquery()).where(
+    query = sa.select(
+        *table.c[*keys], table.c[column].label("stored"), value.scalar_subquery().label("value")
+    ).where(
         table.c[keys[0]].in_(subjects),
         table.c.date.between(*span),
         table.c.superseded_by == import_id,
     )
-    rows = pd.DataFrame(connection.execute(query.limit(most)), columns=[*keys, "stored", "value"])
-    return rows.astype({"stored": float, "value": float})
+    return read_frame(connection, query.limit(most))
 
 
-def _plain(column: sa.ColumnElement[object]) -> sa.types.TypeEngine[object]:
-    """An array's type takes no collation."""
-    return sa.Text() if isinstance(column.type, sa.Text) else column.type  # type: ignore[return-value]
+def _array(values: pd.Series, column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
+    """One text travels faster than a list. An array's type takes no collation."""
+    texts = sa.func.string_to_array(_BETWEEN.join(values.astype(str)), _BETWEEN)
+    # An empty text makes an empty array, and the market's series have an empty institution.
+    texts = sa.func.array_append(texts, "") if values.tolist() == [""] else texts
+    kind = sa.Text() if isinstance(column.type, sa.Text) else column.type
+    return sa.cast(texts, sa.ARRAY(kind))

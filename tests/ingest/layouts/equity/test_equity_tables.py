@@ -122,3 +122,29 @@ def test_only_an_hour_with_sundays_and_no_fridays_is_a_moved_midnight(hour, days
     rows = "".join(f"2024-01-{day:02} {hour}:00+00:00,{day}\n" for day in days)
     found = values(f"Date,share_price\n{rows}", institution="A")
     assert {int(day[-2:]) - price for *_, day, price in found} == {shift}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"date,symbol,close,adjusted\n{ONE},A,80,39\n{TWO},A,41,40\n{ONE},B,9,9\n{TWO},B,8,8\n",
+        f"date,ticker,close,volume,splitFactor\n{ONE},A,80,9,1\n{TWO},A,41,9,2\n{TWO},B,8,9,1\n",
+        f"PERMNO,date,TICKER,PRC,CFACPR\n1,{ONE},A,80,2\n1,{TWO},A,41,1\n2,{TWO},B,8,5\n",
+    ],
+)
+def test_a_split_is_stored_beside_the_closes_as_traded(content):
+    found = values(content)
+    assert {row for row in found if row[1] == "split"} == {("A", "split", TWO, 2)}
+    assert ("A", "share_price", ONE, 80) in found
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,A,A\nCode,X:A(WC02999),X:A(WC03501)\nQ4 2023,212000000,17000000\n",
+        "Bank,Year,Total assets,Total equity\nA,2023,212.0B,17000M\n",
+        "Bank,Item,2022,2023\nA,Total assets,,212000\nA,Total equity,,17000\n",
+    ],
+)
+def test_datastreams_datatypes_abbreviated_amounts_and_years(content):
+    assert values(content) == BOOKS

@@ -13,7 +13,6 @@ from bankrisk.ingest.layouts.cds.cells import BP
 from bankrisk.ingest.layouts.cds.datastream import likely_kind
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns
-from bankrisk.quant.cds.contracts import Contracts
 from bankrisk.quant.rounding import tidy
 
 _SYNONYMS = {"date": "clearingdate", "instrumentName": "instrument", "eodPrice": "settlementprice"}
@@ -29,6 +28,9 @@ def _read(document: Document) -> Parsed | None:
     tables = find_tables(document, has_columns(*_SYNONYMS), _SYNONYMS)
     if not any(table.text("instrumentName").str.match(_INSTRUMENT).any() for table in tables):
         return None
+    # It brings in Numba, which no other import should wait for.
+    from bankrisk.quant.cds.contracts import Contracts
+
     quotes = pd.concat(map(_quotes, tables), ignore_index=True).dropna(subset="upfront")
     days = quotes["date"].to_numpy("datetime64[D]")
     current = Contracts.standard(days, np.array([_MONTHS])).maturities[:, 0].astype(str)

@@ -6,7 +6,7 @@ import pandas as pd
 from bankrisk.ingest.cells import fields, numbers
 from bankrisk.ingest.cells.fields import Field
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.layouts.equity import amounts, grids
+from bankrisk.ingest.layouts.equity import amounts, grids, splits
 from bankrisk.ingest.layouts.equity.grids import Column
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.problems import UnrecognisedError
@@ -183,9 +183,21 @@ def _prices_and_amounts(rows: pd.DataFrame, parsed: Parsed) -> pd.DataFrame:
             "Only adjusted closes are given. They are restated at every dividend, so import the "
             "whole history each time."
         )
-    return pd.concat(
-        [prices.assign(series="share_price"), rows[rows["series"].isin(fields.AMOUNTS)]]
-    )
+    held = rows[rows["series"].isin(fields.AMOUNTS)]
+    return pd.concat([prices.assign(series="share_price"), held, *_splits(rows)])
+
+
+def _splits(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """From a factor that is 1 on other days, or else from a close beside its adjusted close."""
+    stated = rows[rows["series"] == "split_factor"]
+    if len(stated) and stated["value"].median() == 1:
+        return [stated[stated["value"] != 1].assign(series="split")]
+    keys = ["institution", "date"]
+    adjusted = rows.loc[rows["series"] == "adjusted_close", [*keys, "value"]].drop_duplicates(keys)
+    closes = rows[rows["series"].isin(_PRICES[:2])].drop_duplicates(keys)
+    both = closes.merge(adjusted.rename(columns={"value": "adjusted"}))
+    values = both.pop("adjusted").to_numpy()
+    return [splits.of_each_firm(both, values)]
 
 
 LAYOUT = Layout(

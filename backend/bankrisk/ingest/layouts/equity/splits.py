@@ -21,3 +21,11 @@ def splits_between(days: pd.Series, closes: Floats, adjusted: Floats) -> Floats:
     splits = np.full(len(closes), np.nan)
     splits[rows[1:][stepped]] = [float(f"{ratio:.3g}") for ratio in np.exp(steps[stepped])]
     return splits
+
+
+def of_each_firm(closes: pd.DataFrame, adjusted: Floats) -> pd.DataFrame:
+    """Observations of splits, from several firms' closes and the adjusted close of each."""
+    splits, values = np.full(len(closes), np.nan), closes["value"].to_numpy()
+    for rows in closes.groupby("institution").indices.values():
+        splits[rows] = splits_between(closes["date"].iloc[rows], values[rows], adjusted[rows])
+    return closes.assign(series="split", value=splits).dropna(subset="value")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from bankrisk.ingest.cells.vocabulary import COMMON
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.layouts.equity import amounts
+from bankrisk.ingest.layouts.equity import amounts, splits
 from bankrisk.ingest.layouts.series_cells import checked_series, observations
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, header_key
@@ -58,6 +58,13 @@ def _read(document: Document) -> Parsed | None:
         rows = pd.concat([observations(table, name, v, **keys) for name, v in values.items()])
         rows = amounts.in_millions(document, rows, "thousands" if is_crsp else "millions")
         parsed.add("observations", [rows, amounts.implied_liabilities(rows)])
+        if table.has("cfacpr"):
+            prices = observations(table, "split", values["share_price"], **keys)
+            factors = pd.Series(table.numbers("cfacpr"), table.body.index)[prices.index]
+            adjusted = (prices["value"] / factors.where(factors > 0)).to_numpy()
+            parsed.add(
+                "observations", [splits.of_each_firm(prices.drop(columns="money"), adjusted)]
+            )
     return parsed
 
 

@@ -162,7 +162,7 @@ class Review:
         self.report.warnings.append(
             f"It changes {written.corrected:,} of the stored values, {notable.mean():.0%} of them "
             f"by more than a quarter. The largest change is {whose(worst)}{what} on "
-            f"{worst['date']}, from {old} to {new}."
+            f"{worst['date']:%Y-%m-%d}, from {old} to {new}."
         )
 
     def _caps_beside_assets(self, points: pd.DataFrame) -> None:
