@@ -1,11 +1,14 @@
 """How long each page takes to appear in a real browser, against the last release in the same run.
 
-    python -m benchmarks.dashboard [--banks 500] [--years 10] [--keep FOLDER]
-    python -m benchmarks.dashboard --home FOLDER [--release-home FOLDER]
+    python -m benchmarks.dashboard [--banks 500] [--years 10] [--long-years 30] [--tenors 1 5]
+                                   [--home FOLDER]... [--keep FOLDER] [--only PART]...
 
-The first form fills an installation for each version with the same simulated quotes. The second
-times one that exists. The release cannot open a later database, so it needs a home of its own.
+| part | times |
+| banks | Every page on simulated quotes, and three of them in the release on the same quotes |
+| long | Those three over `--long-years` of five-year quotes |
+| homes | Every page of each `--home`, such as the one that `benchmarks.whole_system` keeps |
 
+The installations are filled side by side before anything is timed, and only once with `--keep`.
 A page counts as drawn when its last card, chart and grid are on the screen. The first visit is
 shown apart, since the service remembers a group's summaries until the next fit.
 """
@@ -16,7 +19,8 @@ import os
 import subprocess
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,10 +37,12 @@ from tests.support.processes import ROOT, Installation
 
 RELEASE = "0dcb1f6"
 TARGET_SECONDS, TARGET_FIRST_PAINT, TARGET_RATIO = 1.0, 0.3, 5
-_TENORS, _WEEKDAYS_A_YEAR = (1, 2, 3, 5, 7, 10), 261
-# All that the release's pages below read.
-_RELEASE_MODELS = ("hazard", "distance", "systemic_cds", "systemic_cds_as_known", "alerts")
-_AGAINST_THE_RELEASE = ("/", "/system", "/compare")
+_WEEKDAYS_A_YEAR = 261
+_PARTS = ("banks", "long", "homes")
+_LEADING_PAGES = ("/", "/system", "/compare")
+# All that System and Compare read, and all that the release's three pages do.
+_SYSTEM_MODELS = ("hazard", "systemic_cds")
+_RELEASE_MODELS = (*_SYSTEM_MODELS, "distance", "systemic_cds_as_known", "alerts")
 _VARIANTS = ("/compare?show=ratio", "/compare?show=scatter&against=cds_pd", "/compare?period=1y")
 _FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0]?.startTime"
 
@@ -50,23 +56,37 @@ class Timing:
     refused: bool
 
 
-def simulated_quotes(banks: int, years: int) -> pd.DataFrame:
-    """Log spreads are a common mean-reverting factor plus one of each bank's own."""
-    random, days = np.random.default_rng(0), years * _WEEKDAYS_A_YEAR
-    factors = np.zeros((days, banks + 1))
-    for day in range(1, days):
-        factors[day] = 0.997 * factors[day - 1] + random.normal(0, 0.025, banks + 1)
-    stress = factors[:, :1] + 0.5 * factors[:, 1:]
-    levels = random.uniform(50, 150, banks) * np.exp(stress)
-    slopes = np.clip(0.35 - 0.2 * stress, -0.1, 0.5)
-    spreads = levels[..., None] * (np.array(_TENORS) / 5) ** slopes[..., None]
-    keys = {
-        "date": pd.bdate_range(end="2024-12-31", periods=days),
-        "institution": [f"B{number:03}" for number in range(banks)],
-        "tenor": [f"{tenor}Y" for tenor in _TENORS],
-    }
-    index = pd.MultiIndex.from_product(keys.values(), names=list(keys))
-    return pd.DataFrame({"spread_bp": spreads.ravel().round(2)}, index).reset_index()
+@dataclass(frozen=True)
+class Market:
+    banks: int
+    years: int
+    tenors: Sequence[int] = (5,)
+
+    def __str__(self) -> str:
+        tenors = ", ".join(f"{tenor}Y" for tenor in self.tenors)
+        return f"{self.banks} simulated banks over {self.years} years, quoted at {tenors}"
+
+    @property
+    def folder(self) -> str:
+        return f"{self.banks}-banks-{self.years}-years-" + "-".join(map(str, self.tenors))
+
+    def quotes(self) -> pd.DataFrame:
+        """Log spreads are a common mean-reverting factor plus one of each bank's own."""
+        random, days = np.random.default_rng(0), self.years * _WEEKDAYS_A_YEAR
+        factors = np.zeros((days, self.banks + 1))
+        for day in range(1, days):
+            factors[day] = 0.997 * factors[day - 1] + random.normal(0, 0.025, self.banks + 1)
+        stress = factors[:, :1] + 0.5 * factors[:, 1:]
+        levels = random.uniform(50, 150, self.banks) * np.exp(stress)
+        slopes = np.clip(0.35 - 0.2 * stress, -0.1, 0.5)
+        spreads = levels[..., None] * (np.array(self.tenors) / 5) ** slopes[..., None]
+        keys = {
+            "date": pd.bdate_range(end="2024-12-31", periods=days).strftime("%F"),
+            "institution": [f"B{number:03}" for number in range(self.banks)],
+            "tenor": [f"{tenor}Y" for tenor in self.tenors],
+        }
+        index = pd.MultiIndex.from_product(keys.values(), names=list(keys))
+        return pd.DataFrame({"spread_bp": spreads.ravel().round(2)}, index).reset_index()
 
 
 def released(home: Path, scratch: Path) -> Installation:
@@ -80,10 +100,19 @@ def released(home: Path, scratch: Path) -> Installation:
     return installation
 
 
-def fill(installation: Installation, quotes: Path, *models: str) -> None:
+def fill(installation: Installation, market: Market, models: Sequence[str]) -> None:
+    """With no `models`, all are fitted."""
+    home = installation.home
+    if (done := home.with_suffix(".filled")).exists():
+        return
+    home.parent.mkdir(parents=True, exist_ok=True)
+    market.quotes().to_csv(quotes := home.with_suffix(".csv"), index=False)
+    quiet = dict.fromkeys(("stdin", "stdout"), subprocess.DEVNULL)
     for command in (("import", quotes), ("fit", *models)):
-        if installation.start(*command, stdout=subprocess.DEVNULL).wait():
-            raise SystemExit(f"bankrisk {command[0]} failed")
+        if installation.start(*command, **quiet).wait():
+            raise SystemExit(f"bankrisk {command[0]} failed in {home}")
+    quotes.unlink()
+    done.touch()
 
 
 @contextmanager
@@ -97,8 +126,8 @@ def opened(browser: Browser, installation: Installation) -> Iterator[tuple[Page,
         page = context.new_page()
         page.set_viewport_size({"width": 1280, "height": 900})
         page.set_default_timeout(180_000)
-        for path in ("/", "/compare?period=3m"):
-            visit(page, url + path)
+        # It loads the charts' script, and leaves no summary that a timed page could use.
+        visit(page, f"{url}/compare?measure=cds_hazard&period=3m")
         yield page, url
 
 
@@ -126,57 +155,76 @@ def every_page(url: str) -> list[str]:
     quoted = api(url, "/estimates/cross-section", measure="cds_spread", limit=1)
     bank = quoted[0]["institution"] if quoted else api(url, "/institutions", limit=1)[0]["id"]
     tabs = (f"/institutions/{bank}/{tab}" for tab in TABS)
-    return list(dict.fromkeys([*_AGAINST_THE_RELEASE, *(f"/{p}" for p in MENU), *_VARIANTS, *tabs]))
+    return list(dict.fromkeys([*_LEADING_PAGES, *(f"/{p}" for p in MENU), *_VARIANTS, *tabs]))
 
 
-def report(today: dict[str, Timing], before: dict[str, Timing]) -> None:
-    print(f"Targets: {TARGET_SECONDS} s by link; System and Compare {TARGET_RATIO} × the release")
-    print(f"{'page':44}{'first':>7}{'again':>7}{'release':>9}  ratio, first and again")
-    for path, now in today.items():
-        line = f"{path:44}{now.first:7.2f}{now.again:7.2f}"
-        if then := before.get(path):
-            ratios = (
-                f"{then.again:9.2f}  {then.first / now.first:.1f}, {then.again / now.again:.1f}"
-            )
-            line += f"{'refused':>9}" if then.refused else ratios
-        slow = max(now.first, now.again) > TARGET_SECONDS
-        print(line + "  REFUSED" * now.refused + "  over the target" * slow)
+def run(
+    browser: Browser, title: str, own: Installation, repeats: int, paths: Sequence[str] = ()
+) -> dict[str, Timing]:
+    """Without `paths`, every page and a reload."""
+    print(f"\n{title}\n{'page':48}{'first':>7}{'again':>7}", flush=True)
+    found = {}
+    with opened(browser, own) as (page, url):
+        for path in paths or every_page(url):
+            took = found[path] = timing(page, url, path, repeats)
+            slow = max(took.first, took.again) > TARGET_SECONDS
+            verdict = "  refused" if took.refused else f"  over {TARGET_SECONDS} s" * slow
+            print(f"{path:48}{took.first:7.2f}{took.again:7.2f}{verdict}", flush=True)
+        if not paths:
+            painted, drawn = reloading(page, url, repeats + 1)
+            target = f"target {TARGET_FIRST_PAINT}"
+            print(f"A reload: painted in {painted:.2f} s ({target}), drawn in {drawn:.2f} s")
+    return found
+
+
+def print_ratios(today: dict[str, Timing], before: dict[str, Timing]) -> None:
+    print(f"\nTimes as fast as the release (target {TARGET_RATIO} for System and Compare)")
+    for path, then in before.items():
+        ratios = f"{then.first / today[path].first:7.1f}{then.again / today[path].again:7.1f}"
+        print(f"{path:48}{'  the release refused' if then.refused else ratios}", flush=True)
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--banks", type=int, default=500)
+    parser.add_argument("--years", type=int, default=10)
+    parser.add_argument("--long-years", type=int, default=30)
+    parser.add_argument("--tenors", type=int, nargs="+", default=[1, 2, 3, 5, 7, 10])
+    parser.add_argument("--home", type=Path, action="append", default=[])
+    parser.add_argument("--keep", type=Path, help="Keep the simulated installations here.")
+    parser.add_argument("--only", choices=_PARTS, action="append")
+    parser.add_argument("--repeats", type=int, default=2, help="With 0, only fill them.")
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--banks", type=int, default=500)
-    parser.add_argument("--years", type=int, default=10)
-    parser.add_argument("--keep", type=Path, help="Keep the simulated installations here.")
-    parser.add_argument("--home", type=Path, help="Time this installation instead.")
-    parser.add_argument("--release-home", type=Path, help="The same data, stored by the release.")
-    parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
+    options = arguments()
+    parts, banks, repeats = options.only or _PARTS, options.banks, options.repeats
+    usual, long = Market(banks, options.years, options.tenors), Market(banks, options.long_years)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        folder = (options.keep or scratch) / f"{options.banks}-banks-{options.years}-years"
-        current = Installation(options.home or folder / "current")
-        release_home = options.release_home if options.home else folder / "release"
-        release = release_home and released(release_home, scratch)
-        if not options.home:
-            folder.mkdir(parents=True, exist_ok=True)
-            if not (quotes := folder / "simulated.csv").exists():
-                simulated_quotes(options.banks, options.years).to_csv(quotes, index=False)
-            fill(current, quotes)
-            fill(release, quotes, *_RELEASE_MODELS)
+        kept = options.keep or scratch
+        current, lengthy = (Installation(kept / each.folder / "today") for each in (usual, long))
+        release = released(kept / usual.folder / "release", scratch)
+        wanted = [(lengthy, long, _SYSTEM_MODELS)] * ("long" in parts)
+        wanted += [(current, usual, ()), (release, usual, _RELEASE_MODELS)] * ("banks" in parts)
+        with ThreadPoolExecutor() as pool:
+            filling = seconds(lambda: list(pool.map(lambda each: fill(*each), wanted)))
+        print(f"Filled in {filling:.0f} s", flush=True)
+        if not repeats:
+            return
         playwright = stack.enter_context(sync_playwright())
-        browser, before = playwright.chromium.launch(executable_path=chromium()), {}
-        with opened(browser, current) as (page, url):
-            today = {path: timing(page, url, path, options.repeats) for path in every_page(url)}
-            painted, drawn = reloading(page, url, options.repeats)
-        if release:
-            with opened(browser, release) as (page, url):
-                before = {p: timing(page, url, p, options.repeats) for p in _AGAINST_THE_RELEASE}
-    print(options.home or f"{options.banks} simulated banks, {options.years} years")
-    report(today, before)
-    print(
-        f"A reload: painted in {painted:.2f} s (target {TARGET_FIRST_PAINT}), drawn in {drawn:.2f}"
-    )
+        browser = playwright.chromium.launch(executable_path=chromium())
+        if "banks" in parts:
+            today = run(browser, str(usual), current, repeats)
+            before = run(browser, f"The same in {RELEASE}", release, repeats, _LEADING_PAGES)
+            print_ratios(today, before)
+        if "long" in parts:
+            run(browser, str(long), lengthy, repeats, _LEADING_PAGES)
+        for home in options.home * ("homes" in parts):
+            run(browser, str(home), Installation(home), repeats)
 
 
 if __name__ == "__main__":
