@@ -31,6 +31,7 @@ REQUESTS = {
         f"/estimates?format=csv&start={DAY}&end={DAY}",
         "/estimates?measure=share_price,rates&institution=all&format=csv",
     ],
+    "/estimates/by-kind": [f"/estimates/by-kind?{ONE_SERIES}"],
     "/estimates/comparison": [f"/estimates/comparison?{ONE_SERIES}&institution=BETA"],
     "/estimates/cross-section": [f"/estimates/cross-section?{ONE_SERIES}"],
     "/estimates/latest": ["/estimates/latest", "/estimates/latest?measure=market_cap"],

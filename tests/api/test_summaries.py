@@ -159,3 +159,12 @@ def test_thinning_keeps_lone_peaks_the_ends_and_the_edges_of_a_gap(count, seed):
         zip(days, values, strict=True)
     )
     assert len(kept["dates"]) <= 204
+
+
+def test_a_months_mean_is_of_every_value_in_it_and_dated_at_the_last(market, panel):
+    found = pd.DataFrame(market.get("/estimates/by-kind", **SPREAD))
+    values = panel.stack().dropna().reset_index(name="value")
+    wanted = values.groupby(values["date"].dt.to_period("M")).agg({"date": "max", "value": "mean"})
+    assert set(found["kind"]) == {"bank"}
+    assert found["date"].tolist() == wanted["date"].dt.strftime("%F").tolist()
+    assert np.allclose(found["value"], wanted["value"], rtol=1e-12)

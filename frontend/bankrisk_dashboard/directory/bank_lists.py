@@ -7,6 +7,7 @@ from urllib.parse import quote
 import dash_mantine_components as dmc
 from dash import ALL, Input, callback, ctx, dcc, html
 
+from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.view import Content, View
 from bankrisk_dashboard.components import cards, forms, tables
@@ -42,8 +43,8 @@ def list_page(view: View, kind: ListKind, lists: dict[str, Json]) -> Content:
 def _row(view: View, kind: ListKind, each: Json) -> Content:
     shown = dcc.Link(each["name"], href=view.link(**{kind.parameter: each["id"]}))
     if each["id"] == _BUILT_IN:
-        return [shown, f"Every bank: {len(each['members'])} so far", None]
-    members = ", ".join(view.institutions[bank]["name"] for bank in each["members"])
+        return [shown, f"Every bank: {len(each['members']):,} so far", None]
+    members = formatting.some([view.institutions[bank]["name"] for bank in each["members"]], 40)
     edit = dcc.Link("Edit", href=view.link(f"{kind.parameter}s", edit=each["id"]))
     return [shown, members, view.may("analyst") and edit]
 

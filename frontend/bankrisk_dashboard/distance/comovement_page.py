@@ -20,7 +20,7 @@ from bankrisk_dashboard.distance.pair_charts import correlation_figure
 _COMMON = "common_distance"
 _SIGNIFICANCE = 0.05
 _MOST_BANKS_DRAWN = 15
-_PAIRS_SHOWN = 8
+_PAIRS_SHOWN, _BANKS_A_PAGE = 8, 20
 
 
 def _render(view: View) -> Content:
@@ -99,7 +99,8 @@ def _history_card(view: View, fit: Json, common: Json) -> Any:
 def _one_scale_card(view: View) -> Any:
     group, measure = view.group["id"], view.measures["comparable_distance"]
     fit = view.last_fit("peer_distance", group)
-    latest = view.api.get("/estimates/latest", measure=measure["id"], group=group, end=view.date)
+    query = {"measure": measure["id"], "group": group, "end": view.date}
+    latest = view.api.get("/estimates/cross-section", limit=_MOST_BANKS_DRAWN, **query)
     if not (fit and fit["calibration_id"] and latest.data):
         return None
     rows = [
@@ -109,11 +110,11 @@ def _one_scale_card(view: View) -> Any:
             formatting.day(row["date"]),
             flag_badges(view, [row]),
         )
-        for row in sorted(latest.data, key=lambda row: row["value"])[:_MOST_BANKS_DRAWN]
+        for row in latest.data
     ]
     drift, lag = fit["parameters"]["drift"], fit["parameters"]["lag"]
     note = (
-        f"The nearest {len(rows)} of {len(latest.data)} banks, each on its latest day, with a "
+        f"The nearest {len(rows)} of {latest.meta['total']} banks, each on its latest day, with a "
         f"drift of {formatting.number(drift)} and a lag of {formatting.number(lag, 1)} years."
     )
     body = tables.table(["Bank", "Distance, σ", "On", "Flags"], rows, numbers=(1,))
@@ -123,14 +124,16 @@ def _one_scale_card(view: View) -> Any:
 def _loadings_card(view: View, fit: Json) -> Any:
     diagnostics, loadings = fit["calibration_diagnostics"], fit["parameters"]["loadings"]
     shares = diagnostics["variance_explained_by_bank"]
+    page = controls.page_of(view, "page", _BANKS_A_PAGE)
     rows = [
         (_link(view, bank), formatting.number(loadings[bank]), f"{shares[bank]:.0%}")
-        for bank in sorted(shares, key=shares.get)
+        for bank in sorted(shares, key=shares.get)[page["offset"] :][: page["limit"]]
     ]
-    left_out = ", ".join(_name(view, bank) for bank in diagnostics["left_out"])
+    left_out = formatting.some([_name(view, bank) for bank in diagnostics["left_out"]])
     return cards.card(
         "Each bank and the common distance",
         tables.table(["Bank", "Loading", "Variance shared"], rows, numbers=(1, 2)),
+        controls.pager("page", page, len(shares)),
         left_out and cards.footnote(f"Left out for gaps in those months: {left_out}."),
         explanation="A larger loading moves more with the group. A bank with a low share has a "
         "story of its own.",

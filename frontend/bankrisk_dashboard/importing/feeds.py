@@ -8,9 +8,9 @@ from dash import ALL, Input, callback, ctx, html
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.formatting import some
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, forms, tables
-from bankrisk_dashboard.importing.words import some
 
 _FORM = "mappings"
 

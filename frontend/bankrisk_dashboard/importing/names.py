@@ -2,7 +2,9 @@
 
 import difflib
 import re
+from functools import lru_cache
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 from urllib.parse import quote
 
@@ -10,22 +12,23 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, callback, ctx, html
 
 from bankrisk_dashboard.common.client import ApiError, Json
+from bankrisk_dashboard.common.formatting import some
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.components import cards, forms
+from bankrisk_dashboard.components.controls import bank_picker
 from bankrisk_dashboard.importing.history import confirmed
-from bankrisk_dashboard.importing.words import some
 
 _FORM = "names"
 _ALIKE = 0.85
+_NUMBERED = re.compile(r"(FDIC|RSSD)-\d+")
 
 
 def card(view: View) -> Any:
     if not view.institutions or not view.may("analyst"):
         return None
-    names = {key: f"{each['name']} ({key})" for key, each in view.institutions.items()}
 
     def choice(field: str, label: str) -> Any:
-        return forms.choice(_FORM, field, label, names, None, searchable=True, w=280)
+        return bank_picker(view, forms.field_id(_FORM, field), None, label=label, w=280)
 
     question = "Its data and aliases move to the one that remains. You can undo this below."
     merge = [
@@ -51,17 +54,26 @@ def card(view: View) -> Any:
 
 
 def _lookalikes(institutions: list[Json]) -> list[str]:
-    """Neighbours in alphabetical order of which one begins the other, or that hardly differ."""
+    """Neighbours in alphabetical order of which one begins the other, or that hardly differ.
 
-    def plain(each: Json) -> str:
-        return " ".join(re.findall(r"\w+", each["name"].lower()))
-
+    Two with a register's number are two banks, however alike their names.
+    """
+    named = [(" ".join(re.findall(r"\w+", each["name"].lower())), each) for each in institutions]
     return [
         f"{one['name']} and {other['name']}"
-        for one, other in pairwise(sorted(institutions, key=plain))
-        if plain(other).startswith(f"{plain(one)} ")
-        or difflib.SequenceMatcher(None, plain(one), plain(other)).ratio() >= _ALIKE
+        for (first, one), (second, other) in pairwise(sorted(named, key=itemgetter(0)))
+        if not (_NUMBERED.fullmatch(one["id"]) and _NUMBERED.fullmatch(other["id"]))
+        and _are_alike(first, second)
     ]
+
+
+@lru_cache(maxsize=20_000)
+def _are_alike(first: str, second: str) -> bool:
+    # Names that differ in a number, such as Fund 1 and Fund 2, do so on purpose.
+    if re.findall(r"\d+", first) != re.findall(r"\d+", second):
+        return False
+    is_start = second.startswith(f"{first} ")
+    return is_start or difflib.SequenceMatcher(None, first, second).ratio() >= _ALIKE
 
 
 @callback(Input({"names": ALL}, "n_clicks"), forms.all_fields(_FORM), prevent_initial_call=True)

@@ -6,8 +6,9 @@ from dash import html
 
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.formatting import some
 from bankrisk_dashboard.components import cards, tables
-from bankrisk_dashboard.importing.words import TABLES, some
+from bankrisk_dashboard.importing.words import TABLES
 
 _OUTCOMES = {"dry_run": "Ready to import", "stored": "Imported", "unchanged": "Nothing new"}
 

@@ -32,8 +32,3 @@ def feed_name(feed: Json) -> str:
 
 def is_daily(feed: Json) -> bool:
     return feed["table"] in _DAILY or feed["detail"] in ("share_price", "market_index", "vix")
-
-
-def some(items: list[str], most: int = 12) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

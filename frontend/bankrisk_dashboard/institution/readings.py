@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from bankrisk_dashboard.common import histories
-from bankrisk_dashboard.common.client import Json
+from bankrisk_dashboard.common.client import Json, Reply
 from bankrisk_dashboard.common.histories import RECENT_DAYS, WEEK, days_before
 from bankrisk_dashboard.common.view import View
 
@@ -79,7 +79,7 @@ class Reading:
         return sum(sign * peer < sign * self.value for peer in self.peers.values())
 
 
-def readings(view: View, institution: str) -> list[Reading]:
+def readings(view: View, institution: str, *, with_peers: bool = True) -> list[Reading]:
     """Each gauge that has a value by the chosen day, on its own last day."""
     by_day: dict[str, dict[Gauge, Json]] = defaultdict(dict)
     for row in view.latest(sorted({gauge.measure for gauge in _GAUGES}), institution):
@@ -89,9 +89,8 @@ def readings(view: View, institution: str) -> list[Reading]:
     for day, rows in by_day.items():
         measures = sorted({gauge.measure for gauge in rows})
         history = view.series(measures, institution, start=days_before(day, 365), end=day)
-        others = _peer_rows(view, institution, list(rows), day)
         for gauge, row in rows.items():
-            peers = {r["institution"]: r["value"] for r in others if gauge.matches(r)}
+            peers = _peer_values(view, institution, gauge, day, RECENT_DAYS) if with_peers else {}
             peers = peers if len(peers) >= _LEAST_PEERS else {}
             last_year = next(filter(gauge.matches, history))
             found.append(Reading(gauge, view.measures[gauge.measure], row, last_year, peers))
@@ -101,29 +100,30 @@ def readings(view: View, institution: str) -> list[Reading]:
 def peers_week_change(view: View, reading: Reading) -> float | None:
     """The median of their moves."""
     then = days_before(reading.date, WEEK)
-    before = _peer_rows(view, reading.row["institution"], [reading.gauge], then)
-    moves = [
-        reading.peers[row["institution"]] - row["value"]
-        for row in before
-        if reading.gauge.matches(row)
-        and row["institution"] in reading.peers
-        and row["date"] > days_before(then, WEEK)
-    ]
+    before = _peer_values(view, reading.row["institution"], reading.gauge, then, WEEK - 1)
+    moves = [reading.peers[bank] - value for bank, value in before.items() if bank in reading.peers]
     return median(moves) if len(moves) >= _LEAST_PEERS else None
 
 
-def _peer_rows(view: View, institution: str, gauges: list[Gauge], day: str) -> list[Json]:
-    window = {"start": days_before(day, RECENT_DAYS), "end": day, "group": view.group["id"]}
-    rows = []
-    # Asked for apart, since naming horizons leaves out the measures that have none.
-    for has_horizon in (True, False):
-        if wanted := [gauge for gauge in gauges if bool(gauge.horizon) == has_horizon]:
-            horizons = sorted({gauge.horizon for gauge in wanted if gauge.horizon})
-            measures = sorted({gauge.measure for gauge in wanted})
-            rows += view.latest(measures, view.group["id"], horizon=horizons, **window)
-    return [
-        row
-        for row in rows
-        if row["institution"] != institution
-        and (view.institutions[row["institution"]]["exited_on"] or "9") > day
-    ]
+def newest_day(view: View, gauge: Gauge) -> str | None:
+    """The last on which any of the group has a value."""
+    day: str | None = _cross_section(view, gauge, limit=1).meta["date"]
+    return day
+
+
+def _peer_values(view: View, bank: str, gauge: Gauge, day: str, oldest: int) -> dict[str, float]:
+    """Those from at most `oldest` days before."""
+    first = days_before(day, oldest)
+    return {
+        peer: row["value"]
+        for row in _cross_section(view, gauge, end=day).data
+        if (peer := row["institution"]) != bank
+        and row["date"] >= first
+        and (view.institutions[peer]["exited_on"] or "9") > day
+    }
+
+
+def _cross_section(view: View, gauge: Gauge, **query: str | int) -> Reply:
+    """The service remembers it, so all the group's banks share one reading."""
+    series = {"measure": gauge.measure, "tier": gauge.tier, "horizon": gauge.horizon}
+    return view.api.get("/estimates/cross-section", group=view.group["id"], **series, **query)

@@ -26,7 +26,7 @@ def _render(view: View, institution: Json) -> Content:
 def _flags_card(view: View, institution: Json) -> Any:
     """Charts do not show flags, so count them over the last year of each market's main measure."""
     rows = []
-    for reading in readings(view, institution["id"]):
+    for reading in readings(view, institution["id"], with_peers=False):
         days = [set(flags.split(";")) for flags in reading.last_year["flags"]]
         counts = [
             html.Div([badge(flag), f" on {count} of them. {flag['description']}"])

@@ -21,6 +21,7 @@ from bankrisk_dashboard.institution.readings import (
     SHARES,
     SPREAD,
     Reading,
+    newest_day,
     peers_week_change,
     readings,
 )
@@ -83,13 +84,7 @@ def _trust(view: View, facts: Facts, lead: Reading) -> str:
     text = "None of these figures carries a flag."
     if names:
         text = f"Some figures are flagged, as the last table explains: {'; '.join(names)}."
-    newest = view.date or max(
-        (
-            row["date"]
-            for row in view.latest(lead.gauge.measure, view.group["id"], horizon=lead.gauge.horizon)
-        ),
-        default=lead.date,
-    )
+    newest = view.date or newest_day(view, lead.gauge) or lead.date
     if lead.date < days_before(newest, RECENT_DAYS):
         return f"This is old: there is no value from then to {formatting.day(newest)}. {text}"
     return text

@@ -1,7 +1,5 @@
 """Banks against non-banks: what their spreads are made of, and the regressions that say so."""
 
-from collections import defaultdict
-from statistics import fmean
 from typing import Any
 
 from dash import dcc, html
@@ -62,10 +60,11 @@ def _render(view: View) -> Content:
 
 def _average_card(view: View, fit: Json, name: str) -> Any:
     measure = view.measures[name]
-    kinds = fit["calibration_diagnostics"]["extent"]["firms"]
-    found = view.api.get("/estimates/series", measure=name, group=view.group["id"]).data
+    found = view.api.get("/estimates/by-kind", measure=name, group=view.group["id"]).data
     lines = {
-        label: _monthly_mean([s for s in found if kinds.get(s["institution"]) == kind])
+        label: {
+            f"{key}s": [m[key] for m in found if m["kind"] == kind] for key in ("date", "value")
+        }
         for kind, label in regressions.KINDS.items()
     }
     notes = [
@@ -79,19 +78,6 @@ def _average_card(view: View, fit: Json, name: str) -> Any:
     return cards.card(
         f"{measure['name']}, average", drawn, *notes, explanation=measure["description"]
     )
-
-
-def _monthly_mean(firms: list[Json]) -> Json:
-    """Firms are quoted on different days; each month's mean is dated at the last of them."""
-    months: dict[str, list[tuple[str, float]]] = defaultdict(list)
-    for series in firms:
-        for day, value in zip(series["dates"], series["values"], strict=True):
-            months[day[:7]].append((day, value))
-    points = [months[month] for month in sorted(months)]
-    return {
-        "dates": [max(month)[0] for month in points],
-        "values": [fmean(value for _, value in month) for month in points],
-    }
 
 
 def _loss_card(view: View, periods: dict[str, Json]) -> Any:

@@ -18,7 +18,7 @@ from bankrisk_dashboard.systemic.system import LEVEL_WORDS, SPREADS, System
 
 _FORM = "resilient"
 _AUTOMATIC = "automatic"
-_MOST_WEIGHTS, _BANKS_A_PAGE, _MOST_NAMED = 20, 20, 12
+_MOST_WEIGHTS, _BANKS_A_PAGE = 20, 20
 
 
 def _render(view: View) -> Content:
@@ -162,8 +162,7 @@ def _weights_card(system: System, yardstick: Json) -> Any:
 
 
 def _some(system: System, banks: list[str]) -> str:
-    rest = len(banks) - _MOST_NAMED
-    return ", ".join(map(system.name, banks[:_MOST_NAMED])) + f" and {rest} more" * (rest > 0)
+    return formatting.some(list(map(system.name, banks)))
 
 
 def _bands_card(system: System, yardstick: Json) -> Any:

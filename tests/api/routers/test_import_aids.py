@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import pandas as pd
 import pytest
 
 from bankrisk.ingest import document
@@ -54,6 +55,21 @@ def test_every_template_imports_and_shows_in_the_coverage(service):
     senior = feeds["EXB", "cds_quotes", "senior"]
     assert (senior["source"], senior["last_date"], senior["rows"]) == ("plain", "2024-01-31", 1)
     assert {("EXB", "bond_trades", ""), (None, "rates", "EUR")} <= feeds.keys()
+
+
+def test_coverage_is_paged_by_institution_with_the_late_first(service):
+    today = pd.Timestamp.now("UTC").strftime("%F")
+    quotes = [f"{today},ALPHA,5Y,90", "2020-01-02,ZETA,5Y,80", "2020-01-03,ZETA,5Y,81"]
+    service.load("\n".join(["date,institution,tenor,spread_bp", *quotes]))
+    first, second = (
+        service.http.get("/coverage", params={"limit": 2, "offset": offset}).json()
+        for offset in (0, 2)
+    )
+    assert [(feed["institution"], feed["rows"]) for feed in first["data"]] == [("ZETA", 2)]
+    assert second["data"] == service.get("/coverage", institution="alpha")
+    assert second["data"] + first["data"] == service.get("/coverage")
+    assert (first["meta"]["total"], first["meta"]["late"]) == (3, 1)
+    assert first["meta"]["daily"] == {"cds_quotes": {"date": today, "reached": 1, "of": 2}}
 
 
 def test_a_name_from_a_file_name_counts_only_if_it_is_known(service):

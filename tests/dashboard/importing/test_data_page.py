@@ -1,3 +1,5 @@
+import re
+
 import httpx
 import pytest
 from playwright.sync_api import expect
@@ -63,8 +65,8 @@ def test_a_file_from_the_inbox_arrives_and_its_two_spellings_are_merged(page, se
     wait_until((home / "inbox" / "imported" / "daily.csv").exists)
     page.goto(f"{url}/data")
     expect(page.locator("#holdings")).to_contain_text("Omega Bank and Omega Bank AG")
-    choose(page, "Merge", "Omega Bank AG (OMEGA-BANK-AG)")
-    choose(page, "Into", "Omega Bank (OMEGA-BANK)")
+    choose(page, "Merge", "Omega Bank AG")
+    choose(page, "Into", re.compile("^Omega Bank$"))
     page.get_by_role("button", name="Merge", exact=True).click()
     page.get_by_role("button", name="Yes, merge").click()
     expect(page.locator("#holdings")).to_contain_text("OMEGA-BANK-AG merged into OMEGA-BANK")

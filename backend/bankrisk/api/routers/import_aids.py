@@ -1,19 +1,29 @@
 """What surrounds importing: coverage, templates, saved mappings and the inbox."""
 
-from typing import Any
+from datetime import UTC, datetime
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from bankrisk.api.context import Context, Reply
 from bankrisk.config import Config
 from bankrisk.ingest.saved_mappings import SavedMapping
+from bankrisk.operations.directory.freshness import LATE_AFTER_DAYS, freshness
 from bankrisk.operations.importing import mappings, templates
 from bankrisk.operations.importing.files import printable
 from bankrisk.operations.importing.inbox import Inbox, Refusal
+from bankrisk.store.directory import institutions
 from bankrisk.store.inputs import coverage
+from bankrisk.store.results.remembered import remembered
 
 router = APIRouter(tags=["imports"])
+
+
+class CoverageQuery(BaseModel):
+    institution: str | None = Field(None, description="Only this one.")
+    limit: int | None = Field(None, ge=1, le=1000)
+    offset: int = Field(0, ge=0)
 
 
 class InboxState(BaseModel):
@@ -23,9 +33,27 @@ class InboxState(BaseModel):
 
 
 @router.get("/coverage", response_model=Reply[list[coverage.Feed]])
-def list_coverage(context: Context) -> Any:
-    """The dates and rows in force, by institution, kind of data and source."""
-    return context.reply(coverage.feeds(context.connection))
+def list_coverage(context: Context, query: Annotated[CoverageQuery, Query()]) -> Any:
+    """The dates and rows in force, by institution, kind of data and source.
+
+    A page holds `limit` institutions: after the whole market, those whose daily data is late.
+    `meta` has their `total`, how many are `late`, and how far each kind of `daily` data reaches.
+    """
+    connection = context.connection
+    named = query.institution and [institutions.resolve(connection, query.institution)]
+    if query.limit is None:
+        return context.reply(coverage.feeds(connection, named or None))
+    found = freshness(connection, (context.as_of or datetime.now(UTC)).date())
+    owners = named or found.owners
+    page = owners[query.offset :][: query.limit]
+    feeds = remembered(connection, ("feeds", page), lambda: coverage.feeds(connection, page))
+    return context.reply(
+        sorted(feeds, key=lambda feed: page.index(feed.institution or "")),
+        total=len(owners),
+        late=found.late,
+        late_after_days=LATE_AFTER_DAYS,
+        daily=found.daily,
+    )
 
 
 @router.get("/templates", response_model=Reply[list[templates.Template]])

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from bankrisk.fitting.engine import registry
 from bankrisk.operations.estimates import comparing, cross_sections, peers, selecting, sourcing
 from bankrisk.operations.estimates.selecting import AsOf, EstimateQuery
 from bankrisk.operations.estimates.thinning import thinned
+from bankrisk.store.results import estimate_reads
 from bankrisk.store.results.estimate_reads import Selection
+from bankrisk.store.results.remembered import remembered
 from bankrisk.tiers import Tier
 
 router = APIRouter(prefix="/estimates", tags=["estimates"])
@@ -100,6 +103,12 @@ class MeansRow(BaseModel):
     values: list[float | None] = Field(description="One for each of `meta.dates`.")
 
 
+class KindMean(BaseModel):
+    kind: str
+    date: datetime.date
+    value: float
+
+
 @router.get("/cross-section", response_model=Reply[list[Standing]])
 def get_cross_section(context: Context, query: Annotated[CrossSectionQuery, Query()]) -> Any:
     """Each bank's last value of one series: current ones first, and the riskiest first.
@@ -175,6 +184,17 @@ def get_means(context: Context, query: Annotated[MeansQuery, Query()]) -> Any:
     cells = np.where(np.isnan(found.values), None, found.values).tolist()  # type: ignore[call-overload]
     rows = [{"institution": s, "values": row} for s, row in zip(subjects, cells, strict=True)]
     return context.large_reply(rows, dates=found.dates.tolist(), days=found.days)
+
+
+@router.get("/by-kind", response_model=Reply[list[KindMean]])
+def get_means_by_kind(context: Context, query: Annotated[OneSeries, Query()]) -> Any:
+    """Each month's mean over all banks, and over all non-banks, dated at its last value."""
+    selection = _select(context, query, [])
+    if registry.measure(query.measure).has_horizons:
+        selection = _one_series(context, selection)
+    read = partial(estimate_reads.monthly_means, context.connection, selection)
+    found = remembered(context.connection, ("by kind", selection), read)
+    return context.large_reply([row._asdict() for row in found])
 
 
 @router.get("/sources", response_model=Reply[list[sourcing.Source]])

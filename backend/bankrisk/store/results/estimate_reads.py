@@ -88,15 +88,25 @@ def _latest(selection: Selection) -> sa.Select[Any]:
     in_group = sa.union_all(
         *(sa.select(truth.label("applies")) for truth in (sa.false(), sa.true()))
     ).subquery("in_group")
-    is_group = subject.c.value != sa.func.upper(subject.c.value)
+    # Most of a large group have no row of a measure: one probe then spares the rest.
+    present = (
+        sa.select(estimates.c.subject)
+        .where(estimates.c.measure == measure.c.value, estimates.c.subject == subject.c.value)
+        .where(known(estimates, selection.as_of))
+        .order_by(*estimates.c[*_KEY])
+        .limit(1)
+        .correlate_except(estimates)
+        .lateral("present")
+    )
+    is_group = present.c.subject != sa.func.upper(present.c.subject)
     peer_group = sa.case(
-        (~in_group.c.applies, ""), (is_group, subject.c.value), else_=selection.peer_group
+        (~in_group.c.applies, ""), (is_group, present.c.subject), else_=selection.peer_group
     )
     last = (
         sa.select(estimates)
         .where(
             estimates.c.measure == measure.c.value,
-            estimates.c.subject == subject.c.value,
+            estimates.c.subject == present.c.subject,
             estimates.c.tier == tier.c.value,
             estimates.c.peer_group == peer_group,
             _in_time(selection),
@@ -106,7 +116,8 @@ def _latest(selection: Selection) -> sa.Select[Any]:
         .correlate_except(estimates)
         .lateral()
     )
-    probes = measure.join(subject, sa.true()).join(tier, sa.true()).join(in_group, sa.true())
+    probes = measure.join(subject, sa.true()).join(present, sa.true())
+    probes = probes.join(tier, sa.true()).join(in_group, sa.true())
     curves = sa.select(last).select_from(probes.join(last, sa.true()))
     updated = curves.where(_is_updated(last, selection)).subquery()
     return _points(updated, selection)
@@ -129,6 +140,18 @@ def series(connection: sa.Connection, selection: Selection, limit: int) -> Seque
         ),
     )
     return connection.execute(query.group_by(*key).order_by(*key)).all()
+
+
+def monthly_means(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[Any]]:
+    """(kind, date, value) for each kind and month, dated at the month's last value."""
+    points = _points(_curves(selection).subquery(), selection).order_by(None).subquery()
+    month = sa.func.date_trunc("month", sa.cast(points.c.date, sa.DateTime))
+    query = sa.select(
+        institutions.c.kind,
+        sa.func.max(points.c.date).label("date"),
+        sa.func.avg(points.c.value).label("value"),
+    ).join_from(points, institutions, institutions.c.id == points.c.subject)
+    return connection.execute(query.group_by("kind", month).order_by("kind", "date")).all()
 
 
 def frame(connection: sa.Connection, selection: Selection) -> pd.DataFrame:
