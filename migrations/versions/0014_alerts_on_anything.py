@@ -10,11 +10,12 @@ ALTER TABLE alert_rules ADD tier text, ADD horizon double precision;
 ALTER TABLE alerts ADD about text NOT NULL DEFAULT 'bank';
 ALTER TABLE acknowledgements ADD acknowledged_by text;
 -- What an alert was about has not changed, so this is no edit for the history to keep.
+SELECT set_config('bankrisk.paused_edit', current_setting('bankrisk.edit', true), true);
 SELECT set_config('bankrisk.edit', 'off', true);
 UPDATE alerts SET about = 'system' WHERE subject = peer_group;
 UPDATE alerts SET about = 'data'
 WHERE rule IN (SELECT id FROM alert_rules WHERE signal IN ('overdue', 'unchanged'));
-SELECT set_config('bankrisk.edit', '', true);
+SELECT set_config('bankrisk.edit', current_setting('bankrisk.paused_edit'), true);
 """
 
 # An installation that holds data keeps its rules as they are, and with them its alerts.
