@@ -31,6 +31,11 @@ class Series:
     basis: Literal["market quote", "reported", "physical"] = "reported"
     of_market: bool = False
 
+    @property
+    def is_of_accounts(self) -> bool:
+        """It is dated by a period's end, and known only some weeks later."""
+        return self.basis == "reported" and not self.name.startswith("rating_")
+
 
 _MONEY = ("millions of the firm's currency", "m", 1, 0)
 _SHARE = ("share", "%", 100, 2)

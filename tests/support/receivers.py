@@ -15,10 +15,16 @@ SIGNING_SECRET, URL_TOKEN = "a made-up signing secret", "made-up-token"
 
 
 class Mailbox:
-    def __init__(self):
-        self.mails, self.port = [], free_port()
+    def __init__(self, unknown=()):
+        self.mails, self.port, self._unknown = [], free_port(), unknown
         self.channel = {"kind": "email", "host": "127.0.0.1", "port": self.port}
         self.channel |= {"security": "none", "sender": "bankrisk@example.org"}
+
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if address in self._unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, _server, _session, envelope):
         mail = email.message_from_bytes(envelope.content, policy=email.policy.default)

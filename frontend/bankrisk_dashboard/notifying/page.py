@@ -18,7 +18,7 @@ _TIMINGS = {"at_once": "At once", "digest": "In the digest"}
 def _render(view: View) -> Content:
     listed = view.api.get("/notifications/channels").data
     reply = view.api.get("/notifications/subscriptions")
-    subtitle = "Alerts that a new day's data raises. Corrections and changed rules send nothing."
+    subtitle = "Alerts that a new day brings. Old data, corrections and changed rules send nothing."
     content: Content = [cards.heading("Notifications", subtitle)]
     if listed:
         scopes = {f"group:{key}": group["name"] for key, group in view.groups.items()}

@@ -18,8 +18,8 @@ from tests.support.provider import in_background
 from tests.support.receivers import SIGNING_SECRET, URL_TOKEN, Hook, Mailbox
 
 NAME = "Crédit <b>Żubr</b>\r\nBcc: eve@example.org\r\n\r\n.\r\n=?utf-8?q?=0Ax?="
-ALERT = {"id": 7, "fired": "2024-01-31", "subject": "ZUBR", "message": f"{NAME} rose."}
-ALERT |= {"rule": "zubr", "rule_name": "Zubr watch", "group": "zubr", "score": 1.5}
+ALERT = {"id": 7, "fired": "2024-01-31", "institution": "ZUBR", "message": f"{NAME} rose."}
+ALERT |= {"rule": "zubr", "rule_name": "Zubr watch", "group": "zubr", "score": 1.5, "about": "bank"}
 ROW = {"institution": "ZUBR", "name": NAME, "rank": 1, "previous_rank": 3, "change": 2}
 RANKING = {"title": "Zubr's peers", "date": "2024-01-31", "risen": 1}
 RANKING |= dict.fromkeys(("risers", "worst"), (ROW | {"reason": "Zubr fell."},))
@@ -97,6 +97,23 @@ def test_mail_waits_for_its_server_and_a_name_stays_text(service):
     assert "rose. (Zubr watch" in mail.get_content().splitlines()[0]
 
 
+def test_a_dead_server_is_tried_once_a_round_and_a_refused_address_holds_up_no_other(service):
+    mailbox = Mailbox(unknown=["ann@example.org"])
+    queue(service, mailbox.channel)
+    for address in ("bo@example.org", "cy@example.org"):
+        service.http.post(SUBSCRIPTIONS, json={"channel": "out", "address": address})
+        with service.engine.begin() as connection:
+            outbox.add(connection, "out", address, "alert", {"alerts": [ALERT]})
+    attempt(service)
+    assert service.scalar("SELECT sum(attempts) FROM outbox") == 1
+    with service.engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE outbox SET attempts = 0")
+    with mailbox.open():
+        attempt(service)
+    assert [mail["to"] for mail in mailbox.mails] == ["bo@example.org", "cy@example.org"]
+    assert "550" in service.get("/notifications/outbox")[-1]["error"]
+
+
 def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
     service, tmp_path, monkeypatch
 ):
@@ -124,7 +141,7 @@ def test_names_stay_out_even_of_what_was_already_waiting(service, hook):
     service.http.patch(CHANNEL, json={"enabled": True, "name_banks": False})
     attempt(service)
     assert [event["data"]["alerts"] for event in hook.events] == [
-        [{"id": 7, "fired": "2024-01-31"}]
+        [{"id": 7, "about": "bank", "fired": "2024-01-31"}]
     ] * 2
     assert "1 bank moved" in hook.events[1]["text"]
     assert "ubr" not in json.dumps(hook.events).lower()
@@ -138,9 +155,10 @@ def test_no_secret_comes_back_or_enters_the_audit_log(service, hook, tmp_path):
     replies = [
         service.http.put("/notifications/channels/mail", json=mail),
         service.http.put(CHANNEL, json=hook.channel | {"url": URL_TOKEN}),
+        service.http.put(f"{CHANNEL}/", json=hook.channel, follow_redirects=False),
         *map(service.http.get, ("/notifications/channels", "/notifications/outbox", "/audit")),
     ]
-    assert [reply.status_code for reply in replies] == [200, 422, 200, 200, 200]
+    assert [reply.status_code for reply in replies] == [200, 422, 307, 200, 200, 200]
     assert "channels webhook b" in replies[-1].text
     for text in (shown.stdout, *(reply.text for reply in replies)):
         assert SIGNING_SECRET not in text

@@ -1,11 +1,13 @@
 """Real imports and fits, on days that end today: which alerts are told, and to whom."""
 
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from bankrisk.config import Config
+from bankrisk.fitting.warning import alerts
 from bankrisk.operations.notifying.notifier import notify
 from tests.support.made_up import curve
 from tests.support.provider import in_background
@@ -54,11 +56,11 @@ class Desk:
     def look(self):
         self.hook.posts.clear()
         self.mailbox.mails.clear()
-        notify(self.service.engine, Config())
+        notify(self.service.engine, Config(public_url="https://risk.example"))
         return self.hook.events
 
     def alerted(self):
-        return sorted(alert["subject"] for alert in self.service.get("/alerts"))
+        return sorted(alert["institution"] for alert in self.service.get("/alerts"))
 
     def morning(self):
         with self.service.engine.begin() as connection:
@@ -76,7 +78,7 @@ def desk(service):
 
 
 def told(events):
-    return [alert["subject"] for event in events for alert in event["data"]["alerts"]]
+    return [alert["institution"] for event in events for alert in event["data"]["alerts"]]
 
 
 def test_a_new_days_alert_is_one_message_for_each_address_that_covers_the_bank(desk):
@@ -131,3 +133,41 @@ def test_replayed_history_sends_nothing(desk):
     assert desk.after(quotes([0], ("THIRD",))) == []
     assert desk.alerted().count("OTHER") == 2
     assert told(desk.morning()) == []
+
+
+def test_a_feed_that_stops_is_told_though_nothing_was_imported(desk, monkeypatch):
+    stopped = {"name": "Stopped", "signal": "feed_overdue", "threshold": 7}
+    desk.put("/alert-rules/stopped", stopped)
+    desk.subscribe()
+    desk.subscribe("ann", timing="digest")
+    with monkeypatch.context() as earlier:
+        then = datetime.now(UTC) - timedelta(6)
+        earlier.setattr(alerts, "datetime", SimpleNamespace(now=lambda _: then))
+        assert desk.after(quotes(range(11, 30))) == []
+    with desk.service.engine.begin() as connection:
+        connection.exec_driver_sql("UPDATE fits SET known_at = known_at - interval '6 days'")
+    (event,) = desk.after()
+    assert event["subject"].startswith("bankrisk: All banks: No CDS quotes had arrived")
+    assert event["data"]["link"] == "https://risk.example/alerts?group=all&about=data"
+    desk.morning()
+    assert "No CDS quotes had arrived" in desk.mailbox.mails[0].get_content()
+
+    desk.put("/alert-rules/sooner", stopped | {"threshold": 6})
+    assert desk.after() == []
+    assert desk.alerted() == ["all", "all"]
+
+
+def test_the_newest_accounts_are_news_though_they_come_late(desk):
+    def accounts(days_ago, **ratios):
+        day = datetime.now(UTC).date() - timedelta(days_ago)
+        rows = [(day, bank, ratios.get(bank, 10 + n)) for n, bank in enumerate(BANKS)]
+        return pd.DataFrame(rows, columns=["date", "institution", "equity_to_assets_pct"])
+
+    thin = {"name": "Thin", "signal": "equity_to_assets", "threshold": 0.05}
+    desk.put("/alert-rules/thin", thin)
+    desk.put("/alert-rules/worst", {"name": "Worst", "signal": "rank", "threshold": 1})
+    desk.subscribe()
+    assert desk.after(accounts(280)) == []
+    backlog = pd.concat([accounts(190, BETA=3), accounts(95, BETA=3, GAMMA=2)])
+    assert told(desk.after(backlog)) == ["GAMMA", "GAMMA"]
+    assert desk.alerted().count("BETA") == 2

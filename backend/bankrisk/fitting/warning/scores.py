@@ -170,7 +170,7 @@ class Scorer:
         else:
             whose = [MARKET] if SERIES[name].of_market else list(self._members)
             table = read_series(self.cache.connection, name, whose).dropna(axis=1, how="all")
-        is_reported = SERIES[name].basis == "reported" and not name.startswith("rating_")
+        is_reported = SERIES[name].is_of_accounts
         published = pd.DatetimeIndex(table.index) + pd.Timedelta(days=ACCOUNTS.lag * is_reported)
         return self._of_table(table.set_axis(published)[published <= str(self.today)], MARKET)
 

@@ -1,17 +1,22 @@
 """Finding the alerts that are news, and putting them in the outbox.
 
 Every fit of the alerts replays history, so an alert's being new in the table proves nothing. It is
-news if it is recent and a day appended to the data accounts for it.
+news if it is recent, and either a day appended to the data accounts for it or its day had not come
+at the fit before, as when a feed falls overdue. A bank's newest accounts are news though they are
+imported some weeks after they count from.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
 from bankrisk.config import Config
 from bankrisk.operations.notifying.scopes import Scope, in_force
+from bankrisk.quant.ranking.freshness import ACCOUNTS
+from bankrisk.series import SERIES
 from bankrisk.store import properties
 from bankrisk.store.jobs import jobs, pending
 from bankrisk.store.notifying import news, outbox, subscriptions
@@ -20,6 +25,7 @@ from bankrisk.store.postgres import locks
 LOCK = "notifying"
 # The last import, and the time, at which every fit had run and its alerts had been looked at.
 _SETTLED = "notifying:settled"
+_OF_AN_ALERT = ("id", "about", "rule", "rule_name", "score", "message")
 
 
 def collect_alerts(connection: sa.Connection, config: Config) -> None:
@@ -30,13 +36,16 @@ def collect_alerts(connection: sa.Connection, config: Config) -> None:
     before = properties.get(connection, _SETTLED)
     after = before
     is_heard = bool(subscriptions.listing(connection))
-    if before and before["import"] < last_import and is_heard:
-        earliest = now.date() - timedelta(config.notify_within_days)
-        candidates = news.unannounced(connection, datetime.fromisoformat(before["at"]), earliest)
+    if before and is_heard:
+        today = now.astimezone(UTC).date()
+        earliest = today - timedelta(config.notify_within_days)
+        oldest = min(earliest, today - timedelta(ACCOUNTS.usual))
+        candidates = news.unannounced(connection, datetime.fromisoformat(before["at"]), oldest)
         # While a fit stays owed, the same candidates need not be judged again and again.
         judged = [last_import, *(alert["id"] for alert in candidates)]
         if candidates and judged != before.get("judged"):
-            _announce(connection, _news_among(connection, candidates, before["import"], now.date()))
+            found = _news_among(connection, candidates, before["import"], earliest, today)
+            _announce(connection, found)
             after = before | {"judged": judged}
     if before is None or (
         (is_settled or not is_heard) and _has_moved(connection, before, last_import)
@@ -51,11 +60,13 @@ def episode_of(alert: sa.RowMapping) -> str:
     return f"{alert['rule']} {alert['subject']} {alert['fired']}"
 
 
-def content_of(alert: sa.RowMapping) -> dict[str, Any]:
-    kept = {
-        name: alert[name] for name in ("id", "rule", "rule_name", "subject", "score", "message")
-    }
-    return kept | {"group": alert["peer_group"], "fired": alert["fired"].isoformat()}
+def content_of(alert: sa.RowMapping, scope: Scope) -> dict[str, Any]:
+    kept = {name: alert[name] for name in _OF_AN_ALERT}
+    if alert["subject"] == alert["peer_group"]:
+        # Its sentence is written for a page that shows the group.
+        kept["message"] = f"{scope.name}: {alert['message']}"
+    whose = {"institution": alert["subject"], "group": alert["peer_group"]}
+    return kept | whose | {"fired": alert["fired"].isoformat()}
 
 
 def _has_moved(connection: sa.Connection, before: dict[str, Any], last_import: int) -> bool:
@@ -65,19 +76,32 @@ def _has_moved(connection: sa.Connection, before: dict[str, Any], last_import: i
 
 
 def _news_among(
-    connection: sa.Connection, candidates: Sequence[sa.RowMapping], after_import: int, today: date
+    connection: sa.Connection,
+    candidates: Sequence[sa.RowMapping],
+    after_import: int,
+    earliest: date,
+    today: date,
 ) -> list[sa.RowMapping]:
+    new_days: set[date] = set()
+    first_new: dict[str, date] = defaultdict(lambda: date.max)
+    published: set[tuple[str, date]] = set()
     # East of Greenwich, a market's day is ahead of this one.
-    tomorrow = today + timedelta(1)
-    appended = news.days_appended(connection, after_import, candidates[0]["fired"], tomorrow)
-    new_days = set().union(*appended.values())
-    return [
-        alert
-        for alert in candidates
-        # A bank's accounts count from some weeks after their date.
-        if alert["fired"] in new_days
-        or any(day < alert["fired"] for day in appended.get(alert["subject"], ()))
-    ]
+    span = (candidates[0]["fired"], today + timedelta(1))
+    for bank, series, days in news.days_appended(connection, after_import, *span):
+        new_days.update(days)
+        first_new[bank] = min(first_new[bank], *days)
+        if series in SERIES and SERIES[series].is_of_accounts:
+            # The ranking takes them up on a weekday.
+            published.update((bank, max(days) + timedelta(ACCOUNTS.lag + n)) for n in range(3))
+
+    def is_news(alert: sa.RowMapping) -> bool:
+        subject, fired, looked_at = alert["subject"], alert["fired"], alert["last_looked_at"]
+        has_just_come = looked_at and looked_at.astimezone(UTC).date() < fired <= today
+        is_of_new_data = fired in new_days or first_new[subject] < fired
+        is_recent = fired >= earliest
+        return (subject, fired) in published or (is_recent and (is_of_new_data or has_just_come))
+
+    return list(filter(is_news, candidates))
 
 
 def _announce(connection: sa.Connection, alerts: list[sa.RowMapping]) -> None:
@@ -85,7 +109,7 @@ def _announce(connection: sa.Connection, alerts: list[sa.RowMapping]) -> None:
     for each in in_force(connection, "at_once") if alerts else ():
         if scope := Scope.find(connection, each.group, each.watchlist):
             for alert in filter(scope.covers, alerts):
-                content = {"alerts": [content_of(alert)]}
+                content = {"alerts": [content_of(alert, scope)]}
                 outbox.add(
                     connection, each.channel, each.address, "alert", content, episode_of(alert)
                 )

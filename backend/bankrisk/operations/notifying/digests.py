@@ -57,7 +57,7 @@ def _since_the_last(
 ) -> dict[str, Any]:
     covered = list(filter(scope.covers, recorded))
     told = {episode_of(a) for a in covered if a["noticed_at"] <= subscription.digested_at}
-    return {episode_of(a): content_of(a) for a in covered if episode_of(a) not in told}
+    return {episode_of(a): content_of(a, scope) for a in covered if episode_of(a) not in told}
 
 
 def _changes(ranking: Any, scope: Scope) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def notify(engine: sa.Engine, config: Config, stopping: threading.Event | None =
         collecting.collect_alerts(connection, config)
         outbox.tidy(connection, _RECORDS_KEPT)
         news.tidy(connection, _RECORDS_KEPT)
-    failing: set[tuple[str, str]] = set()
+    failing: set[str] = set()
     _deliver(engine, config, failing, stopping)
     with engine.begin() as connection:
         digests.collect_digests(connection, config, datetime.now(UTC))
@@ -63,12 +63,12 @@ def notifying(engine: sa.Engine, config: Config) -> Iterator[None]:
 def _deliver(
     engine: sa.Engine,
     config: Config,
-    failing: set[tuple[str, str]],
+    failing: set[str],
     stopping: threading.Event | None,
 ) -> None:
     """A message stays locked while it is sent. After a crash it is due again, under the same id.
 
-    An address that has failed is passed over for the round, so it costs one timeout at most.
+    A channel that has failed is passed over for the round, so it costs one timeout at most.
     """
     while not (stopping and stopping.is_set()):
         with engine.begin() as connection:
@@ -90,6 +90,7 @@ def _deliver(
                 wait = min(_FIRST_RETRY * 2 ** min(row["attempts"], 10), _SLOWEST_RETRY)
                 is_test = row["kind"] == outbox.TEST
                 outbox.note_attempt(connection, row["id"], str(error), None if is_test else wait)
-                failing.add((channel.id, address))
+                if not isinstance(error, sending.AddressRefusedError):
+                    failing.add(channel.id)
             else:
                 outbox.note_attempt(connection, row["id"], None)

@@ -24,6 +24,10 @@ class NotDeliveredError(Exception):
     """Its text is stored and shown, so it holds neither a secret nor a webhook's reply."""
 
 
+class AddressRefusedError(NotDeliveredError):
+    """The channel itself works."""
+
+
 def send(channel: Channel, address: str, message: Message) -> None:
     try:
         if channel.kind == "email":
@@ -34,7 +38,8 @@ def send(channel: Channel, address: str, message: Message) -> None:
         cause = f"{type(error).__name__}: {one_line(error)}"
         for secret in channel.secrets.values():
             cause = cause.replace(secret, "(hidden)")
-        raise NotDeliveredError(cause[:300]) from None
+        is_of_address = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
+        raise (AddressRefusedError if is_of_address else NotDeliveredError)(cause[:300]) from None
 
 
 def _mail(channel: Channel, address: str, message: Message) -> None:

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
+from urllib.parse import urlencode
 
 import sqlalchemy as sa
 
 Json = dict[str, Any]
 _LONGEST_SUBJECT = 160
 _MOST_ALERTS_LISTED = 50
+_ABOUT = {"bank": "a bank", "system": "the system", "data": "the data"}
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,11 @@ def compose(row: sa.RowMapping, *, name_banks: bool, public_url: str | None) -> 
     if row["kind"] == "test":
         subject, lines = "test message", ["This channel works."]
     elif row["kind"] == "alert":
-        subject = alerts[0].get("message", "a new alert")
-        lines = [_alert(alerts[0]) if name_banks else f"An alert fired on {alerts[0]['fired']}."]
+        nameless = f"alert about {_ABOUT[alerts[0]['about']]}"
+        subject = alerts[0].get("message", f"a new {nameless}")
+        lines = [
+            _alert(alerts[0]) if name_banks else f"An {nameless} fired on {alerts[0]['fired']}."
+        ]
     else:
         count = f"{len(alerts) or 'no'} new alert{'' if len(alerts) == 1 else 's'}"
         subject = f"digest of {data['day']}, {count}"
@@ -38,9 +43,9 @@ def compose(row: sa.RowMapping, *, name_banks: bool, public_url: str | None) -> 
     if not name_banks and row["kind"] != "test":
         lines += ["", "This channel leaves out banks' names. They are in the dashboard."]
     if public_url:
-        # A group's id is a user's text too, and may be a bank's name.
-        query = f"?group={alerts[0]['group']}" if row["kind"] == "alert" and name_banks else ""
-        data = data | {"link": f"{public_url}/alerts{query}"}
+        shown = alerts[0] if row["kind"] == "alert" else {}
+        query = urlencode({name: shown[name] for name in ("group", "about") if name in shown})
+        data = data | {"link": f"{public_url}/alerts?{query}".rstrip("?")}
         lines += ["", f"Alerts: {data['link']}", f"To unsubscribe: {public_url}/notifications"]
     subject = _as_one_line(f"bankrisk: {subject}")[:_LONGEST_SUBJECT]
     text = "".join(f"{_as_one_line(line)}\n" for line in lines)
@@ -48,8 +53,8 @@ def compose(row: sa.RowMapping, *, name_banks: bool, public_url: str | None) -> 
 
 
 def _without_names(content: Json) -> Json:
-    """Only numbers and dates stay: the name of a rule, group or watchlist could be a bank's."""
-    kept = {"alerts": ("id", "fired"), "rankings": ("date", "risen")}
+    """No user's text stays: the name of a rule, group or watchlist could be a bank's."""
+    kept = {"alerts": ("id", "about", "fired"), "rankings": ("date", "risen")}
     return {name: content[name] for name in content.keys() & {"day"}} | {
         part: [{name: each[name] for name in names} for each in content[part]]
         for part, names in kept.items()

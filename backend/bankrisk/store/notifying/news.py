@@ -1,7 +1,6 @@
 """What tells a new alert from a replayed one, and the record of those that were new."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 
 import sqlalchemy as sa
@@ -9,8 +8,10 @@ import sqlalchemy as sa
 from bankrisk.store.inputs import imports
 from bankrisk.store.tables.inputs import imports as import_log
 from bankrisk.store.tables.notifying import alert_news
+from bankrisk.store.tables.results import fits
 from bankrisk.store.tables.warning import alert_rules, alerts
 
+_MODEL = "alerts"
 _SERIES_KEYS = ("institution", "series", "tier", "tenor_months")
 # How far back a series' previous value is looked for. Accounts are the slowest to arrive.
 _LONGEST_SILENCE = {"observations": timedelta(550)}
@@ -32,7 +33,14 @@ def clock_and_last_import(connection: sa.Connection) -> tuple[datetime, int]:
 def unannounced(
     connection: sa.Connection, raised_after: datetime, fired_from: date
 ) -> Sequence[sa.RowMapping]:
-    query = _ALERTS.where(
+    """Each with `last_looked_at`: when its group's alerts were fitted before, if ever."""
+    earlier = sa.select(sa.func.max(fits.c.known_at)).where(
+        fits.c.model == _MODEL,
+        fits.c.subject == alerts.c.peer_group,
+        fits.c.status != "failed",
+        fits.c.known_at < alerts.c.raised_at,
+    )
+    query = _ALERTS.add_columns(earlier.scalar_subquery().label("last_looked_at")).where(
         alerts.c.raised_at > raised_after,
         alerts.c.fired >= fired_from,
         alerts.c.id.not_in(sa.select(alert_news.c.alert_id)),
@@ -42,12 +50,11 @@ def unannounced(
 
 def days_appended(
     connection: sa.Connection, after_import: int, first: date, last: date
-) -> dict[str, set[date]]:
-    """By institution, the days that later files added to the end of a series that it had.
+) -> Iterator[tuple[str, str, list[date]]]:
+    """An institution, a series or table of its, and the days that later files added to its end.
 
     A correction, a filled gap and a series' first import add none.
     """
-    appended: dict[str, set[date]] = defaultdict(set)
     for table in imports.input_tables().values():
         if "institution" not in table.c:
             continue
@@ -57,14 +64,14 @@ def days_appended(
         days = sa.func.array_agg(table.c.date.distinct()).filter(is_later)
         silence = _LONGEST_SILENCE.get(table.name, _LONGEST_SILENCE_OF_QUOTES)
         query = (
-            sa.select(table.c.institution, end, days)
+            sa.select(table.c.institution, table.c.get("series", sa.literal(table.name)), end, days)
             .where(table.c.date.between(first - silence, last))
             .group_by(*(table.c[key] for key in _SERIES_KEYS if key in table.c))
             .having(sa.func.max(table.c.date) > end)
         )
-        for institution, ended, later_days in connection.execute(query):
-            appended[institution].update(day for day in later_days or () if day > ended)
-    return appended
+        for institution, series, ended, later_days in connection.execute(query):
+            if added := [day for day in later_days or () if day > ended]:
+                yield institution, series, added
 
 
 def record(connection: sa.Connection, alert_ids: Sequence[int]) -> None:

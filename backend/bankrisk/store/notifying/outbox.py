@@ -36,15 +36,12 @@ def add(
     return connection.execute(row.on_conflict_do_nothing().returning(*_SHOWN)).mappings().first()
 
 
-def take_due(
-    connection: sa.Connection, passed_over: Collection[tuple[str, str]]
-) -> sa.RowMapping | None:
-    """The oldest, held until the transaction ends. `passed_over` are channels with an address."""
+def take_due(connection: sa.Connection, passed_over: Collection[str]) -> sa.RowMapping | None:
+    """The oldest, held until the transaction ends. A test ignores a channel's state."""
     is_on = outbox.c.channel.in_(sa.select(channels.c.id).where(channels.c.enabled))
     query = sa.select(outbox).where(
         outbox.c.due_at <= sa.func.now(),
-        is_on | (outbox.c.kind == TEST),
-        sa.tuple_(outbox.c.channel, outbox.c.address).not_in(list(passed_over)),
+        (is_on & outbox.c.channel.not_in(list(passed_over))) | (outbox.c.kind == TEST),
     )
     oldest = query.order_by(outbox.c.attempts, outbox.c.id).limit(1)
     return connection.execute(oldest.with_for_update(skip_locked=True)).mappings().first()

@@ -87,7 +87,7 @@ def count_by_subject(connection: sa.Connection, which: AlertFilter) -> dict[str,
     found = _matching(which).subquery()
     query = sa.select(found.c.subject, sa.func.count()).group_by(found.c.subject)
     latest_first = query.order_by(sa.func.max(found.c.fired).desc(), found.c.subject)
-    return dict(connection.execute(latest_first).tuples().all())
+    return dict(connection.execute(latest_first).all())
 
 
 def get(connection: sa.Connection, alert_id: int) -> sa.RowMapping:
