@@ -19,6 +19,7 @@ ADMINS_EDITS = {("PATCH", "/models/999/settings"), ("POST", "/institutions/999/m
 ADMINS_EDITS |= {("POST", "/institutions/999/unmerge")}
 ADMINS_EDITS |= {(method, "/notifications/channels/999") for method in ("PUT", "PATCH")}
 ADMINS_EDITS |= {("POST", "/notifications/channels/999/test"), ("GET", "/notifications/outbox")}
+ADMINS_EDITS |= {("PATCH", "/feeds/999"), ("POST", "/feeds/999/fetch")}
 
 
 @pytest.fixture
@@ -66,7 +67,7 @@ def least_role(method, path):
 def test_every_route_refuses_the_anonymous_and_the_under_privileged(service, users):
     routes = set(every_route(service.api))
     assert len(routes) > 50
-    assert routes > PUBLIC | OWN | UNDOING
+    assert routes > PUBLIC | OWN | UNDOING | ADMINS_EDITS
     forger = service.client("bankrisk_made-up")
     for method, path in sorted(routes - PUBLIC):
         assert service.http.request(method, path).status_code == 401, (method, path)
@@ -155,9 +156,12 @@ def test_exports_are_logged_and_a_pages_reads_are_not(service, users, ann):
     sign_in(service.http)
     service.get("/estimates", measure="cds_pd")
     service.http.get("/estimates?measure=cds_pd&format=csv")
-    users["viewer"].get("/estimates/latest")
-    entries = users["admin"].get("/audit?limit=3").json()["data"]
+    service.get("/ranking")
+    for path in ("/estimates/latest", "/metrics", "/ranking"):
+        users["viewer"].get(path)
+    entries = users["admin"].get("/audit?limit=4").json()["data"]
     assert [(entry["actor"], entry["action"]) for entry in entries] == [
+        ("viewer", f"download {PREFIX}/ranking"),
         ("viewer", f"download {PREFIX}/estimates/latest"),
         ("ann", f"download {PREFIX}/estimates?measure=cds_pd&format=csv"),
         ("ann", "sign in"),

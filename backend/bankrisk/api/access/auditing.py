@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 _LARGEST_BODY_KEPT = 16_384
 _SCRIPTS_AND_STYLES = ("/assets/", "/_")
+_EXPORTS = tuple(f"{PREFIX}/{p}" for p in ("estimates", "ranking", "cds/quotes", "options/quotes"))
 
 
 class _Entering:
@@ -67,8 +68,8 @@ class Audited(_Entering):
 
         async def conclude_and_send(message: Message) -> None:
             if message["type"] == "http.response.start":
-                # A refused body may hold a password in a place where it cannot be recognised.
-                details = _details(scope, bytes(body)) if message["status"] < 400 else None
+                # A body that no route took may hold a secret where it cannot be recognised.
+                details = _details(scope, bytes(body)) if message["status"] < 300 else None
                 await run_in_threadpool(self._conclude, entry, message["status"], details)
             await send(message)
 
@@ -83,14 +84,14 @@ class Audited(_Entering):
 
 
 def _is_download(scope: Scope, reply: Headers) -> bool:
-    """A file, or estimates that a program reads with its token."""
+    """A file, or numbers that a program reads with its token."""
     path, by_token = scope["path"], "authorization" in Headers(scope=scope)
     is_file = "content-disposition" in reply and not path.startswith(_SCRIPTS_AND_STYLES)
     return scope["method"] == "GET" and (
         is_file
         or reply.get("content-type", "").startswith("text/csv")
         or path.split("/")[1] == "briefing"
-        or (by_token and path.startswith(f"{PREFIX}/estimates"))
+        or (by_token and path.startswith(_EXPORTS))
     )
 
 
