@@ -1,6 +1,7 @@
 """The one place that joins the API, the dashboard and the worker."""
 
 import gc
+import os
 import socket
 from urllib.parse import urlsplit
 
@@ -41,7 +42,9 @@ def listen(host: str, port: int) -> socket.socket:
             host, port, type=socket.SOCK_STREAM
         )[0]
         listener = socket.socket(family, kind, protocol)
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows, this would let two servers share a port.
+        if os.name == "posix":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(address)
     except OSError as error:
         raise InvalidRequestError(

@@ -86,7 +86,6 @@ def test_an_admin_adds_a_channel_and_tries_it_and_subscribes(site, page):
         page.get_by_label("E-mail address").fill("ann@example.org")
         page.get_by_role("button", name="Subscribe").click()
         expect(page.get_by_role("cell", name="ann@example.org")).to_be_visible()
-        page.screenshot(path="/tmp/team/scratch/ops-n.png", full_page=True)
         page.get_by_role("button", name="Unsubscribe").click()
         expect(page.get_by_text("There is none yet.")).to_be_visible()
         assert wait_until(lambda: mailbox.mails)[0]["subject"] == "bankrisk: test message"

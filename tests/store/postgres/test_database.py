@@ -16,6 +16,7 @@ from bankrisk.errors import DatabaseError
 from bankrisk.jobs import worker
 from bankrisk.jobs.fit_job import FitJob
 from bankrisk.store.postgres.database import open_database
+from tests.support.made_up import curve
 from tests.support.processes import Installation
 from tests.support.programs import free_port, listening, program
 
@@ -146,23 +147,33 @@ def test_a_pooler_serves_in_session_mode_and_is_refused_in_the_others(databases)
 
 _AS_ON_WINDOWS = """
 import os, signal, subprocess, sys
-del signal.SIGHUP, os.geteuid, os.getuid
-sys.modules.update(fcntl=None, pwd=None, grp=None)
+del signal.SIGHUP, os.geteuid, os.getuid, os.fork
+sys.modules.update(fcntl=None, pwd=None, grp=None, resource=None, termios=None)
+sys.stdout.reconfigure(encoding="cp1252")
 from bankrisk.cli.main import main
-main()
+for command in sys.argv[1:]:
+    sys.argv[1:] = command.split()
+    try:
+        main()
+    except SystemExit as end:
+        if end.code:
+            raise
+import bankrisk.cli.server
 """
 
 
 def test_without_posix_a_command_uses_an_external_database_or_names_wsl(databases, tmp_path):
-    def fit(url):
-        command, site = (
-            [sys.executable, "-c", _AS_ON_WINDOWS, "fit", "hazard"],
-            Installation(tmp_path, url),
-        )
-        return subprocess.run(command, env=site.environment, capture_output=True, text=True)
+    def commands(url, *lines):
+        command = [sys.executable, "-c", _AS_ON_WINDOWS, *lines]
+        environment = Installation(tmp_path, url).environment
+        return subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True)
 
-    (line,) = fit(None).stderr.splitlines()
-    assert "WSL" in line
+    (line,) = commands(None, "fit").stderr.splitlines()
+    assert b"WSL" in line
+    curve("2024-01-31", "Bank Żubr", {"5Y": 100}).to_csv(tmp_path / "quotes.csv", index=False)
+    lines = ("import *.csv", "fit hazard", "institutions", "export cds_pd -o pd.txt", "ranking")
     with databases.fresh_url() as url:
-        done = fit(url)
-    assert (done.returncode, done.stdout) == (0, "Everything is up to date.\n"), done.stderr
+        done = commands(url, *lines, "backup all.zip", "restore all.zip --replace")
+    assert done.returncode == 0, done.stderr
+    assert b"Bank \\u017bubr" in done.stdout
+    assert "cds_pd" in (tmp_path / "pd.txt").read_text("utf-8")

@@ -1,6 +1,6 @@
 """bankrisk worker"""
 
-import threading
+import time
 
 import typer
 
@@ -26,4 +26,6 @@ def worker() -> None:
             queue_outstanding(connection)
         with running_worker(engine, scheduling=True), notifying(engine, Config()), fetching(engine):
             output.print("Waiting for jobs. Stop with Ctrl-C.")
-            threading.Event().wait()
+            # On Windows, Ctrl-C ends a sleep but not a wait for a lock.
+            while True:
+                time.sleep(3600)
