@@ -3,6 +3,7 @@ from pydantic import ValidationError
 
 from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
+from tests.conftest import ROOT
 
 
 @pytest.mark.parametrize(
@@ -44,3 +45,12 @@ def test_a_secret_comes_from_its_file(tmp_path, monkeypatch):
     monkeypatch.setenv("BANKRISK_DATABASE_PASSWORD", "another")
     with pytest.raises(InvalidRequestError, match="not both"):
         Config()
+
+
+def test_the_manual_has_every_variable():
+    manual = "".join(
+        (ROOT / "docs" / n).read_text() for n in ("operations.md", "single-sign-on.md")
+    )
+    assert [
+        name for name in Config.model_fields if f"`BANKRISK_{name.upper()}`" not in manual
+    ] == []
