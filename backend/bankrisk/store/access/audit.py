@@ -9,10 +9,8 @@ from bankrisk.store.tables.access import audit_log
 
 _LONGEST_ACTION = 2000
 # A transaction has an id only once it has written something.
-_RECORD_IF_WRITTEN = """
-    INSERT INTO audit_log (actor, action)
-    SELECT %s, %s WHERE pg_current_xact_id_if_assigned() IS NOT NULL
-"""
+_HAS_WRITTEN = "SELECT WHERE pg_current_xact_id_if_assigned() IS NOT NULL"
+_RECORD = "INSERT INTO audit_log (actor, action) VALUES (%s, %s)"
 
 
 def record(
@@ -40,10 +38,10 @@ def record_first_write(engine: sa.Engine, actor: str, action: str) -> None:
     @sa.event.listens_for(engine, "commit")
     def before_commit(connection: sa.Connection) -> None:
         nonlocal recorded
-        if not recorded:
-            entry = (actor, printable(action))
-            if driver_connection(connection).execute(_RECORD_IF_WRITTEN, entry).rowcount:
-                recorded = True
+        # Asked apart, since a read-only transaction refuses even an INSERT of no rows.
+        if not recorded and driver_connection(connection).execute(_HAS_WRITTEN).rowcount:
+            driver_connection(connection).execute(_RECORD, (actor, printable(action)))
+            recorded = True
 
 
 def listing(connection: sa.Connection, before: int | None, limit: int) -> list[sa.RowMapping]:
