@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 MAX_NAME_LENGTH = 200
@@ -31,10 +32,12 @@ class Firm(NamedTuple):
         return list(dict.fromkeys(filter(None, ours)))
 
 
+@lru_cache(maxsize=2**18)
 def name_key(name: str) -> str:
     """A name without letter case, accents, full stops, commas or apostrophes."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = unicodedata.normalize("NFKD", name.casefold())
+    if not plain.isascii():
+        plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     return " ".join(re.sub(r"[,_\-]", " ", re.sub(r"[.'’]", "", plain)).split())
 
 
@@ -52,6 +55,6 @@ def name_problem(name: str) -> str | None:
         return "is empty"
     if len(name) > MAX_NAME_LENGTH:
         return f"is longer than {MAX_NAME_LENGTH} characters"
-    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
         return "holds a control character"
     return None

@@ -10,10 +10,13 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import pandas as pd
 
-TREASURY_HEADER = (
-    'Date,"1 Mo","1.5 Month","3 Mo","6 Mo","1 Yr","2 Yr","3 Yr","5 Yr","7 Yr","10 Yr","30 Yr"\n'
+TREASURY_TENORS = ["1 Mo", "1.5 Month", *(f"{n} Mo" for n in (2, 3, 4, 6))]
+TREASURY_TENORS += [f"{n} Yr" for n in (1, 2, 3, 5, 7, 10, 20, 30)]
+TREASURY_HEADER = "Date," + ",".join(f'"{tenor}"' for tenor in TREASURY_TENORS) + "\n"
+ECB_HEADER = (
+    "KEY,FREQ,REF_AREA,CURRENCY,PROVIDER_FM,INSTRUMENT_FM,PROVIDER_FM_ID,DATA_TYPE_FM,"
+    "TIME_PERIOD,OBS_VALUE\n"
 )
-ECB_HEADER = "KEY,FREQ,REF_AREA,CURRENCY,DATA_TYPE_FM,TIME_PERIOD,OBS_VALUE\n"
 ECB_KEY = "YC.B.U2.EUR.4F.G_N_A.SV_C_YM"
 FIRST_CERTIFICATE = 700_000
 _FAULTS = {
@@ -29,21 +32,23 @@ _FAULTS = {
 class Publishers:
     """`faults` are spent on the next requests, one each; None lets one through."""
 
-    def __init__(self, banks=5, quarters=3, largest_page=10_000):
+    def __init__(self, banks=5, quarters=3, largest_page=10_000, closed_for_each_open=0):
         self.today = pd.Timestamp(datetime.now(UTC).date())
         last = (self.today - pd.Timedelta(days=50)).to_period("Q") - 1
         self.quarters = [(last - back).end_time.normalize() for back in range(quarters)]
         self.banks, self.largest_page = banks, largest_page
+        self.closed_for_each_open = closed_for_each_open
         self.faults, self.requests = [], []
         self.stalled, self.released = threading.Event(), threading.Event()
         self.amendments, self.failures, self.revisions = {}, [], {}
 
     def institutions(self, _):
         return [
-            {"CERT": FIRST_CERTIFICATE + n, "NAME": f"Simulated Bank {n}", "ACTIVE": 1}
+            {"CERT": FIRST_CERTIFICATE + n, "NAME": f"Simulated Bank {n}", "ASSET": 1e6 + n}
             | {"FED_RSSD": str(9_000_000 + n), "RSSDHCR": str(9_500_000 + n // 2)}
-            | {"ENDEFYMD": "12/31/9999", "ASSET": 1e6 + n}
-            for n in range(self.banks)
+            | {"ACTIVE": 1, "ENDEFYMD": "12/31/9999"}
+            | ({"ACTIVE": 0, "ENDEFYMD": "06/30/1995", "RSSDHCR": ""} if n >= self.banks else {})
+            for n in range(self.banks * (1 + self.closed_for_each_open))
         ]
 
     def financials(self, query):
@@ -70,13 +75,14 @@ class Publishers:
         if path.startswith("/treasury/"):
             month = pd.Period(pd.Timestamp(query["field_tdr_date_value_month"] + "01"), "M")
             days = reversed(self.weekdays(month.start_time, month.end_time))
-            rows = "".join(f"{day:%m/%d/%Y}{',4.25' * 11}\n" for day in days)
+            rows = "".join(f"{day:%m/%d/%Y}{',4.25' * len(TREASURY_TENORS)}\n" for day in days)
             return rows and TREASURY_HEADER + rows
         if path.startswith("/ecb/"):
             days = self.weekdays(query["startPeriod"], query["endPeriod"]).strftime("%Y-%m-%d")
             days = [day for day in days if day in self.revisions or "updatedAfter" not in query]
             return ECB_HEADER + "".join(
-                f"{ECB_KEY}.{tenor},B,U2,EUR,{tenor},{day},{self.revisions.get(day, 2.25)}\n"
+                f"{ECB_KEY}.{tenor},{ECB_KEY[3:].replace('.', ',')},{tenor},{day},"
+                f"{self.revisions.get(day, 2.25)}\n"
                 for tenor in path.rpartition(".")[2].split("+")
                 for day in days
             )
@@ -86,6 +92,13 @@ class Publishers:
         page = rows[start : start + min(int(query.get("limit", 10)), self.largest_page)]
         data = [{"data": {f: row[f] for f in fields if f in row}, "score": 0} for row in page]
         return json.dumps({"meta": {"total": len(rows)}, "data": data})
+
+
+def _is_allowed(query):
+    """By the FDIC's description of its parameters."""
+    known = {"filters", "fields", "sort_by", "sort_order", "limit", "offset", "format", "api_key"}
+    is_sorted_whole = ("sort_by" in query) == ("sort_order" in query)
+    return query.keys() <= known and is_sorted_whole and int(query.get("limit", 10)) <= 10_000
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -98,6 +111,8 @@ class _Handler(BaseHTTPRequestHandler):
             publishers.stalled.set()
             publishers.released.wait(120)
             return
+        if url.path.startswith("/fdic/") and not _is_allowed(query):
+            fault = "400"
         status, body, headers = _FAULTS.get(fault) or (
             200,
             publishers.reply(url.path, query).encode(),

@@ -13,7 +13,7 @@ from bankrisk.operations.feeds import nightly, requesting, states
 from bankrisk.operations.feeds.fetching import Fetch
 from bankrisk.operations.feeds.requesting import FetchError, Requester
 from bankrisk.operations.feeds.sources import SOURCES
-from tests.support.feed_mocks import FIRST_CERTIFICATE, Publishers, serving
+from tests.support.feed_mocks import FIRST_CERTIFICATE, TREASURY_TENORS, Publishers, serving
 from tests.support.processes import Installation, wait_until
 
 FAULTS = ["429", "500", "empty", "html", "cut", "cut unannounced"]
@@ -120,7 +120,9 @@ def test_a_failed_fetch_goes_on_where_it_stopped(service, publishers):
     asked = {query["field_tdr_date_value_month"] for _, query, _ in publishers.requests}
     assert f"{first:%Y%m}" in asked
     assert f"{first + pd.DateOffset(months=1):%Y%m}" not in asked or publishers.today.day < 5
-    assert count(service, "rates") == 11 * len(publishers.weekdays(first, publishers.today))
+    assert count(service, "rates") == len(TREASURY_TENORS) * len(
+        publishers.weekdays(first, publishers.today)
+    )
 
 
 def test_a_month_that_stays_empty_is_reported_and_asked_for_again(service, publishers):

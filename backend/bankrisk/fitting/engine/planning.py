@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import cached_property
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -18,15 +18,19 @@ from bankrisk.store.jobs.pending import Owed
 from bankrisk.store.results import fits
 from bankrisk.store.results.fits import WITHOUT_DATA
 
+# None is the whole market.
+_Subjects = set[str | None]
+
 
 def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> None:
     """Mark the fits that read what changed: one mark for each model and subject."""
-    by_kind = defaultdict(list)
-    for change in merged(changes):
-        by_kind[change.topic, change.series].append(change)
+    alike = defaultdict[tuple[Any, ...], _Subjects](set)
+    for c in changes:
+        alike[c.topic, c.first_date, c.last_date, c.series, c.voids_from].add(c.subject)
+    shared = {Change(topic, None, *rest): subjects for (topic, *rest), subjects in alike.items()}
     planner, marks = _Planner(connection), []
     for model in registry.models().values():
-        read = [c for kind, alike in by_kind.items() if _reads(model, *kind) for c in alike]
+        read = {c: subjects for c, subjects in shared.items() if _reads(model, c.topic, c.series)}
         for change in merged(planner.reached(model, read)):
             span = (change.first_date, change.last_date)
             marks.append(Owed(model.id, str(change.subject), *span, voids_from=change.voids_from))
@@ -95,41 +99,46 @@ class _Planner:
     def _members(self) -> dict[str, set[str]]:
         return {group.id: set(group.members) for group in groups.listing(self._connection)}
 
-    def reached(self, model: Model, changes: list[Change]) -> Iterator[Change]:
-        found, certain = [], set()
-        for change in changes:
-            reach, subjects = model.reach_of(change.topic), self._affected(model, change)
-            if reach.reassigns and change.subject and subjects != [change.subject]:
-                own = Change(model.id, None)
-            else:
-                last_date = change.last_date + reach.lasts if change.last_date else None
-                own = Change(model.id, None, change.first_date, last_date, None, change.voids_from)
-            found += [replace(own, subject=subject) for subject in subjects]
+    def reached(self, model: Model, changes: dict[Change, _Subjects]) -> Iterator[Change]:
+        """Each change comes with all the subjects that share it, who may be thousands."""
+        found, certain = [], _Subjects()
+        for change, subjects in changes.items():
+            reach = model.reach_of(change.topic)
+            last_date = change.last_date + reach.lasts if change.last_date else None
+            own = (change.first_date, last_date, None, change.voids_from)
+            affected = self._affected(model, change.topic, subjects)
+            found += [Change(model.id, subject, *own) for subject in affected]
+            for subject in filter(None, subjects if reach.reassigns else ()):
+                if (moved := self._affected(model, change.topic, {subject})) != {subject}:
+                    found += [Change(model.id, each) for each in moved]
             # Who has just lost what the model needs is owed the withdrawal of its estimates.
             if model.needs in (None, change.topic, change.series):
-                certain.add(change.subject)
+                certain |= subjects
         pooled = [change for change in changes if model.reach_of(change.topic).pooled]
         found += self._sharing_pool(model, pooled)
         if model.subject == "institution" and (unsure := {c.subject for c in found} - certain):
             certain.update(eligibility.having(self._connection, model, list(map(str, unsure))))
         return (c for c in found if model.subject == "group" or c.subject in certain)
 
-    def _affected(self, model: Model, change: Change) -> list[str]:
-        if change.subject is None and model.subject == "institution":
-            return eligibility.having(self._connection, model)
-        if change.subject is None:
-            return list(self._members)
+    def _affected(self, model: Model, topic: str, subjects: _Subjects) -> set[str]:
+        named, is_market_wide = set(filter(None, subjects)), None in subjects
+        upstream = registry.models().get(topic)
         if model.also_affected:
-            return sorted({change.subject, *model.also_affected(self._connection, change.subject)})
-        upstream = registry.models().get(change.topic)
-        if model.subject == "institution" or (upstream and upstream.subject == "group"):
-            return [change.subject]
-        is_bank = change.subject in self._members[groups.ALL_BANKS]
-        if model.reads_nonbanks and (change.topic == MEMBERSHIP or not is_bank):
-            return list(self._members)
+            named = named.union(*(model.also_affected(self._connection, each) for each in named))
+        if model.subject == "institution":
+            return named.union(
+                eligibility.having(self._connection, model) if is_market_wide else ()
+            )
+        if is_market_wide:
+            return set(self._members)
+        if upstream and upstream.subject == "group":
+            return named
+        banks = self._members[groups.ALL_BANKS]
+        if model.reads_nonbanks and (topic == MEMBERSHIP or not named <= banks):
+            return set(self._members)
         # A bank that stops being one has already left the group of all banks.
-        always = groups.ALL_BANKS if change.topic == MEMBERSHIP else None
-        return [g for g, banks in self._members.items() if change.subject in banks or g == always]
+        always = groups.ALL_BANKS if topic == MEMBERSHIP else None
+        return {g for g, members in self._members.items() if named & members or g == always}
 
     def _sharing_pool(self, model: Model, changes: list[Change]) -> list[Change]:
         """Those whose calibration took in what has changed of someone else."""

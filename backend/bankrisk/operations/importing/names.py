@@ -24,8 +24,7 @@ def register(
     named = _named(document, parsed)
     known = registering.owners(connection, named)
     report.warnings += _possible_misspellings(connection, named, known)
-    numbers = [facts.numbers for facts in parsed.institutions.values() if facts.numbers]
-    numbers = [] if document.options.institution else numbers
+    numbers = [] if document.options.institution else _new_numbers(parsed, known)
     firms, firm_of = [], {}
     if numbers or len(known) < len(named):
         found = links.record(connection, numbers, named.keys() - known.keys(), report.warnings)
@@ -68,6 +67,15 @@ def _named(document: Document, parsed: Parsed) -> Named:
         if problem := name_problem(label):
             document.refuse(f"the institution {label[:40]!r} {problem}.")
     return {label: parsed.institutions.get(label, _NO_FACTS) for label in labels}
+
+
+def _new_numbers(parsed: Parsed, known: dict[str, str]) -> list[Firm]:
+    """A known bank's bare number, as in each quarter's accounts, says nothing new of it."""
+    return [
+        facts.numbers
+        for label, facts in parsed.institutions.items()
+        if facts.numbers and not (label in known and set(facts.numbers) <= {label, None})
+    ]
 
 
 def _without_strangers(
