@@ -3,7 +3,7 @@
     python -m benchmarks.fetching [--banks 4500] [--quarters 40] [--keep FOLDER]
 
 The FDIC is a mock on loopback, with simulated accounts and failures. The peer is a script that
-downloads the same replies and does nothing with them. CPU time is that of bankrisk and its Postgres.
+downloads the same replies and does nothing with them. CPU time includes Postgres's.
 """
 
 import argparse

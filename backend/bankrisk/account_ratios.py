@@ -38,6 +38,7 @@ NEVER_ZERO = frozenset(
 )
 # The Texas ratio of a bank with nothing left to absorb its bad assets.
 WORST_TEXAS_RATIO = 100.0
+_SAME_SIZE = 0.005
 
 
 def derive(given: Mapping[str, Floats], months: Floats) -> dict[str, Floats]:
@@ -84,7 +85,9 @@ def share(part: Floats, whole: Floats) -> Floats:
 def _texas_ratio(item: Mapping[str, Floats], noncurrent: Floats) -> Floats:
     """Non-current loans and foreclosed property, over tangible equity and the allowance."""
     bad = noncurrent + np.nan_to_num(item["foreclosed_property"])
-    equity = _first(item["reported_equity"], item["book_equity"])
+    # A balance sheet of another size is the holding company's, not that of the bank which reports.
+    is_the_groups = np.abs(item["assets"] / item["reported_assets"] - 1) > _SAME_SIZE
+    equity = _first(item["reported_equity"], np.where(is_the_groups, np.nan, item["book_equity"]))
     cushion = equity - np.nan_to_num(item["intangibles"]) + item["loan_loss_allowance"]
     ratio = np.minimum(share(bad, cushion), WORST_TEXAS_RATIO)
     return np.where((cushion <= 0) & (bad > 0), WORST_TEXAS_RATIO, ratio)

@@ -9,11 +9,19 @@ import pytest
 
 from bankrisk.config import Config
 from bankrisk.errors import ConflictError
+from bankrisk.ingest.layouts.accounts.failures import FAILURE_FIELDS
+from bankrisk.ingest.layouts.accounts.fdic import INSTITUTION_FIELDS
 from bankrisk.operations.feeds import nightly, requesting, states
 from bankrisk.operations.feeds.fetching import Fetch
 from bankrisk.operations.feeds.requesting import FetchError, Requester
 from bankrisk.operations.feeds.sources import SOURCES
-from tests.support.feed_mocks import FIRST_CERTIFICATE, TREASURY_TENORS, Publishers, serving
+from tests.support.feed_mocks import (
+    FIRST_CERTIFICATE,
+    TREASURY_HEADER,
+    TREASURY_TENORS,
+    Publishers,
+    serving,
+)
 from tests.support.processes import Installation, wait_until
 
 FAULTS = ["429", "500", "empty", "html", "cut", "cut unannounced"]
@@ -108,6 +116,35 @@ def test_the_fdic_is_paged_through_faults_and_read_again_for_amendments(service,
         assert (
             service.estimates("deposits", institution=banks[0]["id"])["value"].iloc[-1] == deposits
         )
+
+
+@pytest.mark.parametrize(("feed", "tenors"), [("treasury", len(TREASURY_TENORS)), ("ecb", 8)])
+def test_rates_outlast_each_fault_with_nothing_lost_or_doubled(service, publishers, feed, tenors):
+    """Each fault first lasts through a whole fetch, and then passes."""
+    first = (publishers.today - pd.Timedelta(days=10)).to_period("M").start_time
+    weekdays = publishers.weekdays
+    publishers.weekdays = lambda start, end: weekdays(max(pd.Timestamp(start), first), end)
+    for fault in FAULTS[:-1]:
+        publishers.faults = [fault] * 20
+        assert fetch(service, feed, first.date()).error
+        assert count(service, "rates") == 0
+    for fault in FAULTS:
+        publishers.faults = [fault]
+        assert fetch(service, feed).error is None
+        assert count(service, "rates") == tenors * len(weekdays(first, publishers.today))
+
+
+def test_the_mocks_reply_as_the_real_services_did(more_data):
+    treasury, ecb = (more_data / "feeds" / name for name in ("treasury-2026.csv", "ecb-5y.csv"))
+    assert treasury.read_text().startswith(TREASURY_HEADER)
+    mock = Publishers()
+    day = {"startPeriod": "2004-09-06", "endPeriod": "2004-09-06"}
+    ours = mock.reply("/ecb/data/YC/B.U2.SR_5Y", day).splitlines()
+    for made_up, real in zip(ours, ecb.read_text().splitlines(), strict=False):
+        assert real.startswith(made_up.rpartition(",")[0])
+    for table, fields in (("institution", INSTITUTION_FIELDS), ("failure", FAILURE_FIELDS)):
+        described = (more_data / f"feeds/{table}_properties.yaml").read_text(encoding="utf-8")
+        assert [field for field in fields if f" {field}:" not in described] == []
 
 
 def test_a_failed_fetch_goes_on_where_it_stopped(service, publishers):

@@ -92,6 +92,34 @@ def test_a_holding_company_and_its_bank_are_never_one_series(service):
     assert filed == ["UBS", "UBS-HOLDCO", "UBS", "UBS", "BARC-OPCO", "ING-OPCO"]
 
 
+def test_a_name_that_may_be_either_is_not_joined_in_silence(service):
+    service.load(quotes("Barclays"))
+    said = [
+        " ".join(service.load(quotes("Barclays Bank plc", day=day))["warnings"])
+        for day in ("2024-03-18", "2024-03-19")
+    ]
+    assert ["joined to what is stored as 'Barclays'" in each for each in said] == [True, False]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_banks_accounts_meet_its_groups_shares_but_not_its_groups_accounts(service, order):
+    shares = "date,institution,share_price\n2023-01-03,SVB Financial Group,225\n"
+    accounts = "date,institution,tier1_ratio_pct\n{},{},15\n"
+    for file in (shares, accounts.format("2022-12-31", "Silicon Valley Bank"))[::order]:
+        service.load(file)
+    service.load(accounts.format("2022-09-30", "Silicon Valley Bank"))
+    assert list(kinds(service)) == ["SIVB"]
+    service.load(accounts.format("2022-06-30", "SVB Financial Group"))
+    group = service.get("/institutions/SIVB-HOLDCO")
+    assert (group["country"], group["exited_on"]) == ("US", "2023-03-10")
+
+
+def test_indices_and_funds_beside_banks_shares_are_no_banks(service):
+    names = ["XLF", "KRE US Equity", "SPDR S&P Bank ETF", "Euro Stoxx Banks", "Elm Fund", "Elm"]
+    service.load("date,institution,share_price\n" + "".join(f"2024-03-15,{n},9\n" for n in names))
+    assert service.get("/groups")[0]["members"] == list(unconfirmed(service)) == ["ELM"]
+
+
 def test_institutions_leave_with_the_import_that_alone_used_them(service):
     first = service.load(quotes("Lone", "Shared", "Grouped"))["id"]
     second = service.load(quotes("Shared", day="2024-03-14"))["id"]

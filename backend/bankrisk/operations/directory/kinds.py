@@ -17,7 +17,11 @@ from bankrisk.operations.directory.countries import is_country
 from bankrisk.store.directory import institutions, registering
 from bankrisk.store.inputs import imports
 
-_INDEX = re.compile(r"\b(cdx|itraxx|itrx|cdsi|sovx|markit)\b|\bindex$")
+# Indices and funds, with the tickers of those that are often kept beside banks' shares.
+_INDEX = re.compile(
+    r"\b(cdx|itraxx|itrx|cdsi|sovx|markit|etf|spdr|ishares|msci|stoxx|s&p|ftse)\b|\b(index|fund)$"
+    r"|^\^|^(spx|spy|qqq|iwm|vix|xlf|kbe|kre|kbwb|iat|eufn|bkx|sx5e|sx7e|sx7p)( us equity)?$"
+)
 _BANK_WORDS = re.compile(r"ban[ckq]|\bbk\b|sparkasse|caixa|\bcaja\b")
 _INSURER_WORDS = re.compile(r"insur|assur|assicur|versicher|\b(ins|life|reit|realty)\b")
 

@@ -11,17 +11,20 @@ import sqlalchemy as sa
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.store.directory import built_in, registering, spellings
 
-# A group's bonds are pooled whoever issued them, and only the group has options.
-_SERIES_TABLES = ("cds_quotes", "observations")
+# A group's bonds are pooled whoever issued them, and only the group has options and shares. That
+# leaves CDS and accounts.
+_OF_SHARES = frozenset(("share_price", "split", "market_cap"))
 
 
 def set_apart(
     connection: sa.Connection, parsed: Parsed, labels: list[str], warnings: list[str]
 ) -> dict[str, str]:
     """For each label that may not share its group's id, the id to file it under."""
-    tables = [table for table in _SERIES_TABLES if table in parsed.tables]
+    rows = parsed.tables.get("observations")
+    has_accounts = rows is not None and not _OF_SHARES.issuperset(rows["series"].unique())
+    has_cds = "cds_quotes" in parsed.tables
     by_group = defaultdict[str, list[str]](list)
-    for label in labels if tables else ():
+    for label in labels if has_cds or has_accounts else ():
         if (entry := built_in.look_up(label)) and entry.banks:
             by_group[entry.id].append(label)
     named = {g: ours for g, ours in by_group.items() if any(map(built_in.legal_entity, ours))}
@@ -30,7 +33,9 @@ def set_apart(
     every = [label for ours in named.values() for label in ours]
     owners = registering.owners(connection, [*named, *every])
     ids = [*owners.values(), *map(_own_id, every)]
-    earlier = spellings.standing(connection, ids, tables) if owners else {}
+    alike = [spellings.wrote_to("cds_quotes")] * has_cds
+    alike += [spellings.wrote_series(ids, besides=_OF_SHARES)] * has_accounts
+    earlier = spellings.standing(connection, ids, sa.or_(*alike)) if owners else {}
     apart = {}
     for group, spelt in named.items():
         ours = [label for label in spelt if owners.get(label) == owners.get(group)]
@@ -47,6 +52,12 @@ def set_apart(
                 warnings.append(
                     f"{standing!r} stands for {group}. {label!r} is {role}, another borrower, "
                     f"and is kept apart as {apart[label]}."
+                )
+            elif is_named and before and not first:
+                warnings.append(
+                    f"{label!r} was joined to what is stored as {before[0]!r}, which may be the "
+                    f"holding company or its bank. If they differ, withdraw this import and file "
+                    f"it as {_own_id(label)}."
                 )
     return apart
 

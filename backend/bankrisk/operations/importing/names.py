@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from bankrisk.errors import BankriskError
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed, some
-from bankrisk.names import Firm, name_problem
+from bankrisk.names import Firm, id_for, name_problem
 from bankrisk.operations.directory import failures, kinds, legal_entities, links, membership
 from bankrisk.operations.importing.report import ImportReport, NameReport
 from bankrisk.store.changes import MEMBERSHIP, Change
@@ -70,11 +70,12 @@ def _named(document: Document, parsed: Parsed) -> Named:
 
 
 def _new_numbers(parsed: Parsed, known: dict[str, str]) -> list[Firm]:
-    """A known bank's bare number, as in each quarter's accounts, says nothing new of it."""
+    """Each quarter's accounts repeat the numbers that thousands of banks are filed under."""
+    same = {label for label, each in known.items() if each == id_for(label)}
     return [
         facts.numbers
         for label, facts in parsed.institutions.items()
-        if facts.numbers and not (label in known and set(facts.numbers) <= {label, None})
+        if facts.numbers and not (label in same and set(facts.numbers) <= {label, None})
     ]
 
 
@@ -102,7 +103,7 @@ def _newcomer(
     if firm and spelling == label:
         return Newcomer([*firm.spellings, label], firm.name or label, "bank", ["name"])
     if built_in.legal_entity(label) and not built_in.look_up(spelling):
-        return Newcomer([spelling], label, "bank")
+        return Newcomer([spelling], label, "bank", relative=built_in.look_up(label))
     if facts.guessed_from and not (document.options.institution or built_in.look_up(label)):
         document.refuse(
             f"there is no column 'institution', and {label!r}, from {facts.guessed_from}, is not "

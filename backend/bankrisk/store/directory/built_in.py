@@ -19,6 +19,12 @@ _LEGAL_ENDINGS = re.compile(
     r"|grp?|group|groep|hldgs|holdings?|inc|incorporated|limited|llc|ltd|nv|oyj|pcl"
     r"|plc|public|publ|se|s p a|sp?a|societe anonyme|tbk|the|ua))+$"
 )
+# As Datastream, Markit and CRSP shorten names.
+_SHORTENED = {
+    **{"amer": "america", "bk": "bank", "bkg": "banking", "bks": "banks", "bros": "brothers"},
+    **{"bancshs": "bancshares", "cap": "capital", "finl": "financial", "intl": "international"},
+    **{"invt": "investment", "nat": "national", "natl": "national", "svcs": "services"},
+}
 _BLOOMBERG = re.compile(r"(?P<ticker>\S+) (?P<venue>[A-Z]{2})( EQUITY)?")
 _SUFFIXED = re.compile(r"(?P<ticker>\S+)\.(?P<venue>[A-Z]{1,2})")
 # By the suffix that `listings` use, Bloomberg's codes for the exchange and other vendors' suffixes.
@@ -85,7 +91,8 @@ def _entry(row: dict[str, str]) -> Entry:
 
 
 def _words(name: str) -> str:
-    return name_key(re.sub(r"[;()]|/(?=the$)", " ", name, flags=re.I).replace("/", ""))
+    key = name_key(re.sub(r"[;()]|/(?=the$)", " ", name, flags=re.I).replace("/", ""))
+    return " ".join(_SHORTENED.get(word, word) for word in key.split())
 
 
 def _stem(name: str) -> str:

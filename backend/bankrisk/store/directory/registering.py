@@ -19,13 +19,17 @@ _TABLE = reference.institutions
 
 @dataclass(frozen=True)
 class Newcomer:
-    """`spellings` all mean it, and the first gives its id. `presumed` lists unstated fields."""
+    """`spellings` all mean it, and the first gives its id. `presumed` lists unstated fields.
+
+    It shares the country and the exit of its `relative`, a holding company's bank or the reverse.
+    """
 
     spellings: Sequence[str]
     name: str
     kind: str
     presumed: Sequence[str] = ()
     other_names: Sequence[str] = ()
+    relative: built_in.Entry | None = None
 
 
 def among(column: sa.ColumnElement[Any], texts: Iterable[str]) -> sa.ColumnElement[bool]:
@@ -80,7 +84,8 @@ def _described(newcomer: Newcomer) -> tuple[list[str], dict[str, Any]]:
         row = {f: getattr(entry, f) for f in ("id", "name", "kind", "country", "exited_on")}
         return [entry.id, entry.name, *entry.aliases, *newcomer.spellings], row
     row = {"id": id_for(newcomer.spellings[0]), "name": newcomer.name, "kind": newcomer.kind}
-    return list(newcomer.spellings), row | {"country": None, "exited_on": None}
+    shared = {field: getattr(newcomer.relative, field, None) for field in ("country", "exited_on")}
+    return list(newcomer.spellings), row | shared
 
 
 def remember(connection: sa.Connection, spellings: Iterable[tuple[str, str]]) -> None:

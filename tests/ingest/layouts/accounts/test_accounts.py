@@ -98,6 +98,13 @@ def test_an_insolvent_bank_has_negative_equity_and_the_worst_texas_ratio():
     assert (found["equity_to_assets"], found["texas_ratio"]) == (-0.04, WORST_TEXAS_RATIO)
 
 
+def test_a_banks_bad_loans_are_not_set_against_its_holding_companys_equity():
+    bank = {"reported_assets": 100, "noncurrent_loans": 5, "loan_loss_allowance": 2}
+    given = {name: np.full(2, value, float) for name, value in (bank | {"book_equity": 8}).items()}
+    found = derive(given | {"assets": np.array([100.0, 130.0])}, np.full(2, 12))
+    np.testing.assert_array_equal(found["texas_ratio"], [0.5, np.nan])
+
+
 @pytest.mark.parametrize(
     ("columns", "expected"),
     [
