@@ -92,7 +92,7 @@ def _recognise(document: Document, among: list[Layout], saved: Sequence[SavedMap
         if (parsed := layout.read(document)) is not None:
             if mapping:
                 parsed.warnings.append(f"Read with the saved mapping {mapping.name!r}.")
-            parsed.warnings += dict.fromkeys(document.warnings)
+            parsed.warnings = list(dict.fromkeys([*parsed.warnings, *document.warnings]))
             sectors.describe_firms(document, parsed)
             _apply_options(document, parsed)
             _note_what_was_passed_over(document, parsed)

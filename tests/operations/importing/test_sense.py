@@ -98,3 +98,14 @@ def test_skipping_rows_is_not_advised_where_the_file_is_misread(service):
     assert "Most rows clash" in advice
     words = long("spread_bp", DAYS, A=60).assign(recovery="usual")
     assert "--skip-bad-rows" not in advice + refusal(service, words)
+    returns = long("share_price", DAYS, A=-0.5, B=0.1)
+    assert "returns or changes" in refusal(service, returns)
+
+
+def test_a_study_of_several_kinds_says_how_to_store_the_others(service):
+    study = "date,bank,cds_5y,stock_price,vix\n2024-01-08,A,40,190,14\n"
+    warnings = " ".join(service.load(study)["warnings"])
+    for kind, table in (("cds", "cds_quotes"), ("equity", "observations")):
+        assert f"again with --kind {kind}." in warnings
+        (stored,) = service.load(study, kind=kind)["tables"]
+        assert (stored["table"], stored["added"]) == (table, 1)

@@ -57,6 +57,16 @@ def _bundesbank(match: re.Match[str]) -> Facts:
     return _OTHER if flags else _rate("bundesbank", "EUR", tenor, kind)
 
 
+def _bund(match: re.Match[str]) -> Facts:
+    return _OTHER if match[2] else _rate("bundesbank-benchmarks", "EUR", f"{int(match[1])}Y", "par")
+
+
+def _fed_average(match: re.Match[str]) -> Facts:
+    """Of a week or a month, so it is kept apart from the daily rates."""
+    tenor = f"{int(match['count'])}{'M' if match['months'] else 'Y'}"
+    return _rate("fed-averages", "USD", tenor, "par")
+
+
 def _bank_of_england_title(match: re.Match[str]) -> Facts:
     title = match[0].lower()
     if re.search("forward|real|inflation", title):
@@ -89,7 +99,14 @@ _CODES: list[tuple[re.Pattern[str], Callable[[re.Match[str]], Facts]]] = [
         (r"(?i)^(.+?) CDS ([A-Z]{3}) (SR|SUB|SLA|SNP|SNRLAC) (\d+[YM])\b", _bloomberg_cds),
         (r"([A-Z][A-Z0-9]*?)(\d\d?[YM])(US|EU|JP|GB|CH)([AS])([CRMX])=", _refinitiv_cds),
         (r"\.G_N_([AC])\.SV_C_YM\.([A-Z]+)(?:_(\d+[YM](?:\d+M)?)\b)?", _ecb),
-        (r"^BBSIS\.D\.I\.(ZST|ZAR)\..*\.S1311\..*\.R(005X|\d\dXX)\..*?(_FLAGS)?$", _bundesbank),
+        (r"^BBSIS\.[DM]\.I\.(ZST|ZAR)\..*\.S1311\..*\.R(005X|\d\dXX)\..*?(_FLAGS)?$", _bundesbank),
+        (r"^BB(?:K01|SSY)\..*WT(02|05|07|10|15|30)\1\b.*?(_FLAGS)?$", _bund),
+        (r"\bEST\.B\.EU000A2X2A25\.WT\b", lambda _: _rate("ecb-estr", "EUR", "1D", "par")),
+        (r"\.MM\.EURIBOR(\d\d?[MY])D_", lambda match: _rate("euribor", "EUR", match[1], "par")),
+        (r"RIFLGFC(?:(?P<months>M)|Y)(?P<count>\d\d)_N\.(?:M|WF)$", _fed_average),
+        (r"^WGS(?P<count>\d\d?)(?:YR|(?P<months>MO))$", _fed_average),
+        (r"^DSWP(\d\d?)$", lambda match: _rate("fed-swaps", "USD", f"{match[1]}Y", "par")),
+        (r"\bBC_(\d\d?[MY])(?:ONTH|EAR)$", lambda m: _rate("us-treasury", "USD", m[1], "par")),
         (r"(?i)^UK\b.*\b(spot|forward) curve.*", _bank_of_england_title),
         (r"\bIUD([SML])N(ZC|PY)$", _bank_of_england_code),
         (r"^SVEN(P)?Y(\d\d)$", _fed_curve),

@@ -45,12 +45,13 @@ _EXCEL_SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?", re.ASCII)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # pandas writes a date to JSON as milliseconds since 1970.
 _MILLISECONDS, _MILLISECONDS_A_DAY = re.compile(r"[1-9]\d{6,7}00000", re.ASCII), 86_400_000
+_SECONDS = re.compile(r"1\d{9}", re.ASCII)
 _PERIODS = [
     re.compile(pattern, re.ASCII | re.I)
     for pattern in (
         r"(?P<year>\d{4})[-/ ]?[QT](?P<quarter>[1-4])",
         r"C?[QT](?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
-        r"(?P<year>\d{4})(?:-|-?M)(?P<month>\d\d)",
+        r"(?P<year>\d{4})(?:-|-?M)?(?P<month>\d\d)",
         rf"{_NAME}\.?[- ](?P<year>\d{{4}})",
     )
 ]
@@ -127,6 +128,8 @@ def parse_date(text: str, order: str, years_ahead: int = 1) -> date | None:
         return _EXCEL_EPOCH + timedelta(days=int(float(text)))
     if _MILLISECONDS.fullmatch(text) and int(text) % _MILLISECONDS_A_DAY == 0:
         return date(1970, 1, 1) + timedelta(milliseconds=int(text))
+    if _SECONDS.fullmatch(text):
+        return date(1970, 1, 1) + timedelta(seconds=int(text))
     if match := _EITHER_ORDER.fullmatch(text):
         fields = dict(zip(order, match.group("one", "two", "year"), strict=True))
         return _build(fields["y"].zfill(2), fields["m"], fields["d"], years_ahead)

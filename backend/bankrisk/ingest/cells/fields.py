@@ -36,6 +36,7 @@ _DATATYPES = {
     "WC03995": ("book_equity", "thousands"),
     **dict.fromkeys(("RI", "PI", "UP", "VO", "NOSH", "DY", "PE", "MTBV"), ("other", None)),
 }
+_NUMBERING = re.compile(r"^\d\d?\. (?=[a-z])")
 _WORD = re.compile(r"[^\W_]+")
 _MONEY = {word: unit for unit, words in vocabulary.MONEY.items() for word in words.split()}
 _LETTERS = {"k": "thousands", "m": "millions", "b": "billions"}
@@ -57,7 +58,7 @@ class Field:
 @lru_cache(maxsize=2**16)
 def field(text: str) -> Field:
     """Of "Total assets (EUR m)", "JPM Close", "Close_JPM", or just a name."""
-    text = text[:300].strip()
+    text = _NUMBERING.sub("", text[:300].strip())
     if meaning := _MEANINGS.get(header_key(text)):
         return Field(*meaning)
     if (code := _DATATYPE.fullmatch(text)) and code["type"] in _DATATYPES:
@@ -72,6 +73,12 @@ def field(text: str) -> Field:
     if bare != text and re.search(r"[(\[]", text[len(bare) :]):
         return Field(name=bare or None, money=money)
     return _phrase(text) or Field(name=text or None)
+
+
+def datatype(text: str) -> Field:
+    """Datastream's P or MV by itself, which means nothing unless a firm's name stands over it."""
+    series, money = _DATATYPES.get(text, (None, None))
+    return Field(series, money=money)
 
 
 def is_security(text: str) -> bool:

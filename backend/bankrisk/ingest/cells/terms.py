@@ -2,7 +2,7 @@
 
 import re
 
-from bankrisk.ingest.cells.vocabulary import header_key
+from bankrisk.ingest.cells.vocabulary import CURRENCIES, header_key
 
 YEARS = "y yr yrs year years jahr jahre jahren an ans año años ano anos anno anni"
 MONTHS = "m mo mos mth mths month months monat monate monaten mois mes meses mese mesi"
@@ -29,6 +29,10 @@ _SPELLINGS = {
     "srpreferred snrpreferred preferredsenior vorrangig",
     "subordinated": "subordinated subordinate sub sublt2 lt2 tier2 lowertier2 nachrangig "
     "subordonne subordonnee subordinado subordinada subordinato subordinata",
+}
+_CURRENCIES = CURRENCIES.split()
+_SYMBOLS = {"$": "USD", "U$": "USD", "€": "EUR", "E": "EUR", "£": "GBP", "¥": "JPY", "Y": "JPY"} | {
+    **{"SF": "CHF", "C$": "CAD", "A$": "AUD", "SK": "SEK", "NK": "NOK", "DK": "DKK"}
 }
 _TIERS = {word: tier for tier, words in _SPELLINGS.items() for word in words.split()}
 
@@ -57,6 +61,11 @@ def tier(text: str) -> str | None:
 
 def currency(text: str) -> str | None:
     return text.upper() if re.fullmatch("[A-Za-z]{3}", text) else None
+
+
+def currency_or_symbol(text: str) -> str | None:
+    """Of a cell that can only be a currency, as in Datastream's row of them."""
+    return _SYMBOLS.get(text.upper()) or (text.upper() if text.lower() in _CURRENCIES else None)
 
 
 def doc_clause(text: str) -> str | None:

@@ -37,6 +37,7 @@ COMMON: Synonyms = {
     "empresa nombre banca emittente societa nome",
     "currency": "ccy curr crncy cur wahrung waehrung devise moneda divisa valuta",
 }
+DATE_HEADERS = {"date", *COMMON["date"].split()}
 RECOVERY = "recoveryrate recoverypct recoveryratepct " + _joined(
     "- cds composite isda",
     "assumed standard std quoted - real market",
@@ -59,10 +60,11 @@ KEYS: Synonyms = {
 
 CLOSE = (
     "close closelast closeprice closingprice priceclose trpriceclose pxlast last lastprice price "
-    "prices px schlusskurs schluss zuletzt letzter kurs cloture coursdecloture dernier "
-    "derniercours cours cierre preciodecierre ultimo precio chiusura prezzodichiusura prezzo"
+    "trdprc1 offclose prices px schlusskurs schluss zuletzt letzter kurs cloture "
+    "coursdecloture dernier derniercours cours cierre preciodecierre ultimo precio chiusura "
+    "prezzodichiusura prezzo"
 )
-VOLUME = "volume vol pxvolume totalvolume volumen umsatz stuecke stucke volumi"
+VOLUME = "volume vol pxvolume totalvolume acvoluns volumen umsatz stuecke stucke volumi"
 # What stands beside a closing price. The English words also mark a longer header; see `labels`.
 BESIDE_CLOSE = (
     _joined("- px adj", "open high low bid ask", "- price")
@@ -98,11 +100,13 @@ FIELDS: Synonyms = {
     "book_equity": "bookequity totalequity trtotalequity "
     + _joined("total - common", "stockholders shareholders stockholder shareholder", "equity")
     + " stockholdersequitytotal totalequitygrossminorityinterest bookvalueofequity "
-    "totalcommonequity commonstockequity eigenkapital capitauxpropres fondspropres "
+    "totalshareholdersequityinclminorityintrhybriddebt trftotshholdeq "
+    "totalshareholdersequityincludingminorityinteresthybriddebt commonequitytotal trfcomeqtot "
+    "totcommoneqy totalcommonequity commonstockequity eigenkapital capitauxpropres fondspropres "
     "patrimonioneto patrimonionetto equity",
     "volume": VOLUME,
     "other": f"{BESIDE_CLOSE} sharesoutstanding numberofshares totreturnind totalreturn return "
-    "returns dividendyield",
+    "returns dividendyield unadjustedprice priceindex",
 }
 # In a title or a file's name, these say that prices are those of shares.
 SHARES = "share shares stock stocks equity equities aktie aktien actions acciones azioni"

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from bankrisk.ingest import limits
+from bankrisk.ingest.cells.vocabulary import DATE_HEADERS, header_key
 
 # A field of an object inside a record is known by (object, field) until all names can be seen.
 _Record = dict[Any, Any]
@@ -56,6 +57,11 @@ def _of_object(node: dict[str, Any]) -> list[_Record]:
     rows = _joined(branches) if branches else _of_columns(nested)
     if not rows:
         return []
+    for key, value in nested.items():
+        # The records' dates may be listed apart from them.
+        is_apart = key not in branches and header_key(key) in DATE_HEADERS
+        if is_apart and isinstance(value, list) and len(value) == len(rows):
+            rows = [{key: time} | row for time, row in zip(value, rows, strict=True)]
     # What stands beside the records, such as a date or a unit, holds for each of them.
     beside = _fields({key: value for key, value in node.items() if key not in branches})
     shared = {".".join(f) if isinstance(f, tuple) else f: value for f, value in beside.items()}

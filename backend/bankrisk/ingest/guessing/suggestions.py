@@ -16,12 +16,13 @@ from bankrisk.ingest.cells.labels import describe
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.guessing.columns import NUMBERS, ColumnGuess, guess_columns
 from bankrisk.ingest.options import ImportOptions
-from bankrisk.ingest.parsed import Parsed
+from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.problems import FileRefusedError, UnrecognisedError
 from bankrisk.ingest.tables.row_kinds import is_date, is_number
 
 _Options = dict[str, Any]
-_COLUMNS_SHOWN, _MOST_ASSUMPTIONS = 12, 5
+_COLUMNS_SHOWN, _MOST_ASSUMPTIONS, _MOST_IGNORED = 12, 5, 200
+_SIDE_BY_SIDE = ("cds", "equity", "rates", "market")
 # By the column that holds them: what they are, and their kind of file.
 _MEANINGS = {
     "spread": ("CDS spreads", "cds"),
@@ -95,6 +96,29 @@ def advising(file_name: str) -> Iterator[None]:
     except UnrecognisedError as error:
         error.args = ("\n".join([str(error), *_lines(guess(error.document, file_name))]),)
         raise
+
+
+def other_kinds(document: Document, layout: Layout, parsed: Parsed) -> Iterator[str]:
+    """A study's table may hold spreads, share prices and rates, and one import reads one kind."""
+    if document.options.kind or document.options.map or not document.tables:
+        return
+    given = document.options.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    ignored = parsed.ignored[:_MOST_IGNORED]
+    said = {"cds" for header in ignored if "cds" in f"{header} {document.name}".lower()}
+    said |= {
+        "equity"
+        for field in map(fields.field, ignored)
+        if field.series in fields.STORED or (field.series == "close" and field.name)
+    }
+    for kind in sorted(said - {layout.kind}) if layout.kind in _SIDE_BY_SIDE else ():
+        if tried := _completed(document, {"fill": []} | given | {"kind": kind}, []):
+            _, assumed, found = tried
+            what = "CDS spreads" if kind == "cds" else "share prices or amounts"
+            check = f"; check {' and '.join(assumed)}" if assumed else ""
+            yield (
+                f"It also holds {what} ({_example(found)}{check}). To store them, import it "
+                f"again with {' '.join(['--kind', kind, *assumed])}."
+            )
 
 
 def _candidates(document: Document, columns: list[ColumnGuess]) -> Iterator[tuple[str, _Options]]:

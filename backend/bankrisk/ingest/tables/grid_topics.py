@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bankrisk.ingest.cells import units
-from bankrisk.ingest.cells.fields import field
+from bankrisk.ingest.cells import indices, units
+from bankrisk.ingest.cells.fields import AMOUNTS, field
 from bankrisk.ingest.cells.labels import Label, describe
 from bankrisk.ingest.problems import UnrecognisedError
 from bankrisk.ingest.tables.headers import header_key
@@ -29,12 +29,18 @@ def quote_columns(grid: QuoteGrid, topic: str) -> list[Series]:
         return []
     found = grid.series()
     if grid.across:
-        return found
+        items = (field(cells[0]) for cells in table.sheet.top.values())
+        return [] if any(item.series in AMOUNTS and not item.name for item in items) else found
     if coded := [series for series in found if series.label.vendor]:
-        return [series for series in coded if series.label.topic == topic] or coded
+        own = [series for series in coded if series.label.topic == topic]
+        found = [series for series in found if not series.label.vendor]
+        # A study's spreads may stand beside a coded yield.
+        if own or topic != "cds" or not any(series.label.topic == "cds" for series in found):
+            return own or coded
     if all(series.label.name or series.label.topic == "other" for series in found):
         close = closing_column(table, [series.position for series in found])
         found = found if close is None else [Series(close, Label())]
+    found = [s for s in found if not indices.series_of(table.headers[s.position])]
     found = grid.numeric([s for s in found if s.label.topic not in ("other", "equity")])
     if table.has("institution"):
         found = [series for series in found if not series.label.name]

@@ -10,20 +10,23 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from bankrisk.ingest.cells import dates, numbers, terms
+from bankrisk.ingest.cells import codes, dates, numbers, terms
 from bankrisk.ingest.cells.labels import Label, describe
-from bankrisk.ingest.cells.vocabulary import COMMON, KEYS, Synonyms, header_key
+from bankrisk.ingest.cells.vocabulary import COMMON, DATE_HEADERS, KEYS, Synonyms, header_key
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.problems import UnrecognisedError
 from bankrisk.ingest.tables import conventions
 from bankrisk.ingest.tables.grid_headers import TENOR_COLUMNS, dates_across, find_header
-from bankrisk.ingest.tables.row_kinds import DATE_HEADERS, is_date, is_quantity
+from bankrisk.ingest.tables.row_kinds import is_date, is_quantity
 from bankrisk.ingest.tables.surroundings import Surroundings
 from bankrisk.ingest.tables.table import Table
 
 _KEYS = set(map(header_key, KEYS))
+# What pandas calls a column of row numbers that it has read back.
+_NO_HEADER = "Unnamed: "
 _GROUP_ROWS = {
     *("", "security", "institution", "symbol", "symbols", "price", "field", "attributes"),
+    *("instrument", "ric", "code"),
     *COMMON["institution"].split(),
 }
 
@@ -54,7 +57,8 @@ class QuoteGrid:
         """The header, with any unit or currency written under it."""
         below = describe(" ".join(self.under(position)))
         notes = (row[position] for row in self._subheaders if header_key(row[0]) == "currency")
-        currency = describe(next(notes, "")).currency
+        note = next(notes, "")
+        currency = terms.currency_or_symbol(note) or describe(note).currency
         return describe(self.table.columns[position]).over(
             Label(unit=below.unit, currency=currency)
         )
@@ -94,7 +98,8 @@ class QuoteGrid:
     def stated_unit(self, label: Label) -> str | None:
         """From the label, a column of units, or the surroundings."""
         if label.unit or not self.table.has("unit"):
-            return label.unit or self.surroundings.peek("unit")
+            coded = self.row_code()
+            return label.unit or self.surroundings.peek("unit") or coded.unit
         stated = {describe(text).unit for text in self.table.text("unit").unique() if text}
         if len(stated) > 1:
             self.table.document.refuse("the column of units holds several. Split the file by unit.")
@@ -111,7 +116,7 @@ class QuoteGrid:
         return [
             Series(n, _nearest(self.label(n), groups[n]))
             for n, name in enumerate(table.columns)
-            if name and header_key(name) not in _KEYS
+            if name and header_key(name) not in _KEYS and not name.startswith(_NO_HEADER)
         ]
 
     @property
@@ -123,10 +128,22 @@ class QuoteGrid:
         found = (self.table.position(column) for column in TENOR_COLUMNS)
         return next((position for position in found if position is not None), None)
 
+    def row_code(self) -> Label:
+        """What the first row's code says, in a table with a column of vendors' codes."""
+        position = self._coded_column
+        return Label() if position is None else describe(self._first_rows[0][position])
+
+    @cached_property
+    def _coded_column(self) -> int | None:
+        facts = (codes.facts_in(cell) or {} for cell in next(iter(self._first_rows), []))
+        return next((n for n, each in enumerate(facts) if each.get("topic") == "cds"), None)
+
     def row_labels(self) -> pd.Series | None:
         """Where a row is named as a column might be, such as "JPM 5Y" or just "5Y"."""
         table = self.table
         position = table.position("institution")
+        if position is None and self._coded_column is not None:
+            return table.text(self._coded_column).map(describe)
         if position is None and self.across and header_key(table.columns[0]) not in _KEYS:
             is_named = self.tenor_position() is None or not table.document.options.institution
             return table.text(0).map(describe) if is_named else None
@@ -135,6 +152,16 @@ class QuoteGrid:
         if position is not None and all(describe(t).tenor for t in table.body[position].unique()):
             return table.text(position).map(describe)
         return None
+
+    def unread_headers(self) -> dict[int, str]:
+        """By position, each with its group: PX_LAST alone would not say whose."""
+        table, groups = self.table, self.groups()
+        unread = set(table.unread_headers())
+        return {
+            n: f"{groups[n][:40]} {header}".strip()
+            for n, header in enumerate(table.headers)
+            if header in unread and n not in table.used
+        }
 
     def dates(self) -> Any:
         if self.across:
@@ -204,8 +231,10 @@ class QuoteGrid:
 
     def groups(self) -> list[str]:
         """A name over several tenors stands in the first of their columns only."""
-        above = self.table.titles[-1] if self.table.titles else []
         start = self.table.position("date") or 0
+        # Descriptions may stand between the codes and the header.
+        coded = (row for row in self.table.titles if any(map(_names_a_series, row[start + 1 :])))
+        above = next(coded, None) or next(reversed(self.table.titles), [])
         names_rows = above[:1] and header_key(above[0]) in _GROUP_ROWS
         is_beside_others = sum(header_key(h) in DATE_HEADERS for h in self.table.headers) > 1
         if not above or self.table.has("institution") or not (names_rows or is_beside_others):
@@ -233,6 +262,10 @@ def _blocks(table: Table) -> list[Table]:
         blocks.append(table.renamed(names))
         blocks[-1].drop_rows((table.body.iloc[:, start:end] == "").all(axis=1).to_numpy())
     return blocks
+
+
+def _names_a_series(text: str) -> bool:
+    return "tenor" in (codes.facts_in(text[-300:]) or {})
 
 
 def _may_be_name(text: str) -> bool:

@@ -3,12 +3,11 @@
 import re
 
 from bankrisk.ingest.cells import dates, vocabulary
-from bankrisk.ingest.cells.vocabulary import header_key
+from bankrisk.ingest.cells.vocabulary import DATE_HEADERS, header_key
 
 MOST_FOOTER_ROWS = 10
-DATE_HEADERS = {"date", *vocabulary.COMMON["date"].split()}
 _FOOTER = re.compile(
-    r"(?i)(grand )?totals?:?|sum|average|[*©`].*"
+    r"(?i)(grand )?totals?:?|sum|average|highest:.*|[*©`].*"
     r"|(data )?(sources?|notes?|disclaimer|copyright|downloaded|quelle|fuente|fonte)\b.*"
 )
 _NUMBER = re.compile(r"[-+]?[\d.,' ]+%?")
@@ -16,10 +15,10 @@ _QUANTITY = re.compile(r"(?i)[-+−(]?[$€£]? ?[\d.,'’\s]*\d[\d.,]*(e[-+]?\d
 
 
 def is_date(text: str, *, serial: bool = False) -> bool:
-    """A number of four or five digits counts only if `serial`: it may as well be an amount."""
+    """A year, or a count of days or seconds, counts only if `serial`: it may be an amount."""
     if not any(map(str.isdigit, text)):
         return False
-    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) in (4, 5)
+    is_serial = text.partition(".")[0].isdigit() and len(text.partition(".")[0]) in (4, 5, 6, 10)
     is_day = any(dates.parse_date(text, order) for order in ("dmy", "mdy"))
     return (serial or not is_serial) and bool(is_day or dates.period_end(text))
 

@@ -9,6 +9,8 @@ from bankrisk.ingest.cells import fields, vocabulary
 from bankrisk.ingest.cells.labels import Label, describe
 from bankrisk.ingest.tables.table import Table
 
+_LONGEST_HEADING = 100
+
 
 class Surroundings:
     """The nearest place that states a fact wins, and the preview says which it was."""
@@ -42,6 +44,10 @@ class Surroundings:
     def speak_of_prices(self) -> bool:
         words = re.findall(r"[^\W_]+", " ".join(self._texts))
         return bool(set(map(vocabulary.header_key, words)) & set(vocabulary.CLOSE.split()))
+
+    def mention(self, pattern: re.Pattern[str]) -> bool:
+        """In a name or a heading. A long note may speak of anything."""
+        return any(pattern.search(text) for text in self._texts if len(text) < _LONGEST_HEADING)
 
     def peek(self, fact: str) -> Any:
         return next(filter(None, (getattr(label, fact) for label in self.places.values())), None)

@@ -209,6 +209,12 @@ class Table:
             found.append(Problem(self.place(row, column), f"{text} {cause}"))
         self.document.problems.add(found, int((mask & ~self._misshapen_rows).sum()))
 
+    def reject_negatives(self, rows: Bools, column: Column, cause: str) -> None:
+        """Where many are, the positive ones are changes too, and must not be stored as levels."""
+        self.reject(rows, column, cause)
+        if rows.sum() > max(2, len(rows) / 5):
+            self.document.problems.remedy = "These seem to be returns or changes. Import levels."
+
     def rows(self, **columns: Any) -> pd.DataFrame:
         """The columns side by side with each row's place, for every row."""
         return pd.DataFrame(
@@ -281,7 +287,13 @@ class Table:
         # The Bundesbank names its column of flags only in the row above.
         above = [cells for cells in self.titles[-1:] if not cells[0] and not self.headers[0]]
         width = (
-            max(n for cells in (self.headers, *above) for n, cell in enumerate(cells) if cell) + 1
+            max(
+                n
+                for cells in (self.headers, self.columns, *above)
+                for n, cell in enumerate(cells)
+                if cell
+            )
+            + 1
         )
         overflow = (self.body.iloc[:, width:] != "").any(axis=1)
         # After an empty column stands another table, which may have no header.

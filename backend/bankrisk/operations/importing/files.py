@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from bankrisk.fitting.engine import planning
 from bankrisk.ingest import reading
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.guessing.suggestions import advising
+from bankrisk.ingest.guessing.suggestions import advising, other_kinds
 from bankrisk.ingest.options import ImportOptions
 from bankrisk.ingest.parsed import Parsed
 from bankrisk.ingest.problems import UnconfirmedError
@@ -51,6 +51,7 @@ def import_file(
         saved = mappings.listing(connection)
     with advising(document.name):
         layout, parsed = reading.read(document, saved)
+    parsed.warnings += other_kinds(document, layout, parsed)
     with engine.connect() as connection:
         imports.take_turn(connection)
         if save_mapping:

@@ -26,7 +26,7 @@ def _read(document: Document) -> Parsed | None:
     document.tables[:] = [grid.table for grid, _ in found]
     parsed = Parsed()
     add_vendor_quotes(parsed, [_quotes(grid, columns, parsed) for grid, columns in found])
-    unread = [header for grid, _ in found for header in grid.table.unread_headers()]
+    unread = [header for grid, _ in found for header in grid.unread_headers().values()]
     parsed.ignored_columns(unread, "not a CDS mid spread")
     return parsed
 
@@ -47,7 +47,8 @@ def _quotes(grid: QuoteGrid, columns: list[Series], parsed: Parsed) -> pd.DataFr
         bare = [table.headers[s.position] for s in columns if not (s.label.tenor or s.date)]
         keys["tenor_months"] = grids.row_tenors(grid, bare)
     grid.drop_overruled(labels)
-    rows = table.good_rows(**keys, source=grid.surroundings.peek("vendor") or "plain")
+    coded = None if table.has("institution") else grid.row_code().vendor
+    rows = table.good_rows(**keys, source=grid.surroundings.peek("vendor") or coded or "plain")
     kept = table.body.index.isin(rows.index)
     stated = [(series.position, grid.stated_unit(series.label)) for series in columns]
     spreads = [

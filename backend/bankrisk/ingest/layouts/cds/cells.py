@@ -18,7 +18,7 @@ _ABSENT = {"coupon": np.nan, "upfront": np.nan, "recovery": np.nan}
 
 def checked_spreads(table: Table, column: Column, spreads: Floats) -> Floats:
     """Decimal spreads, without those that no market quotes."""
-    table.reject(spreads < 0, column, "is a negative spread")
+    table.reject_negatives(spreads < 0, column, "is a negative spread")
     table.reject(spreads > _WIDEST_SPREAD, column, f"is wider than {_WIDEST_SPREAD / BP:,.0f} bp")
     return tidy(np.where((spreads >= 0) & (spreads <= _WIDEST_SPREAD), spreads, np.nan))
 

@@ -21,11 +21,11 @@ from bankrisk.names import name_key, name_problem
 _SERIES = re.compile(
     rf"(?P<name>.+?) (?P<tier>{terms.NON_PREFERRED}|SNR|SEN|SUB) "
     r"(?:(?P<clause>(?:CR|MR|MM|XR)(?:14)?)(?:14)? )?"
-    r"(?:(?P<early_currency>[A-Z]{3}) )?(?P<tenor>\d+ ?(?:M|YR?)) ?"
-    r"\(?(?P<currency>[A-Z]{3}|[$€£¥EY]|SF)?\)? ?(?P<discontinued>DISC)?\.? ?- ?CDS PREM\.? MID",
+    r"(?:(?P<early_currency>[A-Z]{3}) )?(?P<tenor>\d+ ?(?:M|YR?)) ?(?:CDS ?)?"
+    r"\(?(?P<currency>[A-Z]{3}|[$€£¥EY]|SF)?\)? ?(?P<discontinued>DISC)?\.? ?"
+    r"(?P<datatype>- ?CDS PREM\.? MID)?",
     re.I,
 )
-_SYMBOLS = {"$": "USD", "€": "EUR", "E": "EUR", "£": "GBP", "¥": "JPY", "Y": "JPY", "SF": "CHF"}
 _METADATA_ROWS = ("", "code", "currency", "start", "end", "frequency")
 # In a code such as "EXB5$AM(SM)" three characters name the entity and the fourth the tenor.
 _CODE = re.compile(r"(?P<entity>\S{3})[0-9A-C]\S{3}(\(SM\))?")
@@ -42,27 +42,30 @@ class _Series:
     discontinued: bool
 
 
-def _series(header: str) -> _Series | None:
+def _series(header: str, currency: str = "") -> _Series | None:
+    """`currency` is that of the row under the header, for a name that has none."""
     match = _SERIES.fullmatch(" ".join(header.split()))
     if not match or name_problem(match["name"]):
         return None
     months = terms.cds_tenor_months(match["tenor"])
-    currency = (match["currency"] or match["early_currency"] or "").upper()
-    if not months or not currency:
+    own = (match["currency"] or match["early_currency"] or "").upper()
+    currency = terms.currency_or_symbol(own or currency) or own
+    # A request for the default datatype gives the bare name, which only its symbol marks.
+    if not months or not currency or not (match["datatype"] or 0 < len(own) < 3):
         return None
     return _Series(
         name=match["name"],
         tier=terms.tier(match["tier"]) or "senior",
         doc_clause=(match["clause"] or "").upper(),
         tenor_months=months,
-        currency=_SYMBOLS.get(currency, currency),
+        currency=currency,
         discontinued=bool(match["discontinued"]),
     )
 
 
 def firm_named_in(text: str) -> str | None:
     """The firm, if the text is the name of a Datastream CDS series."""
-    series = _series(text)
+    series = _series(text, "$")
     return series.name if series else None
 
 
@@ -72,8 +75,8 @@ def likely_kind(name: str) -> str:
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, lambda cells: any(map(_series, cells)))
-    if not tables:
+    tables = find_tables(document, lambda cells: any(map(firm_named_in, cells)))
+    if not (tables := [table for table in tables if _described(table)]):
         return None
     parsed = Parsed()
     units.note(document, "spreads", "bp")
@@ -93,10 +96,16 @@ def _read(document: Document) -> Parsed | None:
     return parsed
 
 
+def _described(table: Table) -> dict[int, _Series]:
+    rows = (cells for cells in table.sheet.top.values() if "currency" in map(header_key, cells[:2]))
+    pairs = zip(table.headers, next(rows, [""] * len(table.headers)), strict=True)
+    return {n: series for n, pair in enumerate(pairs) if (series := _series(*pair))}
+
+
 def _columns(
     table: Table, first_spellings: dict[tuple[str, str], str], repeated: list[str]
 ) -> list[pd.DataFrame]:
-    described = {n: series for n, header in enumerate(table.headers) if (series := _series(header))}
+    described = _described(table)
     # Several downloads pasted side by side each bring their own column of dates.
     below = [cells for number, cells in table.sheet.top.items() if number > table.header_row]
     named = (n for n, text in enumerate(table.headers) if header_key(text) in ("name", "date"))

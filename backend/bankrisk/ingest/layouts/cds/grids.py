@@ -12,7 +12,7 @@ from bankrisk.ingest.tables.quote_grids import QuoteGrid
 from bankrisk.ingest.tables.table import Table
 
 A_TENOR = "a tenor such as 6M or 5Y"
-_OTHER_TIERS = ("SECDOM", "JRSUBUT2", "PREFT1")
+_NOT_READ = {"tier": ("SECDOM", "JRSUBUT2", "PREFT1"), "tenor": ("SPOT", "0M")}
 
 
 def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
@@ -25,17 +25,18 @@ def contract_terms(grid: QuoteGrid) -> dict[str, Any]:
     }
 
 
-def without_other_tiers(table: Table, parsed: Parsed) -> None:
-    """Markit also quotes secured and junior debt."""
-    if table.position("tier") is None:
-        return
-    others = table.text("tier").str.upper().isin(_OTHER_TIERS)
-    if others.any():
-        parsed.warnings.append(
-            f"{others.sum():,} rows of other tiers were left out: "
-            f"{some(table.text('tier')[others].tolist())}."
-        )
-        table.drop_rows(others.to_numpy())
+def without_other_contracts(table: Table, parsed: Parsed) -> None:
+    """Markit also quotes secured and junior debt, and the contract that is about to mature."""
+    for column, words in _NOT_READ.items():
+        if table.position(column) is None:
+            continue
+        texts = table.text(column)
+        if found := [text for text in texts.unique() if text.upper() in words]:
+            others = texts.isin(found)
+            parsed.warnings.append(
+                f"{others.sum():,} rows of other {column}s were left out: {some(found)}."
+            )
+            table.drop_rows(others.to_numpy())
 
 
 def _tiers(grid: QuoteGrid) -> Any:

@@ -53,7 +53,8 @@ def _quotes(table: Table) -> pd.DataFrame:
     expected = "is not an instrument such as EXB.SNRFOR.USD.XR14.100.2028-12-20"
     table.reject(parts["institution"].isna(), "instrumentName", expected)
     prices = table.numbers("eodPrice")
-    table.reject((prices <= 0) | (prices >= 200), "eodPrice", "is not a price per 100")
+    prices[prices == 0] = np.nan
+    table.reject((prices < 0) | (prices >= 200), "eodPrice", "is not a price per 100")
     tiers = parts["tier"].fillna("").map(terms.tier)
     return table.good_rows(
         **parts.assign(tier=tiers, coupon=tidy(parts["coupon"].astype(float).to_numpy() * BP)),

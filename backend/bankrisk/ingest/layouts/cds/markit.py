@@ -36,7 +36,7 @@ def _read(document: Document) -> Parsed | None:
         return None
     parsed = Parsed()
     for table in tables:
-        grids.without_other_tiers(table, parsed)
+        grids.without_other_contracts(table, parsed)
         add_vendor_quotes(parsed, _quotes(table))
         parsed.institutions |= _institutions(table)
     return parsed

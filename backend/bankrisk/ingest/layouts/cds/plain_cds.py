@@ -48,7 +48,7 @@ def _read(document: Document) -> Parsed | None:
         return None
     parsed = Parsed()
     for table in tables:
-        grids.without_other_tiers(table, parsed)
+        grids.without_other_contracts(table, parsed)
         quotes = _quotes(QuoteGrid(table), parsed)
         quoted = quotes["spread"].notna() | quotes["upfront"].notna()
         if not quoted.all():

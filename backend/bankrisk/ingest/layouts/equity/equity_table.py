@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.ingest.cells import fields, numbers
+from bankrisk.ingest.cells import fields, indices, numbers
 from bankrisk.ingest.cells.fields import Field
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.equity import amounts, grids, splits
 from bankrisk.ingest.layouts.equity.grids import Column
-from bankrisk.ingest.parsed import Layout, Parsed
+from bankrisk.ingest.layouts.series_cells import MARKET
+from bankrisk.ingest.parsed import Layout, Parsed, some
 from bankrisk.ingest.problems import UnrecognisedError
 from bankrisk.ingest.tables.headers import header_key
 from bankrisk.ingest.tables.long_rows import long_rows
@@ -23,6 +24,7 @@ _PRICES = ("share_price", "close", "adjusted_close")
 def _read(document: Document) -> Parsed | None:
     found = [(grid, grids.columns_of(grid)) for grid in find_grids(document, grids.SYNONYMS)]
     found = [(grid, columns) for grid, columns in found if _is_equity(grid, columns)]
+    known = {grid: {c.position for c in columns if c.field.series} for grid, columns in found}
     found = [(grid, chosen) for grid, columns in found if (chosen := grids.wanted(grid, columns))]
     if not found:
         return None
@@ -33,10 +35,17 @@ def _read(document: Document) -> Parsed | None:
         parsed.warnings.append(f"{zeros:,} values of zero were read as missing.")
     if len(rows := rows[rows["value"] != 0]):
         rows = _prices_and_amounts(_plainest(rows), parsed)
+        # Options on an index need its level under the name that the user gives.
+        if (document.options.institution or "^").startswith("^"):
+            rows = _without_indices(rows, parsed.warnings)
         rows = amounts.in_millions(document, rows, amounts.vendors_unit(document.tables[0]))
         parsed.add("observations", [rows, amounts.implied_liabilities(rows)])
-    unread = [header for grid, _ in found for header in grid.table.unread_headers()]
-    unknown = [header for header in unread if not fields.field(header).series]
+    unknown = [
+        header
+        for grid, _ in found
+        for position, header in grid.unread_headers().items()
+        if position not in known[grid] or indices.is_index(fields.field(header).name or "")
+    ]
     parsed.ignored_columns(unknown, "not a closing price, a market cap or a balance sheet's total")
     return parsed
 
@@ -66,6 +75,7 @@ def _is_equity(grid: QuoteGrid, columns: list[Column]) -> bool:
         or "adjusted_close" in series
         or are_bars
         or ("close" in series and any(map(fields.is_security, names)))
+        or ("close" in series and indices.series_of(grids.name_of_file(table.document) or ""))
     )
 
 
@@ -99,8 +109,16 @@ def _values(grid: QuoteGrid, columns: list[Column], parsed: Parsed) -> pd.DataFr
     for column in columns:
         facts, short = _facts(column), _abbreviated(grid, column)
         found = _numbers(grid, column, keys["series"]) if short is None else short
+        if grids.DEAD.search(table.headers[column.position]):
+            found = _until_last_change(found, keys["date"])
         values.append((facts if short is None else facts | {"money": "millions"}, found[kept]))
     return long_rows(rows, values, "value")
+
+
+def _until_last_change(values: Floats, days: pd.Series) -> Floats:
+    """Datastream repeats a delisted share's last price for ever, which would look riskless."""
+    series = pd.Series(values, days).dropna().sort_index()
+    return np.where(days > series.index[series.diff() != 0].max(), np.nan, values)
 
 
 def _without_series(field: Field) -> Field:
@@ -138,7 +156,9 @@ def _stated_money(grid: QuoteGrid) -> str | None:
         if len(stated) > 1:
             table.document.refuse("the column of units holds several. Split the file by unit.")
         return next(iter(stated), None)
-    return fields.money_in(table.headers[0]) or grid.surroundings.money
+    corners = (cells[0] for cells in (table.headers, *table.titles[-1:]) if grid.across)
+    units = map(fields.money_in, (table.headers[0], *corners))
+    return next(filter(None, units), None) or grid.surroundings.money
 
 
 def _facts(column: Column) -> dict[str, object]:
@@ -152,7 +172,8 @@ def _numbers(grid: QuoteGrid, column: Column, of_rows: pd.Series) -> Floats:
     table, position = grid.table, column.position
     values = table.numbers(position)
     may_be_negative = np.asarray((column.field.series or of_rows) == "book_equity")
-    table.reject(negative := (values < 0) & ~may_be_negative, position, "is not above zero")
+    negative = (values < 0) & ~may_be_negative
+    table.reject_negatives(negative, position, "is not above zero")
     table.reject(in_percent := table.percent_signs(position), position, "is in percent")
     return np.where(negative | in_percent, np.nan, values)
 
@@ -185,6 +206,20 @@ def _prices_and_amounts(rows: pd.DataFrame, parsed: Parsed) -> pd.DataFrame:
         )
     held = rows[rows["series"].isin(fields.AMOUNTS)]
     return pd.concat([prices.assign(series="share_price"), held, *_splits(rows)])
+
+
+def _without_indices(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """A lone index is the market's series. Beside shares it may be anyone's benchmark."""
+    names = rows["institution"].unique().tolist()
+    if not (found := list(filter(indices.is_index, names))):
+        return rows
+    if len(names) == 1 and (series := indices.series_of(names[0])):
+        return rows[rows["series"] == "share_price"].assign(institution=MARKET, series=series)
+    warnings.append(
+        f"Indices are no institutions, and were left out: {some(found)}. To use one as "
+        "the market index, import the columns date,market_index."
+    )
+    return rows[~rows["institution"].isin(found)]
 
 
 def _splits(rows: pd.DataFrame) -> list[pd.DataFrame]:

@@ -6,10 +6,11 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from bankrisk.ingest.cells import fields, vocabulary
+from bankrisk.ingest.cells import fields, indices, vocabulary
 from bankrisk.ingest.cells.fields import Field, field
 from bankrisk.ingest.cells.labels import describe
 from bankrisk.ingest.cells.vocabulary import COMMON, header_key
+from bankrisk.ingest.document import Document
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed
 from bankrisk.ingest.tables.price_bars import closing_column
 from bankrisk.ingest.tables.quote_grids import QuoteGrid
@@ -17,13 +18,16 @@ from bankrisk.ingest.tables.table import FIRM_NAME_HEADERS, SECTOR_HEADERS
 
 SYNONYMS = {
     **vocabulary.KEYS,
-    "date": f"{COMMON['date']} period quarter year fiscalyear fyear jahr annee ano anno",
-    "institution": f"ticker symbol tic ric {COMMON['institution']} instrument stock isin",
+    "date": f"{COMMON['date']} period quarter year fiscalyear fyear jahr annee ano anno time",
+    "institution": f"ticker symbol tic ric {COMMON['institution']} instrument stock isin "
+    "metasymbol metadata2symbol",
     "series": "field variable item lineitem metric measure datatype indicator attribute breakdown",
 }
 READ = (*fields.STORED, "close", "adjusted_close", "split_factor")
+_TICKER = re.compile(r"\^?[A-Z0-9]{1,9}([.-][A-Z]{1,2})?")
 _KEYS = {*map(header_key, SYNONYMS), *SECTOR_HEADERS, *FIRM_NAME_HEADERS}
-_INDEX = re.compile(r"(?i)[\^.].*|.* (index|curncy|comdty|govt)")
+# Datastream's mark of a share that is no longer traded.
+DEAD = re.compile(r" DEAD( ?-.*)?$")
 
 
 @dataclass(frozen=True)
@@ -40,19 +44,28 @@ def columns_of(grid: QuoteGrid) -> list[Column]:
         return [Column(series.position, Field(), series.date) for series in grid.series()]
     candidates = [s for s in grid.series() if header_key(table.columns[s.position]) not in _KEYS]
     groups, securities = grid.groups(), _securities(grid)
+    # A unit does not stand under a volume, but a ticker does.
+    volumes = (
+        s.position for s in candidates if field(table.columns[s.position]).series == "volume"
+    )
+    tickers = {text for n in volumes for text in grid.under(n) if _TICKER.fullmatch(text)}
     found = []
     known = [series for series in candidates if field(table.columns[series.position]).series]
     for n in sorted({series.position for series in (*known, *grid.numeric(candidates))}):
         own, group = field(table.columns[n]), field(groups[n])
+        if group.name and not group.series and fields.datatype(table.columns[n]).series:
+            own = fields.datatype(table.columns[n])
         under = [field(text) for text in grid.under(n)]
         what = next((each for each in (own, group, *under) if each.series), Field())
         unit = next(filter(None, (each.money for each in (own, group, *under))), None)
         unit = unit or fields.money_in(" ".join(grid.under(n)))
-        name = securities[n] or own.name or group.name
+        name = securities[n] or own.name or group.name or next(iter(tickers & {*grid.under(n)}), "")
+        name = DEAD.sub("", name) or None
         # Under a firm's name, a word that is not known is some other item, not another firm.
         is_unknown_item = not what.series and own.name and group.name
         series = "other" if is_unknown_item and _has_items(grid) else what.series
         found.append(Column(n, Field(series, what.rank, name, unit)))
+    found = _with_bare_prices(table.headers, found)
     if not any(column.field.series for column in found):
         close = closing_column(table, [column.position for column in found])
         if close is not None:
@@ -63,15 +76,27 @@ def columns_of(grid: QuoteGrid) -> list[Column]:
     return found
 
 
+def _with_bare_prices(headers: list[str], columns: list[Column]) -> list[Column]:
+    """Datastream heads a price with the bare name, beside "NAME - MARKET VALUE"."""
+    firms = {c.field.name for c in columns if c.field.series and " - " in headers[c.position]}
+    firms -= {c.field.name for c in columns if c.field.series in ("close", "share_price")}
+    return [
+        replace(c, field=Field("close", name=c.field.name))
+        if c.field.name in firms - {None} and not c.field.series
+        else c
+        for c in columns
+    ]
+
+
 def wanted(grid: QuoteGrid, columns: list[Column]) -> list[Column]:
     """Beside "Total assets", "Other assets" is an item; beside "JPM Close", "Note" is nothing."""
     read = [column for column in columns if column.field.series in READ]
     bare = [column for column in read if not column.field.name]
     if grid.across:
         return columns
-    if bare or read:
-        return bare or ([] if grid.table.has("institution") else _of_firms(read))
     unnamed = [column for column in columns if not column.field.series]
+    if bare or _of_firms(read) or (read and not unnamed):
+        return bare or ([] if grid.table.has("institution") else _of_firms(read) or read)
     values = [column for column in unnamed if not describe(column.field.name or "").name]
     if grid.table.has("institution"):
         return [replace(c, field=replace(c.field, name=None)) for c in values[:1]]
@@ -83,7 +108,11 @@ def wanted(grid: QuoteGrid, columns: list[Column]) -> list[Column]:
 def row_fields(grid: QuoteGrid) -> pd.Series | None:
     """What each row is, in a statement with dates across or in a table with a column of items."""
     table = grid.table
-    if table.has("series"):
+    # An exchange's "Series" is a class of shares, beside a column that says what it holds.
+    if table.has("series") and not (
+        table.position("series") is not None
+        and {"close", "volume"} <= {field(header).series for header in table.columns}
+    ):
         return _items(table.text("series"))
     for position in range(grid.across[0]) if grid.across else ():
         found = _items(table.body[position])
@@ -124,7 +153,10 @@ def _sole_name(grid: QuoteGrid, parsed: Parsed) -> str:
     titled = (cell for cells in table.titles for cell in cells if fields.is_security(cell))
     if name := document.options.institution or next(titled, None):
         return name
-    if name := _name_in(PurePosixPath(document.name).stem):
+    name = name_of_file(document)
+    if name and indices.is_index(name):
+        return name
+    if name:
         document.settled["institution"] = f"{name}, from the file's name"
         parsed.institutions[name] = InstitutionFacts(guessed_from="the file's name")
         grid.refuse_if_names_are_unread()
@@ -132,17 +164,23 @@ def _sole_name(grid: QuoteGrid, parsed: Parsed) -> str:
     grid.refuse_without_institution()
 
 
+def name_of_file(document: Document) -> str | None:
+    return _name_in(PurePosixPath(document.name).stem)
+
+
 def _name_in(text: str) -> str | None:
     """The firm in "JPM (1)", "jpm_us_d" or "Example Bank Stock Price History"."""
-    text = re.sub(r" \(\d+\)$|_[a-z]{2}_[dwm]$|(?i:[ _]*(historical|history|data)[a-z]*)", "", text)
-    if re.fullmatch(r"[A-Z0-9]{1,6}([.-][A-Z]{1,2})?", text):
+    text = re.sub(
+        r" \(\d+\)$|(_[a-z]{2})?_[dwm]$|(?i:[ _]*(historical|history|data)[a-z]*)", "", text
+    )
+    if _TICKER.fullmatch(text):
         return text
     text = re.sub(r"(?i)(quarterly|annual)?[ _-]*balance[ _-]*sheets?", "", text)
     return describe(field(text).name or "").name
 
 
 def _of_firms(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if not _INDEX.fullmatch(column.field.name or "")]
+    return [column for column in columns if not indices.is_index(column.field.name or "")]
 
 
 def _has_items(grid: QuoteGrid) -> bool:
@@ -155,8 +193,7 @@ def _securities(grid: QuoteGrid) -> list[str]:
         if any(map(fields.is_security, cells)):
             names = [""]
             for cell in cells:
-                names.append(
-                    cell if fields.is_security(cell) or _INDEX.fullmatch(cell) else names[-1]
-                )
+                is_name = fields.is_security(cell) or indices.is_index(cell)
+                names.append(cell if is_name else names[-1])
             return names[1:]
     return [""] * len(grid.table.headers)

@@ -1,5 +1,7 @@
 """CRSP's prices and Compustat's fundamentals, under their mnemonics or WRDS's labels for them."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -8,11 +10,11 @@ from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.equity import amounts, splits
 from bankrisk.ingest.layouts.series_cells import checked_series, observations
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
-from bankrisk.ingest.tables.table import Table, find_tables, header_key
+from bankrisk.ingest.tables.table import Table, find_tables, header_key, header_rows
 from bankrisk.quant.arrays import Floats
 
 _SYNONYMS = {
-    "date": f"{COMMON['date']} mthcaldt caldt",
+    "date": f"{COMMON['date']} mthcaldt caldt fyear",
     "gvkey": "globalcompanykey standardandpoorsidentifier",
     "permno": "lpermno",
     "ticker": "tic tickersymbol",
@@ -27,27 +29,33 @@ _SYNONYMS = {
     "csho": "cshoq commonsharesoutstanding",
     "cfacpr": "dlycumfacpr mthcumfacpr ajexdi cumulativefactortoadjustprices",
 }
+_OWN_MNEMONICS = {"indfmt", "at", "atq", "prc", "dlyprc", "prccd"}
 _AMOUNTS = ("assets", "liabilities", "book_equity", "market_cap")
 # Compustat repeats a bank's row in its format for financial firms, and as restated.
 _FORMATS = {"indfmt": "INDL", "datafmt": "STD", "consol": "C"}
 
 
-def _is_header(cells: list[str]) -> bool:
+def _is_header(document: Document, cells: list[str]) -> bool:
     keys = set(map(header_key, cells))
-    has_values = keys & set(map(header_key, (*_AMOUNTS, "prc")))
-    is_compustat = "gvkey" in keys or {"indfmt", "ticker"} <= keys
-    return bool("date" in keys and has_values and (is_compustat or "permno" in keys))
+    if "date" not in keys or not keys & set(map(header_key, (*_AMOUNTS, "prc"))):
+        return False
+    # An extract may keep only the ticker, and then its mnemonics show what it is.
+    written = (set(map(header_key, row)) for _, _, row in header_rows(document))
+    return bool(keys & {"gvkey", "permno"}) or (
+        "ticker" in keys and any(row & _OWN_MNEMONICS for row in written)
+    )
 
 
 def _read(document: Document) -> Parsed | None:
-    tables = find_tables(document, _is_header, _SYNONYMS)
+    tables = find_tables(document, partial(_is_header, document), _SYNONYMS)
     if not tables:
         return None
     parsed = Parsed()
     for table in tables:
-        is_crsp = table.has("permno") and not table.has("gvkey")
-        firm = "permno" if is_crsp else "gvkey" if table.has("gvkey") else "ticker"
+        firm = next(filter(table.has, ("gvkey", "permno", "ticker")))
+        is_crsp = firm == "permno" or (firm == "ticker" and table.has("shrout"))
         _one_format(table, firm)
+        _one_issue(table, firm, parsed)
         keys = {
             "institution": _firms(table, firm, parsed),
             "date": table.dates("date", usual_order="mdy"),
@@ -77,6 +85,17 @@ def _one_format(table: Table, firm: str) -> None:
         table.drop_rows((has_preferred & ~is_preferred).to_numpy(bool))
 
 
+def _one_issue(table: Table, firm: str, parsed: Parsed) -> None:
+    """A firm's other listings and preferred shares follow its first issue."""
+    if not table.has("iid"):
+        return
+    issues = table.text("iid")
+    others = (issues != issues.groupby(table.text(firm)).transform("min")).to_numpy(bool)
+    if others.any():
+        parsed.warnings.append(f"{others.sum():,} rows of a firm's later issues were left out.")
+        table.drop_rows(others)
+
+
 def _firms(table: Table, firm: str, parsed: Parsed) -> pd.Series:
     """By the last ticker that each has in the file, since tickers change and numbers do not."""
     numbers = table.names(firm)
@@ -84,6 +103,8 @@ def _firms(table: Table, firm: str, parsed: Parsed) -> pd.Series:
     last = rows.mask(rows == "").groupby(numbers).last().fillna("")
     is_own = (last["ticker"] != "") & ~last["ticker"].duplicated(keep=False)
     labels = last["ticker"].where(is_own, f"{firm.upper()} " + last.index.to_series())
+    is_named = (last["ticker"] == "") & (last["name"] != "") & ~last["name"].duplicated(keep=False)
+    labels = labels.mask(is_named, last["name"])
     for label, name in zip(labels, last["name"], strict=True):
         parsed.institutions[label] = InstitutionFacts(name or None)
     return numbers.map(labels)

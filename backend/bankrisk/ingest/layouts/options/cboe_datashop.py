@@ -8,7 +8,6 @@ from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.options import cells as option_cells
 from bankrisk.ingest.layouts.options import tables as option_tables
 from bankrisk.ingest.layouts.options.columns import SYNONYMS
-from bankrisk.ingest.layouts.options.symbols import is_standard
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import find_tables, has_columns
 from bankrisk.quant.rounding import tidy
@@ -24,8 +23,6 @@ def _read(document: Document) -> Parsed | None:
     parsed = Parsed()
     for table in tables:
         contracts = option_tables.contracts_of(table)
-        contracts["root"] = table.text("root")
-        contracts["standard"] = contracts["root"].map(is_standard).astype(bool)
         tickers = table.names("institution").str.removeprefix("^")
         bid, ask = (
             option_cells.share_prices(table, f"underlying_{s}_1545") for s in ("bid", "ask")

@@ -7,21 +7,27 @@ from bankrisk.ingest.tables.table import Table
 
 SYNONYMS = {
     **COMMON,
+    "date": f"{COMMON['date']} quotedatetime snapshotdate eoddate fetchdate downloaddate",
     "institution": "underlyingsymbol underlyingticker underlyingassetticker underlying actsymbol "
-    "stocksymbol basesymbol undsymbol " + COMMON["institution"],
+    "stocksymbol basesymbol undsymbol basiswert sousjacent subyacente sottostante "
+    + COMMON["institution"],
     "option_symbol": "contractsymbol optionticker occsymbol contractname contractid",
     "expiry": "expiration expirationdate expirydate expdate exdate expiredate expirdate exdt exp "
-    "optionexpiration optionexpiry expires maturity",
-    "strike": "strikeprice exerciseprice strikepx optionstrike",
+    "optionexpiration optionexpiry expires maturity lasttradedateorcontractmonth verfall "
+    "verfallsdatum verfallstag echeance vencimiento scadenza",
+    "strike": "strikeprice exerciseprice strikepx optionstrike basispreis ausubungspreis "
+    "prixdexercice preciodeejercicio prezzodiesercizio",
     "right": "optiontype callput putcall cpflag cp pc optionright contracttype putorcall "
-    "callorput type side",
-    "bid": "bestbid bidprice pxbid bidpx",
-    "ask": "bestoffer bestask askprice offer pxask askpx offerprice",
+    "callorput type side typ tipo",
+    "bid": "bestbid bidprice pxbid bidpx geld geldkurs achat compra denaro",
+    "ask": "bestoffer bestask askprice offer pxask askpx offerprice brief briefkurs vente venta "
+    "lettera",
     "last": "lastprice lastsale lasttrade pxlast lasttradeprice",
     "volume": "vol tradevolume totalvolume volm volu",
     "open_interest": "oi openint oint",
     "spot": "underlyingprice underlyinglast stockprice spotprice shareprice stkpx stockpriceclose "
-    "underlyingassetprice underlyingclose underlyingvalue undprice activeunderlyingprice",
+    "underlyingassetprice underlyingclose underlyingvalue undprice activeunderlyingprice "
+    "kursbasiswert",
     "style": "exercisestyle",
     "contract_size": "sharespercontract",
     "quote_time": "quotetimeinlong biddate lastquotelastupdated lastupdated updated "

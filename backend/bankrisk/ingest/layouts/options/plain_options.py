@@ -1,5 +1,6 @@
 """Option quotes with a row per contract: the plain layout, and whatever comes close to it."""
 
+import re
 from functools import partial
 
 from bankrisk.ingest.document import Document
@@ -13,11 +14,12 @@ from bankrisk.ingest.tables.headers import translated
 from bankrisk.ingest.tables.table import find_tables, has_columns, header_rows
 
 _COLUMNS = ("date", "institution", "expiry", "strike", "right", "bid", "ask")
+_BID = re.compile(r"(?i)bid|geld|achat|compra|denaro")
 _WAYS_TO_NAME_A_CONTRACT = (("strike",), ("date", "symbol"), ("option_symbol",))
 
 
 def _is_header(document: Document, cells: list[str]) -> bool:
-    if not any("bid" in cell.lower() for cell in cells):
+    if not any(map(_BID.search, cells)):
         return False
     names = columns.plain_names(cells)
     is_named = any(has_columns(*way)(names) for way in _WAYS_TO_NAME_A_CONTRACT)

@@ -5,23 +5,33 @@ from dataclasses import replace
 from shlex import quote
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bankrisk.ingest.cells import dates, terms
 from bankrisk.ingest.layouts.options import cells as option_cells
-from bankrisk.ingest.layouts.options.symbols import names_a_contract, parse_symbol, ticker_of
+from bankrisk.ingest.layouts.options.symbols import (
+    is_standard,
+    names_a_contract,
+    parse_symbol,
+    ticker_of,
+)
 from bankrisk.ingest.layouts.options.us_trading_days import session_stamped
 from bankrisk.ingest.parsed import InstitutionFacts, Parsed
 from bankrisk.ingest.tables.headers import header_key
+from bankrisk.ingest.tables.row_kinds import is_date
 from bankrisk.ingest.tables.table import Table
+from bankrisk.quant.arrays import Floats
 from bankrisk.quant.rounding import tidy
 
 # Options on these indices can be exercised only at expiry.
 INDICES = ("SPX", "XSP", "NDX", "RUT", "DJX", "VIX", "XEO")
 _STYLES = {"american": True, "a": True, "european": False, "e": False}
 _STANDARD_SIZES = {"100": True, "100.0": True, "regular": True, "mini": False}
-_CLOCKS = ("timestamp", "datetime")
+_CLOCKS = ("timestamp", "datetime", "quotedatetime")
+_LOWEST_IN_THOUSANDTHS, _ROWS_FOR_PARITY = 500, 5_000
 _TICKER = r"[A-Z][A-Z./]{0,5}"
+_OTHER_DAYS = re.compile(r"(?i)last|trade|exp|^time$|div|earn")
 _NOT_TICKERS = re.compile(r"exch|style|type|flag|cur|side|code|status|market")
 
 
@@ -45,6 +55,9 @@ def contracts_of(table: Table, banners: pd.DataFrame | None = None) -> pd.DataFr
         # Under a banner, a row may repeat the day without its year.
         names = replace(names, expiry="")
     contracts = option_cells.contracts(table, names, banners=banners)
+    if table.has("root") and (contracts["root"] == "").all():
+        contracts["root"] = table.text("root")
+        contracts["standard"] = contracts["root"].map(is_standard).astype(bool)
     contracts["standard"] &= table.terms("contract_size", _is_standard, "a size", True).astype(bool)
     return contracts
 
@@ -61,7 +74,7 @@ def quotes(table: Table, contracts: pd.DataFrame, **known: Any) -> pd.DataFrame:
         "last": table.numbers("last"),
         "volume": option_cells.counts(table, "volume"),
         "open_interest": option_cells.counts(table, "open_interest"),
-        "spot": option_cells.share_prices(table, "spot"),
+        "spot": _spots(table),
         "dividend_yield": yields,
         "currency": table.terms("currency", terms.currency, "a currency such as EUR", "USD"),
         "american": styles.astype(bool),
@@ -70,7 +83,33 @@ def quotes(table: Table, contracts: pd.DataFrame, **known: Any) -> pd.DataFrame:
         columns["institution"] = _institutions(table, contracts)
     if "date" not in known:
         columns["date"] = _dates(table, contracts)
-    return option_cells.option_rows(table, contracts, **columns)
+    rows = option_cells.option_rows(table, contracts, **columns)
+    if columns["source"] == "plain" and _are_thousandths(table, rows):
+        table.document.settled["strikes"] = "thousandths"
+        return rows.assign(strike=tidy(rows["strike"].to_numpy() / 1000))
+    return rows
+
+
+def _spots(table: Table) -> Floats:
+    sides = ("underlying_bid", "underlying_ask")
+    if table.has("spot") or not all(map(table.has, sides)):
+        return option_cells.share_prices(table, "spot")
+    return tidy(np.mean([option_cells.share_prices(table, side) for side in sides], axis=0))
+
+
+def _are_thousandths(table: Table, rows: pd.DataFrame) -> bool:
+    """By parity, a call less its put falls by about one for each unit of strike."""
+    if table.document.is_part and "strikes" in table.document.settled:
+        return True
+    if not rows["strike"].min() >= _LOWEST_IN_THOUSANDTHS:
+        return False
+    first = rows[rows["ask"] > 0].head(_ROWS_FOR_PARITY)
+    asks = first.pivot_table("ask", ["institution", "date", "expiry", "strike"], "is_call").dropna()
+    if asks.shape[1] < 2:
+        return False
+    parity = (asks.iloc[:, 0] - asks.iloc[:, 1]).rename("gap").reset_index("strike")
+    steps = parity.groupby(level=[0, 1, 2], observed=True).diff()
+    return bool(5e-4 < (steps["gap"] / steps["strike"]).median() < 2e-3)
 
 
 def _is_standard(size: str) -> bool | None:
@@ -112,8 +151,19 @@ def _dates(table: Table, contracts: pd.DataFrame) -> pd.Series:
     if not table.has("date"):
         trades = table.dates("last_trade_date", optional=True).dropna()
         hint = f" Its latest trade was on {trades.max():%Y-%m-%d}." if len(trades) else ""
+        if header := _unread_days(table):
+            hint = f" If {header!r} gives it, pass --map {quote(f'date={header}')} instead."
         table.document.refuse(f"the chain does not say its day. Pass --date YYYY-MM-DD.{hint}")
     return table.dates("date")
+
+
+def _unread_days(table: Table) -> str | None:
+    """A header over dates that are not those of last trades: --date would merge several days."""
+    for position, header in enumerate(table.headers):
+        is_free = position not in table.used and not _OTHER_DAYS.search(header)
+        if is_free and header and len(table.body) and is_date(table.body[position].iloc[0]):
+            return header
+    return None
 
 
 def _sessions(stamps: pd.Series) -> pd.Series:

@@ -28,7 +28,7 @@ def _tenor(code: str) -> float | None:
 
 
 def _is_header(cells: list[str]) -> bool:
-    dated = header_key(cells[0]) in ("date", "observationdate", "timeperiod")
+    dated = header_key(cells[0]) in ("", "date", "observationdate", "timeperiod")
     return dated and any(_tenor(cell.upper()) for cell in cells)
 
 

@@ -1,5 +1,8 @@
 """Riskless rates in a table of any other shape, such as a column per tenor."""
 
+import re
+
+from bankrisk.ingest.cells.vocabulary import DATE_HEADERS, header_key
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.rates.cells import grid_rates
 from bankrisk.ingest.parsed import Layout, Parsed
@@ -8,6 +11,9 @@ from bankrisk.ingest.tables.grid_topics import quote_columns, topic_of
 from bankrisk.ingest.tables.quote_grids import QuoteGrid, Series, find_grids
 
 _Found = list[tuple[QuoteGrid, list[Series]]]
+_REAL = re.compile(
+    r"(?i)(?<![a-z])(real[ _-](yield|rate|spot)|tips(?![a-z])|inflation.(index|link))"
+)
 
 
 def _read(document: Document) -> Parsed | None:
@@ -25,13 +31,21 @@ def _read(document: Document) -> Parsed | None:
         for (grid, columns), topic in zip(found, topics, strict=True)
         if topic == "rates" or (columns and _is_published(grid) and topic is None)
     ]
-    found = [(grid, _fullest_kind(columns)) for grid, columns in _spot_curves(document, found)]
     if not found:
         return None
+    found = [(grid, _fullest_kind(columns)) for grid, columns in _spot_curves(found)]
+    if not found:
+        cause = "these are forward, real or inflation curves"
+        # The Bank of England zips them together with the nominal ones.
+        if not document.member_name:
+            document.refuse(f"{cause}. Import nominal spot rates.")
+        document.tables.clear()
+        return Parsed(warnings=[f"{document.member_name} was left out: {cause}."])
     document.tables[:] = [grid.table for grid, _ in found]
     parsed = Parsed()
     parsed.add("rates", [grid_rates(grid, columns)[0] for grid, columns in found])
-    parsed.ignored_columns([header for grid, _ in found for header in grid.table.unread_headers()])
+    unread = [header for grid, _ in found for header in grid.unread_headers().values()]
+    parsed.ignored_columns([header for header in unread if header_key(header) not in DATE_HEADERS])
     return parsed
 
 
@@ -40,16 +54,17 @@ def _is_published(grid: QuoteGrid) -> bool:
     return bool(title.vendor and title.topic == "other")
 
 
-def _spot_curves(document: Document, found: _Found) -> _Found:
+def _spot_curves(found: _Found) -> _Found:
     """The Bank of England's workbook also has forward rates, and its short end a second time."""
 
     def is_other(grid: QuoteGrid) -> bool:
         places = grid.surroundings.places
         return "other" in (places["the sheet's name"].topic, places["the title"].topic)
 
+    found = [each for each in found if not each[0].surroundings.mention(_REAL)]
     spot = [(grid, columns) for grid, columns in found if not is_other(grid)]
-    if found and not spot and (len(found) > 1 or _is_published(found[0][0])):
-        document.refuse("these are forward, real or inflation curves. Import nominal spot rates.")
+    if not spot and (len(found) != 1 or _is_published(found[0][0])):
+        return []
     whole = [each for each in spot if "short end" not in each[0].table.sheet.name.lower()]
     return whole or spot or found
 
