@@ -5,26 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 from bankrisk.quant.clustered import jackknife, weightiest_row, wild_p_value
-
-BANKS = 10
-# How many columns are tested, how much of each all banks share, and how they swell in a crisis.
-BLOCKS = {"slope": (1, 0.7, 1), "accounts": (5, 0.5, 0.5), "market": (3, 1, 0)}
-
-
-def unrelated(random, quarters, block, outlier):
-    """Banks share shocks, some quarters are wild, and the first bank is `outlier` times wilder."""
-    quarter = np.repeat(np.arange(quarters), BANKS)
-    size = np.outer(np.exp(0.6 * random.normal(size=quarters)), [outlier] + [1] * (BANKS - 1))
-    size = size.reshape(-1, 1)
-
-    def draw(columns, shared):
-        common = random.normal(size=(quarters, columns))[quarter]
-        return shared * common + np.sqrt(1 - shared**2) * random.normal(size=common.shape)
-
-    columns, shared, power = BLOCKS[block]
-    controls = [np.ones(size.shape), size * draw(1, 0.7), draw(2, 1)]
-    design = np.hstack([*controls, size**power * draw(columns, shared)])
-    return (size * draw(1, 0.7))[:, 0], design, np.arange(design.shape[1]) >= 4, quarter
+from tests.quant.null_panels import BLOCKS, uneven_firms, unrelated
 
 
 @pytest.mark.parametrize("quarters", [16, 31])
@@ -47,13 +28,9 @@ def test_intervals_by_quarter_cover_with_an_outlying_bank(quarters):
 
 
 def test_intervals_by_firm_cover_when_one_of_thirteen_has_most_of_the_variation():
-    """As for an LGD: each firm has a slope of its own about the true one, which is zero."""
-    random, covered, firm = np.random.default_rng(0), [], np.repeat(np.arange(13), 24)
+    random, covered = np.random.default_rng(0), []
     for _ in range(600):
-        probability = np.exp(random.normal(size=(13, 24))) * np.c_[[8] + [1] * 12]
-        spread = random.normal(size=(13, 1)) * probability + random.normal(size=(13, 24))
-        left, right = (each - each.mean(axis=1, keepdims=True) for each in (spread, probability))
-        found = jackknife(left.ravel(), right.reshape(-1, 1), firm)
+        found = jackknife(*uneven_firms(random, 13, 24, 8))
         covered.append(abs(found.values[0]) < found.margins[0])
     assert 0.9 <= np.mean(covered) <= 0.99
 

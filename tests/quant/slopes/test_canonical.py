@@ -8,6 +8,7 @@ from statsmodels.multivariate.cancorr import CanCorr
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.quant.slopes.canonical import partial_canonical
 from bankrisk.quant.slopes.future_risk import future_risk
+from tests.quant.null_panels import unrelated_sets
 from tests.quant.slopes.panels import simulated_panel
 
 ROWS = 400
@@ -75,15 +76,20 @@ def test_with_no_link_a_crisis_fools_bartletts_test_but_not_the_robust_one():
     assert robust < 0.1
 
 
-def test_the_robust_test_holds_with_the_papers_many_variables_and_a_crisis():
-    random, quarters = np.random.default_rng(0), np.arange(173) % 18
-    size = np.where(quarters < 3, 4, 1)[:, None]
-    fits = [
-        partial_canonical(*(size * random.normal(size=(173, n)) for n in (14, 16, 22)), quarters)
-        for _ in range(20)
-    ]
-    assert sum(fit.p_values[0] < 0.05 for fit in fits) == 20
-    assert sum(fit.robust_p_value < 0.05 for fit in fits) <= 3
+@pytest.mark.parametrize("quarters", [16, 31])
+def test_the_robust_test_keeps_its_size_with_shared_shocks_and_an_outlying_bank(quarters):
+    random = np.random.default_rng(quarters)
+    fits = [partial_canonical(*unrelated_sets(random, quarters, wild)) for wild in [1, 8] * 50]
+    assert np.mean([fit.p_values[0] < 0.05 for fit in fits]) > 0.9
+    robust = np.array([fit.robust_p_value for fit in fits])
+    assert np.mean(robust <= 0.05) <= 0.08
+    assert 0.35 < np.mean(robust <= 0.5) < 0.65
+
+
+def test_the_robust_test_finds_a_link_among_those_troubles():
+    accounts, slopes, controls, quarters = unrelated_sets(np.random.default_rng(0), 31, 8)
+    accounts[:, 0] += 0.7 * slopes[:, 0]
+    assert partial_canonical(accounts, slopes, controls, quarters).robust_p_value < 0.05
 
 
 def test_a_slope_that_moves_charge_offs_is_found_and_none_is_invented():

@@ -68,7 +68,7 @@ def regress(panel: pd.DataFrame, form: Form) -> Regression:
         rate = _loss_rate(form, coefficients[kind][form.loss_term])
         lgd[kind] = replace(rate, decided_by=_deciding_row(cleared, terms, whole, form))
     banks, others = coefficients["bank"], coefficients["nonbank"]
-    differences = {term: _difference(banks[term], others[term]) for term in banks if term in others}
+    differences = {term: difference(banks[term], others[term]) for term in banks if term in others}
     if not all(rate.is_usable for rate in lgd.values()):
         differences[form.loss_term] = replace(differences[form.loss_term], p_value=None)
 
@@ -128,7 +128,7 @@ def _deciding_row(
     return clustered.DecidingRow(str(firm), period or None, without)
 
 
-def _difference(bank: Coefficient, other: Coefficient) -> Coefficient:
+def difference(bank: Coefficient, other: Coefficient) -> Coefficient:
     """Welch's test, which gives the few banks the weight that their error has."""
     error = math.hypot(bank.standard_error, other.standard_error)
     shares = [

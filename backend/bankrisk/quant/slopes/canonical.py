@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.errors import NotEnoughDataError
-from bankrisk.quant.arrays import Floats, Ints
+from bankrisk.quant.arrays import Bools, Floats, Ints
 from bankrisk.quant.slopes.least_squares import standardised
 
 ROWS_PER_VARIABLE = 3
 # Slopes of one smooth curve are nearly collinear; directions this small are rounding.
 _NEGLIGIBLE = 1e-6
 _SIGN_DRAWS = 399
+_WEIGHING_ROUNDS = 3
+# Of the median row's size. A row that the controls fit exactly must not get all the weight.
+_SMALLEST_ROW = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def partial_canonical(
 
     known = _basis(standardised(controls))
     left, right = (standardised(values) for values in (outcomes, predictors))
-    left, right = (values - known @ (known.T @ values) for values in (left, right))
+    left, right = (_cleared(values, known) for values in (left, right))
     left_basis, right_basis = _basis(left), _basis(right)
     rows, p, q = len(left), left_basis.shape[1], right_basis.shape[1]
     needed = known.shape[1] + 1 + ROWS_PER_VARIABLE * (p + q)
@@ -89,10 +92,8 @@ def _sign_flip_test(left: Floats, right: Floats, known: Floats, clusters: Ints) 
     correlation. Reversing signs keeps that, and destroys only a link in direction.
     """
     members = np.unique(clusters)[:, None] == clusters
-    known = np.column_stack([known, np.full(len(left), len(left) ** -0.5)])
-    # The controls absorb most of an extreme row; HC3's factor gives it back.
-    leverage = (known**2).sum(axis=1, keepdims=True)
-    shocks = np.linalg.qr(right / np.maximum(1 - leverage, _NEGLIGIBLE)).Q
+    left, right, known = _evened(left, right, np.column_stack([known, np.ones(len(left))]), members)
+    shocks = np.linalg.qr(right / np.sqrt(_unabsorbed(known))).Q
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SIGN_DRAWS, len(members)))
     with_left, with_known = (
         np.tensordot(signs, [shocks[rows].T @ other[rows] for rows in members], axes=1)
@@ -102,6 +103,38 @@ def _sign_flip_test(left: Floats, right: Floats, known: Floats, clusters: Ints) 
     gram = np.eye(right.shape[1]) * (1 + _NEGLIGIBLE**2) - with_known @ with_known.mT
     traces = (with_left * np.linalg.solve(gram, with_left)).sum(axis=(1, 2))
     return float(1 + (traces >= ((left.T @ right) ** 2).sum()).sum()) / (1 + _SIGN_DRAWS)
+
+
+def _evened(
+    left: Floats, right: Floats, known: Floats, members: Bools
+) -> tuple[Floats, Floats, Floats]:
+    """Bases of the three, once all rows are of one size and a cluster's mean counts as one row.
+
+    Otherwise one wild bank, or the shocks that banks share, leave the controls so few large
+    directions that both sets must use the same ones, which passes for correlation.
+    """
+    weights = np.ones((len(left), 1))
+    for _ in range(_WEIGHING_ROUNDS):
+        basis = np.linalg.qr(weights * known).Q
+        residuals = _cleared(weights * np.hstack([left, right]), basis) / _unabsorbed(basis)
+        sizes = np.linalg.norm(residuals / residuals.std(axis=0), axis=1, keepdims=True)
+        weights /= np.maximum(sizes / np.median(sizes), _SMALLEST_ROW)
+    counts = members.sum(axis=1, keepdims=True)
+    excess = members * (1 - counts**-0.5) / counts
+    left, right, known = (
+        weights * each - members.T @ (excess @ (weights * each)) for each in (left, right, known)
+    )
+    known = np.linalg.qr(known).Q
+    return np.linalg.qr(_cleared(left, known)).Q, np.linalg.qr(_cleared(right, known)).Q, known
+
+
+def _cleared(values: Floats, basis: Floats) -> Floats:
+    return values - basis @ (basis.T @ values)
+
+
+def _unabsorbed(basis: Floats) -> Floats:
+    """One less each row's leverage: the share of its variance that its residual keeps."""
+    return np.asarray(np.maximum(1 - (basis**2).sum(axis=1, keepdims=True), _NEGLIGIBLE))
 
 
 def _basis(values: Floats) -> Floats:
