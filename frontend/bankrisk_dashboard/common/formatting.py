@@ -31,6 +31,11 @@ def quantity(value: float | None, measure: Json, *, signed: bool = False) -> str
     display = measure["display"]
     gap = "" if display["symbol"].startswith("%") else "\u00a0"
     text = number(scaled(value, measure), display["decimals"], signed=signed)
+    if measure.get("unit") == "probability" and not signed and 0 < value <= 1:
+        # No model makes a default impossible, or certain.
+        least = 10.0 ** -display["decimals"]
+        ends = {0.0: f"<{least:g}", 100.0: f">{100 - least:g}"}
+        text = ends.get(float(text), text)
     return f"{text}{gap}{display['symbol']}".strip()
 
 
