@@ -60,7 +60,7 @@ def is_tested(regression: Json) -> bool:
 
 def rests_on(view: View, lgd: Json) -> str:
     row = lgd["decided_by"]
-    without = f"it is {_percent(row['without'])}%" if 0 < row["without"] <= 1 else "there is none"
+    without = f"it is {_percent(row['without'])}%" if row["without"] else "there is none"
     return f"rests on {findings.deciding_row(view, row)}, without which {without}"
 
 
@@ -69,7 +69,7 @@ def loss_value(lgd: Json) -> str:
 
 
 def loss_interval(lgd: Json) -> str:
-    return f"{_percent(max(lgd['low'], 0))} to {_percent(min(lgd['high'], 1))}"
+    return f"{_percent(lgd['low'])} to {_percent(lgd['high'])}"
 
 
 def loss_table(periods: dict[str, Json]) -> Any:

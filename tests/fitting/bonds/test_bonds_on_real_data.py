@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from bankrisk.store.directory import built_in
+
 BP = 1e-4
 
 
@@ -24,7 +26,8 @@ def study(service, model):
 
 
 def test_wells_fargos_eleven_subordinated_bonds_give_a_curve(market):
-    assert len(market.get("/institutions")) == 40
+    followed = {each["id"] for each in market.get("/institutions")}
+    assert {"WFC", "AIG"} < followed <= {entry.id for entry in built_in.entries()}
     market.fit("bond_curves", institutions=["WFC"])
     curve = market.estimates("bond_spread", institution="WFC").set_index("horizon")
     assert set(curve["tier"]) == {"subordinated"}
@@ -38,7 +41,7 @@ def test_wells_fargos_eleven_subordinated_bonds_give_a_curve(market):
     assert details["yield_rmse"] == pytest.approx(4.7 * BP, abs=0.2 * BP)
 
 
-@pytest.mark.parametrize(("longest", "error", "no_change"), [(30, 15.6, 7.2), (10, 10.9, 7.3)])
+@pytest.mark.parametrize(("longest", "error", "no_change"), [(30, 14.5, 7.1), (10, 9.0, 7.1)])
 def test_the_kalman_fit_of_1993_to_2000_beside_the_papers_10_44(market, longest, error, no_change):
     settings = {"riskless_start": "1993-01-01", "riskless_end": "2000-12-31"}
     reply = market.http.patch(

@@ -62,3 +62,19 @@ def test_on_common_parameters_the_wider_spread_is_nearer_to_default(banks):
         )
     )
     assert distances.corrwith(spreads, axis=1, method="spearman").mean() < -0.9
+
+
+def test_curves_that_hide_the_lag_and_subordinated_ones_stay_on_scale(service, more_data):
+    report = service.load(more_data / "cds" / "datastream-senior-and-subordinated.xlsx")
+    service.fit("distance")
+    junior = {}
+    for bank in {name["institution"] for name in report["institutions"]}:
+        low, middle, high = (
+            service.estimates(f"distance_to_default{end}", institution=bank)
+            for end in ("_low", "", "_high")
+        )
+        assert 0 < low["value"].min() < middle["value"].min() < 4
+        assert 6 < middle["value"].max() < high["value"].max() < 12
+        assert all("restrained_calibration" in flags for flags in middle["flags"])
+        junior[bank] = all("junior_curve" in flags for flags in middle["flags"])
+    assert sorted(junior.values()) == [False, True]

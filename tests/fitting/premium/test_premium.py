@@ -96,8 +96,32 @@ def test_sub_periods_are_settings_and_a_group_has_its_own_panel(service, fitted)
 
 def test_a_quote_that_is_probably_wrong_is_split_and_flagged_but_steers_no_lgd(service, fitted):
     slip = HISTORY[(HISTORY["firm"] == "F002") & (HISTORY["month"] == "2005-02")]
-    service.load(slip[QUOTES].assign(spread_bp=100 * slip["spread_bp"]))
+    service.load(slip[QUOTES].assign(date="2005-02-15", spread_bp=100 * slip["spread_bp"]))
+    service.fit("premium", full=True)
     linear = fit(service)["parameters"]["whole"]["regressions"]["linear"]
     assert linear["firm_months"] == len(HISTORY) - 1
     assert linear["lgd"]["bank"]["value"] == pytest.approx(LGD["bank"], 1e-3)
     assert service.estimates("risk_premium", institution="F002")["flags"].iloc[-1] == ["spike"]
+
+
+def test_a_loss_rate_that_could_be_zero_has_no_figures_and_gives_no_split(service):
+    is_bank = HISTORY["kind"] == "bank"
+    own = HISTORY["firm"].str[1:].astype(int).map(lambda number: 20 * (-1) ** number - 10)
+    quotes = HISTORY[QUOTES].assign(
+        spread_bp=HISTORY["spread_bp"] + is_bank * (own * HISTORY["pd"] + 100)
+    )
+    for frame in (FIRMS, quotes, HISTORY[EDFS]):
+        service.load(frame)
+    linear = fit(service)["parameters"]["whole"]["regressions"]["linear"]
+    assert linear["coefficients"]["bank"]["pd"]["value"] > 0
+    assert linear["lgd"]["bank"] == dict.fromkeys(["value", "low", "high", "decided_by"]) | {
+        "verdict": "undetermined"
+    }
+    assert linear["lgd_difference_p_value"] is None
+
+    service.load(NEW_MONTH[QUOTES])
+    service.load(NEW_MONTH[EDFS])
+    fit(service)
+    split = service.estimates("default_share")
+    assert set(split["institution"]) == set(HISTORY["firm"][~is_bank])
+    assert split["date"].max() == "2005-03-14"

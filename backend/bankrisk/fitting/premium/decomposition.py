@@ -1,6 +1,6 @@
 """The premium decomposition of a group's banks and every non-bank."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -25,7 +25,7 @@ from bankrisk.quant.premium.components import Component, components
 from bankrisk.quant.premium.design import MIN_FIRMS, MIN_FIRMS_OF_A_KIND, check_size
 from bankrisk.quant.premium.forms import REGRESSORS
 from bankrisk.quant.premium.periods import decompose, period_numbers
-from bankrisk.quant.premium.results import Decomposition
+from bankrisk.quant.premium.results import USABLE, Decomposition
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.results import fits
 from bankrisk.store.results.estimate_writes import Estimates
@@ -36,6 +36,7 @@ _ADVICE = (
     "the plain CDS and equity layouts."
 )
 _STORED = TypeAdapter(Decomposition)
+_FIGURES = ("value", "low", "high")
 
 
 def fit(request: FitRequest[PremiumSettings]) -> FitResult:
@@ -60,12 +61,38 @@ def fit(request: FitRequest[PremiumSettings]) -> FitResult:
     doubted = doubts(stored, panel.rows)
     if calibration is None or not _still_describes(calibration, extent):
         plausible = panel.rows[~np.any(list(doubted.values()), axis=0)]
-        found = asdict(decompose(plausible, breaks))
+        found = asdict(decompose(plausible, breaks), dict_factory=_published)
         calibration = Calibration(found, panel.rows["date"].max().date(), {"extent": extent})
         window = WHOLE_HISTORY
-    parts = components(panel.rows, _STORED.validate_python(calibration.parameters), breaks)
+    parts = components(
+        panel.rows, _STORED.validate_python(_restored(calibration.parameters)), breaks
+    )
     estimates = list(_estimates(panel.rows, parts, doubted))
     return FitResult(window, estimates, calibration=calibration, diagnostics=panel.sample)
+
+
+def _published(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A loss rate that cannot be used has no figures, and no other leaves 0 to 100%."""
+    found = dict(fields)
+    if "verdict" not in found:
+        return found
+    if found["verdict"] not in USABLE:
+        return found | dict.fromkeys((*_FIGURES, "decided_by"))
+    if (row := found["decided_by"]) and not 0 < row["without"] <= 1:
+        row["without"] = None
+    return found | {"high": min(found["high"], 1.0)}
+
+
+def _restored(stored: Any) -> Any:
+    """With NaN for the figures that `_published` withheld."""
+    if isinstance(stored, list):
+        return [_restored(each) for each in stored]
+    if not isinstance(stored, Mapping):
+        return stored
+    if "verdict" in stored and "low" in stored:
+        figures = {name: np.nan if stored[name] is None else stored[name] for name in _FIGURES}
+        return figures | {"verdict": stored["verdict"]}
+    return {name: _restored(each) for name, each in stored.items()}
 
 
 def _check_count(kinds: list[str], having: str) -> None:

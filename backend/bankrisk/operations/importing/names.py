@@ -46,6 +46,8 @@ def register(
     changes += _revise_kinds(connection, document, named, known, report)
     for label in spellings:
         changes += _apply_facts(connection, document, label, ids[label], named[label], report)
+    # The premium decomposition counts every non-bank, with data or without.
+    changes += [Change(MEMBERSHIP, ids[n]) for n in new if named[n].stated.get("kind") == "nonbank"]
     report.warnings += _presumed_kinds(connection, list(firsts)[::-1])
     if numbers and ("observations" in parsed.tables or any(n.holder or n.ticker for n in numbers)):
         report.warnings += _lead_banks(stored)

@@ -7,6 +7,7 @@ from typing import Literal
 from bankrisk.quant.clustered import DecidingRow
 
 Verdict = Literal["precise", "imprecise", "undetermined", "impossible"]
+USABLE = ("precise", "imprecise")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class LossRate:
 
     @property
     def is_usable(self) -> bool:
-        return self.verdict in ("precise", "imprecise")
+        return self.verdict in USABLE
 
 
 @dataclass(frozen=True)
