@@ -56,13 +56,24 @@ def band_traces(
     fill: str = style.PEER_FILL,
 ) -> list[Json]:
     """The area between two series, which the legend calls `name`."""
-    edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    edge = {"mode": "lines", "line": {"width": 0}, "hoverinfo": "skip", "connectgaps": True}
     area = {"fill": "tonexty", "fillcolor": fill, "name": style.plain(name), "legendrank": 2000}
     shared = edge | {"legendgroup": name}
-    return [
-        history_trace(low_label, low, measure, fill) | shared | {"showlegend": False},
-        history_trace(high_label, high, measure, fill) | shared | area,
-    ]
+    foot = history_trace(low_label, low, measure, fill) | shared | {"showlegend": False}
+    top = history_trace(high_label, high, measure, fill) | shared | area
+    return [foot, _closed_at_gaps(top, foot)]
+
+
+def _closed_at_gaps(top: Json, foot: Json) -> Json:
+    """Plotly twists a fill between broken lines, so across a gap the top runs along the foot."""
+    if None not in top["y"]:
+        return top
+    floor = {x: y for x, y in zip(foot["x"], foot["y"], strict=True) if y is not None}
+    points, padded = [], [0, *top["y"], 0]
+    for x, before, y, after in zip(top["x"], padded, top["y"], padded[2:], strict=False):
+        closing = [] if y is None else [(x, floor.get(x, y))]
+        points += [*closing * (before is None), (x, y), *closing * (after is None)]
+    return top | {"x": [x for x, _ in points], "y": [y for _, y in points]}
 
 
 def peer_traces(peers: Json, which: Json, measure: Json, name: str) -> list[Json]:

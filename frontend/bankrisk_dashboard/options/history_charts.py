@@ -7,6 +7,8 @@ from bankrisk_dashboard.charts.history import band_traces, date_axis, day_mark, 
 from bankrisk_dashboard.common.client import Json
 
 _OPTIONS, _CDS, _LOSS = style.COLOURS[1], style.COLOURS[0], style.COLOURS[2]
+# Not the line's orange, which is lost on the crisis levels' shading.
+_RANGE = f"{style.COLOURS[7]}40"
 _LEAST_BP = 0.1
 # Title, unit's measure and lines (measure, label, colour, dash) of each panel, from the top.
 _PANELS = (
@@ -91,9 +93,7 @@ def _band(series: dict[str, Json], name: str, label: str, measure: Json) -> list
     low, high = (series.get(f"{name}_{end}") for end in ("low", "high"))
     if not (low and high):
         return []
-    return band_traces(
-        f"{label}, low", low, f"{label}, high", high, measure, label, f"{_OPTIONS}30"
-    )
+    return band_traces(f"{label}, low", low, f"{label}, high", high, measure, label, _RANGE)
 
 
 def _title(text: str, height: float) -> Json:

@@ -73,9 +73,9 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
     def tile(label: str, name: str, *notes: str | None, value: str | None = None) -> Any:
         if name not in rows:
             return cards.figure_tile(label, formatting.ABSENT, _NEEDS[name])
-        return cards.figure_tile(
-            label, value or shown(name), *notes, flag_badges(view, [rows[name]])
-        )
+        # A bound's doubts belong on the tile that quotes it.
+        flagged = [rows[each] for each in (name, f"{name}_bound") if each in rows]
+        return cards.figure_tile(label, value or shown(name), *notes, flag_badges(view, flagged))
 
     def bound(name: str) -> str | None:
         if "bound_extrapolated" in rows.get(name, {}).get("flags", ()):
@@ -116,7 +116,7 @@ def _tiles(view: View, day: str, rows: dict[str, Json]) -> Content:
 
 
 def _split_spread_card(view: View, series: dict[str, Json], fits: dict[str, Json | None]) -> Any:
-    title = "What is behind the CDS spread"
+    title = "What is behind the CDS spread" if "cds_spread" in series else "The one-year PD"
     if "option_pd" not in series:
         return cards.card(title, cards.why_empty(fits["option_pd"]))
     figure = split_spread_figure(series, view.measures, view.date)
@@ -125,7 +125,7 @@ def _split_spread_card(view: View, series: dict[str, Json], fits: dict[str, Json
     gaps = sum(loss > 1 for loss in losses)
     return cards.card(
         title,
-        chart(view, "pd-and-lgd", figure, 110 + 140 * panels),
+        chart(view, "pd-and-lgd", figure, max(110 + 140 * panels, 320)),
         lgd_fit and lgd_fit["reason"] and cards.footnote(f"No LGD. {lgd_fit['reason']}"),
         gaps > 0
         and cards.footnote(f"No LGD on {gaps:,} of {len(losses):,} days. {_DISAGREEMENT}."),
@@ -140,12 +140,12 @@ def _split_spread_card(view: View, series: dict[str, Json], fits: dict[str, Json
 
 
 def _pod_card(view: View, series: dict[str, Json], fits: dict[str, Json | None]) -> Any:
-    title = "Default in about six months: options against CDS"
+    title = "Default in about six months" + ": options against CDS" * ("cds_pd" in series)
     if "ipod" not in series:
         return cards.card(title, cards.why_empty(fits["entropy"]))
     return cards.card(
         title,
-        chart(view, "pod-history", pod_figure(series, view.measures["ipod"], view.date), 320),
+        chart(view, "pod-history", pod_figure(series, view.measures["ipod"], view.date), 380),
         _correlations(fits["ipod"]),
         explanation=[
             "The probability of default (PoD) is the chance that the shares are worthless at "

@@ -21,6 +21,8 @@ def index_card(system: System, height: int = 300) -> Any:
     heaviest = max(weights, key=weights.__getitem__)
     dominates = weights[heaviest] > max(_DOMINANT_WEIGHT, 2 / len(weights))
     notes = [
+        system.source == "ipod"
+        and "The paper's index, on a PoD that is mostly quote noise: monitor with “Options”.",
         f"{len(weights)} banks; their common component explains "
         f"{yardstick['variance_explained']:.0%} of the variance.",
         dominates and f"{system.name(heaviest)} alone has {weights[heaviest]:.0%} of the weight.",

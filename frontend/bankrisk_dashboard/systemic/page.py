@@ -182,7 +182,7 @@ def _bands_card(system: System, yardstick: Json) -> Any:
         )
         for band, threshold in enumerate(yardstick["thresholds"], 1)
     ]
-    explanation = ["Where the data miss an episode, a percentile stands in. ", calendar]
+    explanation = ["Where the data miss an episode, a percentile or a floor stands in. ", calendar]
     table = tables.table(["Level", "From", "Basis"], rows, [1])
     return cards.card("Crisis bands", html.Div(table, className="bands"), explanation=explanation)
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bankrisk_dashboard.charts import framing, marks, style
-from bankrisk_dashboard.charts.history import history_figure
+from bankrisk_dashboard.charts.history import band_traces, history_figure
 from bankrisk_dashboard.charts.thinning import MOST_POINTS, thinned
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.drawing import Drawing
@@ -87,3 +87,13 @@ def test_banks_that_share_a_colour_differ_in_dashes():
 
 def test_a_change_in_a_probability_is_in_percentage_points():
     assert formatting.difference(0.0123, PERCENT) == "+1.23\u00a0pp"
+
+
+def test_a_band_has_no_height_across_a_gap():
+    dates = ["2024-01-01", "2024-01-02", "2024-01-03", "2024-03-01", "2024-03-04"]
+    low, high = (series("A", dates, np.arange(first, first + 5) / 100) for first in (1, 6))
+    foot, top = band_traces("low", low, "high", high, PERCENT, "band")
+    assert foot["y"] == [1, 2, 3, None, 4, 5]
+    assert top["y"] == [6, 7, 8, 3, None, 4, 9, 10]
+    assert top["x"][2:7] == [dates[2]] * 3 + [dates[3]] * 2
+    assert (foot["connectgaps"], top["connectgaps"]) == (True, True)
