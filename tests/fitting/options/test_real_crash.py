@@ -9,7 +9,7 @@ from tests.support.panels import wide
 
 @pytest.fixture(scope="module")
 def ashr(module_service, more_data):
-    module_service.load(more_data / "options" / "cboe-ashr-2015.zip")
+    module_service.load(more_data / "options" / "cboe-ashr-2015.zip", **{"as": "bank"})
     module_service.fit("entropy", "option_pd")
     return lambda measure: wide(module_service, measure)["ASHR"]
 
@@ -19,6 +19,16 @@ def test_the_one_year_pd_rises_through_the_fall_though_the_entropy_pod_drops(ash
     assert pd["2015-06-26"] > 1.7 * pd["2015-06-12"]
     assert pd.idxmax().isoformat()[:10] == "2015-07-08"
     assert pod["2015-06-26"] < pod["2015-06-12"] / 10
+
+
+def test_the_rankings_evidence_rises_through_the_fall(ashr, module_service):
+    def shown(day):
+        (row,) = module_service.get("/ranking", date=day)
+        return next(each["value"] for each in row["evidence"] if each["kind"] == "options")
+
+    assert [shown(day) for day in ("2015-06-12", "2015-06-26", "2015-07-08")] == pytest.approx(
+        [0.023, 0.043, 0.061], abs=0.001
+    )
 
 
 def test_the_ranges_of_consecutive_days_overlap(ashr):

@@ -86,3 +86,14 @@ def test_the_one_year_bound_comes_from_puts_that_cover_the_year_if_any_do():
     )
     assert (short.bound_flags, both.bound_flags) == (("bound_extrapolated",), ())
     assert both.pd_bound == long.pd_bound != short.pd_bound
+
+
+def test_puts_in_the_money_are_checked_too_where_they_set_the_bound():
+    raw = noisy_chain(0.3, listing=replace(SIX_MONTHS, strikes=np.arange(55.0, 80.0, 2.5)))
+    dear = 5.0 * (~raw.is_call & (raw.strike == 70))
+    sound, stale = (
+        clean_chain(replace(raw, bid=raw.bid + more, ask=raw.ask + more), DISCOUNT).expiries[0]
+        for more in (0, dear)
+    )
+    assert sound.is_call.all()
+    assert (sound.bound_flags, stale.bound_flags) == ((), ("puts_out_of_order",))

@@ -45,8 +45,7 @@ def _inputs(request: FitRequest[OptionSettings], window: Window) -> pd.DataFrame
     days = pd.DataFrame({"hazard": -np.log1p(-pds["value"]), "flags": pds["flags"]})
     for name in ("low", "high", "bound"):
         found = stored(connection, f"option_pd_{name}", subject, window).reindex(days.index)
-        days[name] = -np.log1p(-found["value"])
-    days["bound_flags"] = found["flags"].fillna("")
+        days[name], days[f"{name}_flags"] = -np.log1p(-found["value"]), found["flags"].fillna("")
     spreads = stored(connection, "cds_spread", subject, window, 1).reindex(days.index)
     days["spread"] = spreads["value"]
     days["stale"] = spreads["flags"].str.contains("stale_quote", na=False)

@@ -70,6 +70,7 @@ class Source:
     median_days: int = 0
 
 
+_DOUBTFUL_CHAIN = ("no_low_strike", "forward_mismatch")
 CDS = Source(
     id="cds",
     title="CDS",
@@ -92,7 +93,7 @@ OPTIONS = Source(
     tier="",
     horizon=None,
     when_absent="Import a history of option chains.",
-    inherited_flags=("poor_fit", "above_bound"),
+    inherited_flags=("poor_fit", "above_bound", *_DOUBTFUL_CHAIN),
     per_spread=220 / 365 / _LGD,
     median_days=7,
 )
@@ -106,7 +107,7 @@ OPTION_PD = Source(
     tier="",
     horizon=None,
     when_absent="Import a history of option chains with expiries of 6 to 18 months.",
-    inherited_flags=("poor_fit", "weakly_identified", "no_low_strike", "forward_mismatch"),
+    inherited_flags=("poor_fit", "weakly_identified", *_DOUBTFUL_CHAIN),
     per_spread=1 / _LGD,
 )
 SOURCES = {source.id: source for source in (CDS, OPTIONS, OPTION_PD)}

@@ -114,9 +114,9 @@ def _clean_expiry(raw: RawChain, rows: Ints, carry: Carry, sieve: _Sieve) -> Exp
     puts = rows[~raw.is_call[rows]]
     if raw.strike[rows[0]] > LOW_STRIKE * forward:
         flags.append("no_low_strike")
+    puts = puts if len(puts) else deep_puts
     if (np.maximum.accumulate(raw.bid[puts])[:-1] > raw.ask[puts][1:]).any():
         flags.append("puts_out_of_order")
-    puts = puts if len(puts) else deep_puts
     return Expiry(
         days=int(raw.days[rows[0]]),
         discount=carry.discount,
