@@ -3,7 +3,7 @@ JOBS ?= 2
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: install demo test lint licences constraints
+.PHONY: install demo test mutation lint licences constraints
 
 install: .venv/installed
 
@@ -12,6 +12,9 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadgroup $(TEST_OPTIONS)
+
+mutation: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 nice $(BIN)/python -m tests.mutation $(MUTATION_OPTIONS)
 
 lint: .venv/installed-dev
 	$(BIN)/python -m ruff check .
