@@ -10,4 +10,5 @@ def files(market: Market) -> dict[str, pd.DataFrame]:
         (bank.id, bank.name, bank.failed_years_ago and market.day(bank.failed_years_ago))
         for bank in BANKS
     ]
-    return {"institutions": pd.DataFrame(rows, columns=["institution", "name", "exited_on"])}
+    named = pd.DataFrame(rows, columns=["institution", "name", "exited_on"])
+    return {"institutions": named.assign(kind="bank")}
