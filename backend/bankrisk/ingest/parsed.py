@@ -15,8 +15,8 @@ from bankrisk.names import Firm
 class InstitutionFacts:
     """What a file says of an institution.
 
-    `name` describes one that turns out to be new, and so does `kind` when neither the directory,
-    its `sector` nor the user says what it is. `stated` (name, kind, country, exited_on) and
+    `name` describes one that turns out to be new. `kind` is what most firms in such a file are,
+    and is presumed when nothing else says. `stated` (name, kind, country, exited_on) and
     `aliases` are applied to a known one too. `numbers` join its names in official registers, and
     are kept for when it has data. `apparent_exit` is what the data suggest, and yields to a known
     exit date. One that is `only_if_known` is not added unless the directory has its label or

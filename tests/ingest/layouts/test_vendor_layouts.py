@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from bankrisk.ingest.problems import FileRefusedError
+from bankrisk.operations.directory import kinds
 from tests.support.files import read_file, workbook
 
 MONDAY, TUESDAY = date(2014, 3, 3), date(2014, 3, 4)
@@ -33,7 +34,8 @@ def test_datastream_joins_two_spellings_by_code_and_passes_over_what_is_not_a_qu
         ("FICTIVE BANK AG", 60, "senior", "EUR", 0.0091),
         ("WIDGET CORP", 6, "subordinated", "USD", 0.03),
     ]
-    assert [facts.kind for facts in parsed.institutions.values()] == ["bank", "nonbank"]
+    presumed = [kinds.decide(name, facts, None) for name, facts in parsed.institutions.items()]
+    assert presumed == [("bank", False), ("nonbank", False)]
     assert "zero" in parsed.warnings[0]
     assert "#ERROR" in parsed.warnings[1]
 
@@ -71,7 +73,7 @@ def test_markit_in_percent_or_decimals(cells):
     assert parsed.tables["cds_quotes"]["recovery"].dropna().unique().tolist() == [0.25]
     assert (
         vars(parsed.institutions["FIC"]).items()
-        >= {"name": "Fictive Air", "kind": "nonbank"}.items()
+        >= {"name": "Fictive Air", "sector": "nonbank"}.items()
     )
     assert "SECDOM" in parsed.warnings[0]
 

@@ -44,12 +44,12 @@ def decide(label: str, facts: InstitutionFacts, told: str | None) -> tuple[str, 
         return facts.sector, True
     if told:
         return told, True
-    if facts.sector is None:
-        return facts.kind, False
-    words = name_key(" ".join(names))
+    words, is_financial = name_key(" ".join(names)), facts.sector is not None
     if _BANK_WORDS.search(words):
-        return "bank", True
-    return ("nonbank" if _INSURER_WORDS.search(words) else "bank"), False
+        return "bank", is_financial
+    if is_financial:
+        return ("nonbank" if _INSURER_WORDS.search(words) else "bank"), False
+    return facts.kind, False
 
 
 def unconfirmed(connection: sa.Connection) -> list[Unconfirmed]:

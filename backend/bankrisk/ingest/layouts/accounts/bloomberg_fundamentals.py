@@ -11,7 +11,7 @@ import pandas as pd
 
 from bankrisk.ingest.cells import dates
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.layouts.cds.datastream import firm_named_in, likely_kind
+from bankrisk.ingest.layouts.cds.datastream import firm_named_in
 from bankrisk.ingest.layouts.series_cells import checked_series, observations
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns, header_key
@@ -80,7 +80,7 @@ def _firm(table: Table, titles: list[str], parsed: Parsed) -> str:
             f"nothing above the header of {table.sheet.name or 'the file'} names a security, such "
             "as 'EXM US Equity'. Add it, or pass --institution."
         )
-    parsed.institutions[label] = InstitutionFacts(kind=likely_kind(label), security=security)
+    parsed.institutions[label] = InstitutionFacts(kind="nonbank", security=security)
     return label
 
 

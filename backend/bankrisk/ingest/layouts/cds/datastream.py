@@ -29,7 +29,6 @@ _SERIES = re.compile(
 _METADATA_ROWS = ("", "code", "currency", "start", "end", "frequency")
 # In a code such as "EXB5$AM(SM)" three characters name the entity and the fourth the tenor.
 _CODE = re.compile(r"(?P<entity>\S{3})[0-9A-C]\S{3}(\(SM\))?")
-_BANK_WORDS = re.compile(r"banc|bank|banq|\bbk\b|sparkasse|caixa|\bcaja\b")
 
 
 @dataclass(frozen=True)
@@ -69,11 +68,6 @@ def firm_named_in(text: str) -> str | None:
     return series.name if series else None
 
 
-def likely_kind(name: str) -> str:
-    """Datastream gives no sector, so only the name can say whether an unknown firm is a bank."""
-    return "bank" if _BANK_WORDS.search(name_key(name)) else "nonbank"
-
-
 def _read(document: Document) -> Parsed | None:
     tables = find_tables(document, lambda cells: any(map(firm_named_in, cells)))
     if not (tables := [table for table in tables if _described(table)]):
@@ -92,7 +86,7 @@ def _read(document: Document) -> Parsed | None:
     unread = [header for table in tables for header in table.unread_headers()]
     parsed.ignored_columns(unread, "not a CDS mid spread with a tier, tenor and currency")
     for name in first_spellings.values():
-        parsed.institutions[name] = InstitutionFacts(kind=likely_kind(name))
+        parsed.institutions[name] = InstitutionFacts(kind="nonbank")
     return parsed
 
 

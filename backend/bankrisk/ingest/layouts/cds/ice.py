@@ -10,7 +10,6 @@ import pandas as pd
 from bankrisk.ingest.cells import terms
 from bankrisk.ingest.document import Document
 from bankrisk.ingest.layouts.cds.cells import BP
-from bankrisk.ingest.layouts.cds.datastream import likely_kind
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns
 from bankrisk.quant.rounding import tidy
@@ -43,7 +42,7 @@ def _read(document: Document) -> Parsed | None:
     if others := len(quotes) - len(kept):
         parsed.warnings.append(f"{others:,} prices of other maturities or coupons were left out.")
     for ticker, name in dict(zip(kept["institution"], kept.pop("name"), strict=True)).items():
-        parsed.institutions[ticker] = InstitutionFacts(name or None, likely_kind(name or ticker))
+        parsed.institutions[ticker] = InstitutionFacts(name or None, kind="nonbank")
     parsed.add("cds_quotes", [kept.drop(columns="maturity")])
     return parsed
 

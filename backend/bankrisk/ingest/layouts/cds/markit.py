@@ -78,16 +78,9 @@ def _unit(table: Table, bare: np.ndarray) -> float:
 
 
 def _institutions(table: Table) -> dict[str, InstitutionFacts]:
-    described = table.good_rows(
-        ticker=table.text("ticker"), name=table.text("shortname"), sector=table.text("sector")
-    ).drop_duplicates("ticker", keep="last")
-    return {
-        row.ticker: InstitutionFacts(
-            name=row.name or None,
-            kind="bank" if row.sector.lower() in ("", "financials") else "nonbank",
-        )
-        for row in described.itertuples()
-    }
+    described = table.good_rows(ticker=table.text("ticker"), name=table.text("shortname"))
+    latest = described.drop_duplicates("ticker", keep="last")
+    return {row.ticker: InstitutionFacts(name=row.name or None) for row in latest.itertuples()}
 
 
 LAYOUT = Layout("markit", "cds", "Markit composites", _read, in_parts=True)

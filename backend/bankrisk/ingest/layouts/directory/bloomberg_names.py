@@ -7,7 +7,7 @@ import pandas as pd
 
 from bankrisk.ingest.document import Document, Sheet
 from bankrisk.ingest.layouts.accounts.bloomberg_fundamentals import security_named_in
-from bankrisk.ingest.layouts.cds.datastream import firm_named_in, likely_kind
+from bankrisk.ingest.layouts.cds.datastream import firm_named_in
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed, some
 from bankrisk.ingest.tables.table import header_rows
 
@@ -25,7 +25,7 @@ def _read(document: Document) -> Parsed | None:
     ambiguous = good.duplicated("firm", keep=False) | good.duplicated("security", keep=False)
     parsed = Parsed()
     for pair in good[~ambiguous].itertuples():
-        facts = InstitutionFacts(kind=likely_kind(pair.firm), security=pair.security)
+        facts = InstitutionFacts(kind="nonbank", security=pair.security)
         parsed.institutions[pair.firm] = facts
     for left_out, why in (
         (pairs[pairs["wrong"]], "the file marks them as wrong, or Bloomberg knew no such security"),
