@@ -18,7 +18,7 @@ from bankrisk.store.postgres.database import open_database
 from tests.conftest import ROOT
 from tests.support.certificates import write_certificate
 from tests.support.made_up import cds_history
-from tests.support.pages import download, wait_for_charts
+from tests.support.pages import MENU, TABS, download, visit, wait_for_charts
 from tests.support.processes import Installation
 from tests.support.programs import free_port, listening, program
 from tests.support.provider import CLIENT, SECRET, Provider, in_background
@@ -117,6 +117,34 @@ def test_a_browser_signs_in_through_the_provider_and_downloads_a_chart(site, bro
     taken = [e["action"].partition("?")[0] for e in entries if e["actor"] == "sso:ann"]
     place = f"download /charts/institutions/ALPHA/cds/{chart}"
     assert taken == ["download /briefing/ALPHA", f"{place}.csv", f"{place}.json", "sign in"]
+
+
+def test_every_page_keeps_to_the_prefix_and_its_downloads_are_logged(site, browser):
+    complaints, addresses = [], set()
+    with browser.new_context(ignore_https_errors=True) as context:
+        page = context.new_page()
+        page.on("console", lambda m: m.type == "error" and complaints.append(m.text))
+        page.on("request", lambda request: addresses.add(request.url))
+        api = f"{site.url}/api/v1"
+        assert page.request.post(f"{api}/session", data={"name": "ann", "password": PASSWORD}).ok
+        visit(page, f"{site.url}/institutions/ALPHA/cds")
+        chart = page.locator("[data-chart]").first.get_attribute("data-chart")
+        charts = [{"page": "/institutions/ALPHA/cds", "chart": chart}]
+        assert page.request.put(f"{api}/packs/week", data={"name": "Week", "charts": charts}).ok
+        tabs = (f"institutions/ALPHA/{tab}" for tab in TABS)
+        for path in (*MENU, *tabs, "methods/ranking", "packs/week"):
+            visit(page, f"{site.url}/{path}")
+            addresses.update(page.evaluate("[...document.links].map((each) => each.href)"))
+        (ranking,) = (each for each in addresses if "/api/v1/ranking?" in each)
+        files = ["/packs/week.html", "/packs/week.xlsx", ranking.removeprefix(site.url)]
+        for path in files:
+            assert site.url + path in addresses
+            assert page.request.get(site.url + path).ok
+    own = [each for each in addresses if each.startswith(site.url.removesuffix("bankrisk"))]
+    assert [each for each in own if not each.startswith(f"{site.url}/")] == complaints == []
+    with site.engine.connect() as connection:
+        latest = [entry["action"] for entry in audit.listing(connection, None, len(files))]
+    assert latest[::-1] == [f"download {path}" for path in files]
 
 
 def test_one_persons_wrong_passwords_do_not_lock_out_another(site):

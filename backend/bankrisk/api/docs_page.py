@@ -18,7 +18,8 @@ def install(api: FastAPI, path_prefix: str) -> None:
         swagger_js_url=f"{assets}/swagger-ui-bundle.js",
         swagger_css_url=f"{assets}/swagger-ui.css",
         swagger_favicon_url=f"{assets}/favicon.png",
-        swagger_ui_parameters={"validatorUrl": None},
+        # The long list of schemas starts folded.
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
     )
     text = bytes(page.body).decode()
     headers = safety_headers(script_hashes(text))
