@@ -32,7 +32,7 @@ def history_trace(label: str, series: Json, measure: Json, colour: str) -> Json:
     values: list[float | None] = [float(f"{value * scale:.6g}") for value in series["values"]]
     if measure.get("unit") == _LOSS:
         values = [None if value is None or value > scale else value for value in values]
-    for gap in _gaps(dates, 2 * series.get("bucket_days", 0))[::-1]:
+    for gap in gaps(dates, 2 * series.get("bucket_days", 0))[::-1]:
         dates.insert(gap + 1, dates[gap])
         values.insert(gap + 1, None)
     return {
@@ -91,7 +91,7 @@ def peer_traces(peers: Json, which: Json, measure: Json, name: str) -> list[Json
     return [*band_traces(labels[0], low, labels[1], high, measure, name), middle]
 
 
-def _gaps(dates: list[str], least_days: int) -> list[int]:
+def gaps(dates: list[str], least_days: int = 0) -> list[int]:
     """The places of steps three times as long as is usual both before and after them.
 
     So a feed that turns from monthly to daily is not broken into dots.

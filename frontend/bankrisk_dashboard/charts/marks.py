@@ -5,6 +5,7 @@ from itertools import pairwise
 from textwrap import wrap
 
 from bankrisk_dashboard.charts import style
+from bankrisk_dashboard.charts.history import gaps
 from bankrisk_dashboard.common.client import Json
 
 # Marks hang from the top of the plot, on an axis of their own, whatever the values' scale.
@@ -12,12 +13,14 @@ MARK_AXIS = {"yaxis9": {"overlaying": "y", "range": [0, 1], "visible": False, "f
 
 
 def crisis_shapes(levels: Json) -> list[Json]:
-    """One path for each level, since Plotly is slow with hundreds of shapes."""
+    """One path for each level, since Plotly is slow with hundreds of shapes. A gap has no level."""
     dates, values = levels["dates"], levels["values"]
-    turns = [0, *(p for p in range(1, len(values)) if values[p] != values[p - 1]), len(values) - 1]
+    before_gaps = set(gaps(dates))
+    changes = {p for p in range(1, len(values)) if values[p] != values[p - 1]}
+    turns = sorted({0, len(values) - 1, *changes, *before_gaps, *(p + 1 for p in before_gaps)})
     paths: dict[int, str] = defaultdict(str)
     for start, end in pairwise(turns):
-        if level := int(values[start]):
+        if (level := int(values[start])) and start not in before_gaps:
             left, right = dates[start], dates[end]
             paths[level] += f"M{left},0L{right},0L{right},1L{left},1Z"
     look = {"type": "path", "yref": "paper", "layer": "below", "line": {"width": 0}, "opacity": 0.7}

@@ -77,6 +77,14 @@ def test_crisis_levels_are_shaded_from_the_day_that_they_begin():
     ]
 
 
+def test_no_crisis_level_is_shaded_across_a_gap():
+    days = [f"{year}-01-0{day}" for year in (2009, 2015) for day in range(1, 8)]
+    (shape,) = marks.crisis_shapes({"dates": days, "values": [3] * len(days)})
+    assert shape["path"] == "".join(
+        f"M{year}-01-01,0L{year}-01-07,0L{year}-01-07,1L{year}-01-01,1Z" for year in (2009, 2015)
+    )
+
+
 def test_banks_that_share_a_colour_differ_in_dashes():
     lines = [(bank, series(bank, ["2024-01-01"], [1]), "#0072B2") for bank in "AB"]
     assert [t["line"]["dash"] for t in comparison_figure(lines, [], PERCENT)["data"]] == [

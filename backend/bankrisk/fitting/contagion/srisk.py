@@ -1,5 +1,6 @@
 """SRISK of one institution, from a beta model that stands between calibrations."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -54,7 +55,7 @@ def fit(request: FitRequest[SriskSettings]) -> FitResult:
 
     model = _beta_model(calibration)
     beta = srisk.dynamic_beta(model, dates, prices, market)
-    caps, liabilities = capital(connection, bank, dates, settings.publication_lag_days)
+    (caps,), (liabilities,) = capital(connection, [bank], dates, settings.publication_lag_days)
     stress = srisk.Stress(settings.market_fall, settings.capital_ratio)
     shortfall = srisk.srisk(beta, caps, liabilities, stress)
     flags = {"doubtful_beta": (np.abs(beta) > EXTREME_BETA) | (not model.converged)}
@@ -70,16 +71,17 @@ def fit(request: FitRequest[SriskSettings]) -> FitResult:
 
 
 def capital(
-    connection: sa.Connection, bank: str, dates: Dates, lag_days: int
+    connection: sa.Connection, banks: Sequence[str], dates: Dates, lag_days: int
 ) -> tuple[Floats, Floats]:
-    """Market capitalisation on each date, and the liabilities published by then."""
+    """Market capitalisation on each date, and the liabilities published by then: [banks, dates]."""
     span = (dates[0].item(), dates[-1].item())
-    caps = read_series(connection, "market_cap", [bank], *span)[bank].reindex(dates).to_numpy(float)
-    reported = read_series(connection, "liabilities", [bank])[bank]
-    if reported.empty:
-        return caps, np.full(len(dates), np.nan)
-    ends = reported.index.to_numpy("datetime64[D]")
-    return caps, published_liabilities(dates, ends, reported.to_numpy(float), lag_days)
+    caps = read_series(connection, "market_cap", banks, *span).reindex(dates).to_numpy(float).T
+    reported = read_series(connection, "liabilities", banks)
+    ends, owed = reported.index.to_numpy("datetime64[D]"), np.full(caps.shape, np.nan)
+    for place, own in enumerate(reported.to_numpy(float).T):
+        if (known := np.isfinite(own)).any():
+            owed[place] = published_liabilities(dates, ends[known], own[known], lag_days)
+    return caps, owed
 
 
 def _beta_model(calibration: Calibration) -> srisk.BetaModel:

@@ -76,29 +76,25 @@ def _stress_test(
 ) -> StressTest:
     stress = srisk.Stress(chosen.market_fall, chosen.capital_ratio)
     betas = estimate_reads.latest(connection, Selection(["market_beta"], group.members, end=day))
-    exits = {bank.id: bank.exited_on for bank in institutions.listing(connection, group.members)}
+    listed = institutions.listing(connection, [row.subject for row in betas])
     last_day = max((row.date for row in betas), default=datetime.date.max)
+    gone = {bank.id for bank in listed if bank.exited_on and bank.exited_on <= last_day}
+    current = [row for row in betas if last_day - row.date <= _CURRENT and row.subject not in gone]
     banks = []
-    for row in betas:
-        exited_on = exits[row.subject]
-        if last_day - row.date > _CURRENT or (exited_on and exited_on <= last_day):
-            continue
-        dates, beta = np.array([row.date], "datetime64[D]"), np.array([row.value])
-        cap, owed = capital(connection, row.subject, dates, chosen.publication_lag_days)
-        grid = [
-            beta,
-            cap,
-            owed,
-            srisk.crash_loss(beta, stress),
-            srisk.srisk(beta, cap, owed, stress),
-        ]
-        if np.isfinite(grid).all():
-            beta_, cap_, owed_, loss, shortfall = np.ravel(grid).tolist()
-            flags = row.flags.split(";") if row.flags else []
-            banks.append(
-                Shortfall(row.subject, row.date, beta_, cap_, owed_, loss, shortfall, flags)
-            )
-    banks.sort(key=lambda bank: -bank.srisk)
+    for own_day in {row.date for row in current}:
+        rows = [row for row in current if row.date == own_day]
+        dates, beta = np.array([own_day], "datetime64[D]"), np.array([[row.value] for row in rows])
+        subjects = [row.subject for row in rows]
+        cap, owed = capital(connection, subjects, dates, chosen.publication_lag_days)
+        loss, shortfall = srisk.crash_loss(beta, stress), srisk.srisk(beta, cap, owed, stress)
+        for row, figures in zip(rows, np.hstack([beta, cap, owed, loss, shortfall]), strict=True):
+            if np.isfinite(figures).all():
+                flags = row.flags.split(";") if row.flags else []
+                beta_, cap_, owed_, loss_, short = figures.tolist()
+                banks.append(
+                    Shortfall(row.subject, own_day, beta_, cap_, owed_, loss_, short, flags)
+                )
+    banks.sort(key=lambda bank: (-bank.srisk, bank.institution))
     total = float(srisk.total_srisk(np.array([[b.srisk for b in banks]]))[0]) if banks else None
     return StressTest(stress.market_fall, stress.capital_ratio, total, banks)
 
