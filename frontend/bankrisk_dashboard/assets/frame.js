@@ -27,6 +27,18 @@
     document.querySelector("input[type=file]:not([aria-label])")?.setAttribute("aria-label", "Files");
   }).observe(document.documentElement, { childList: true, subtree: true });
 
+  // When a wider window lets a legend take fewer rows, Plotly leaves it lying over the plot.
+  let resizing = null;
+  const placeLegend = async (plot) => {
+    await window.Plotly.Plots.resize(plot);
+    if (plot.layout.legend) await window.Plotly.relayout(plot, { "legend.x": plot.layout.legend.x });
+  };
+  window.addEventListener("resize", () => {
+    clearTimeout(resizing);
+    const shown = () => [...document.querySelectorAll(".js-plotly-plot")].filter((p) => p.clientWidth);
+    resizing = setTimeout(() => shown().forEach(placeLegend), 300);
+  });
+
   window.dash_clientside = Object.assign({}, window.dash_clientside, {
     frame: { scheme, same: (value) => value },
   });

@@ -108,7 +108,9 @@ def _curve_card(view: View, measure: Json, day: str, rows: list[Json]) -> Any:
     body: Any = cards.empty_state("No curve", "No hazard rate reprices this day's quotes.")
     if any(lines.values()):
         figure = curve_in_context(view, lines, measure, steps=measure["id"] == "cds_hazard")
-        body = chart(view, f"{measure['id']}-curve", figure, 290)
+        body = chart(
+            view, f"{measure['id']}-curve", figure, 280 + 20 * sum(map(bool, lines.values()))
+        )
     return cards.measure_card(view, measure, body, title=f"{title}, {formatting.day(day)}")
 
 

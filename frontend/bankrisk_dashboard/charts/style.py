@@ -10,8 +10,8 @@ from bankrisk_dashboard.common.client import Json
 
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B7280", "#7A4E9E")
-# Without the grey, which stands for peers, and with two of Paul Tol's and a near black.
-_BANK_COLOURS = (*COLOURS[:6], COLOURS[7], "#882255", "#999933", "#30343B")
+# Without the grey, which stands for peers, and with two of Paul Tol's and a brown.
+_BANK_COLOURS = (*COLOURS[:6], COLOURS[7], "#882255", "#999933", "#8A5A2B")
 INK, MUTED, GRID, PAPER = "#1B2430", "#566171", "#E9ECF0", "#FFFFFF"
 BAND_FILLS = ("#FDF6DC", "#FCE7C0", "#F9D0B0", "#F2B5AC")
 NEUTRAL, _ZERO_LINE = "#F3F1EC", "#C5CBD3"
@@ -33,7 +33,7 @@ _IN_THE_DARK = {
     "#6B7280": "#8C95A3",
     "#7A4E9E": "#A27BC7",
     "#882255": "#C2447F",
-    "#30343B": "#D9DEE6",
+    "#8A5A2B": "#B98A5A",
 } | dict(zip(BAND_FILLS, ("#33321F", "#453820", "#573623", "#6A2C2A"), strict=True))
 _FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 
@@ -81,9 +81,12 @@ def measure_axis(measure: Json, **settings: Any) -> Json:
 
 
 def figure(traces: list[Json], x_axis: Json, y_axis: Json, **layout: Any) -> Json:
+    # Room enough for usual labels: Plotly draws a chart all over again to widen a margin.
+    below = 54 if x_axis.get("title", {}).get("text") else 28
+    margin = {"l": 62, "r": 12, "t": 34, "b": 8 if x_axis.get("side") == "top" else below}
     base = {
         "font": {"family": _FONT, "size": 12, "color": MUTED},
-        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        "margin": margin,
         "paper_bgcolor": PAPER,
         "plot_bgcolor": PAPER,
         "colorway": COLOURS,

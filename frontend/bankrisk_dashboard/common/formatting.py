@@ -68,6 +68,6 @@ def p_value(value: float | None) -> str:
     return "<0.001" if value is not None and value < 0.001 else number(value, 3)
 
 
-def some(items: list[str], most: int = 12) -> str:
+def some(items: list[str], most: int = 12, between: str = ", ") -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return between.join(items[:most]) + more

@@ -125,7 +125,7 @@ def briefing_link(view: View, *institution: str) -> Any:
 
 def date_control(view: View) -> Any:
     clear = "Show the latest date"
-    return day_input("date", view.date, clear, label="Date", placeholder="Latest", w=150)
+    return day_input("date", view.date, clear, label="Date", placeholder="Latest", w=136)
 
 
 def day_input(parameter: str, day: str | None, clear: str, **settings: Any) -> Any:

@@ -30,7 +30,7 @@ def card(view: View) -> Any:
     return cards.card(
         "Imports",
         forms.problem_line(_FORM),
-        tables.table(["No.", "File", "When", "Outcome", ""], rows),
+        tables.table(["No.", "File", "When", "Outcome", ""], rows, numbers=(0,)),
         html.Div(links, className="controls") if any(links) else None,
         explanation="Open a file to see how it was read. Earlier answers stay on record.",
     )

@@ -29,7 +29,9 @@ def _flags_card(view: View, institution: Json) -> Any:
     for reading in readings(view, institution["id"], with_peers=False):
         days = [set(flags.split(";")) for flags in reading.last_year["flags"]]
         counts = [
-            html.Div([badge(flag), f" on {count} of them. {flag['description']}"])
+            html.Div(
+                [badge(flag), f" on {count} of them. {flag['description']}"], className="long-words"
+            )
             for key, flag in view.flags.items()
             if key != "simulated" and (count := sum(key in flags for flags in days))
         ]

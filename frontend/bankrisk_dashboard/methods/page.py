@@ -6,6 +6,7 @@ from dash import dcc, html
 
 from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import ApiError
+from bankrisk_dashboard.common.formatting import some
 from bankrisk_dashboard.common.view import Content, Page, View
 from bankrisk_dashboard.components import cards, tables
 
@@ -28,7 +29,7 @@ def _contents(view: View, pages: dict[str, dict[str, str]]) -> Content:
     methods = [
         (
             dcc.Link(page["title"], href=view.link("methods", name), className="row-name"),
-            ", ".join(m["name"] for m in view.measures.values() if m["method"] == name),
+            some([m["name"] for m in view.measures.values() if m["method"] == name], 8, "; "),
         )
         for name, page in pages.items()
     ]

@@ -40,8 +40,6 @@ def _render(view: View, institution: Json) -> Content:
         if own:
             figure = history_figure({institution["name"]: own}, measure, view.date)
             figure["data"][0]["line"]["color"] = view.colours[bank]
-            # Fixed margins keep the three time axes in line.
-            figure["layout"]["margin"] |= {"l": 64}
             figure["layout"]["xaxis"]["range"] = shared_axis
             body = chart(view, stem, figure, 250)
         charts.append(cards.measure_card(view, measure, body, title=SPREADS[stem]))
