@@ -107,10 +107,11 @@ def fill(installation: Installation, market: Market, models: Sequence[str]) -> N
         return
     home.parent.mkdir(parents=True, exist_ok=True)
     market.quotes().to_csv(quotes := home.with_suffix(".csv"), index=False)
-    quiet = dict.fromkeys(("stdin", "stdout"), subprocess.DEVNULL)
     for command in (("import", quotes), ("fit", *models)):
-        if installation.start(*command, **quiet).wait():
-            raise SystemExit(f"bankrisk {command[0]} failed in {home}")
+        process = installation.start(*command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        _, messages = process.communicate()
+        if process.returncode:
+            raise SystemExit(f"bankrisk {command[0]} failed in {home}:\n{messages}")
     quotes.unlink()
     done.touch()
 

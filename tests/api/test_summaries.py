@@ -107,6 +107,16 @@ def test_sources_are_those_of_the_bank_and_period(market):
     assert market.get("/estimates/sources", model="hazard", **later) == []
 
 
+def test_a_few_quoted_banks_are_read_whole_among_many_without_quotes(service):
+    ratios = (f"2020-03-31,B{number:02},9" for number in range(20))
+    service.load("\n".join(["date,institution,equity_to_assets_pct", *ratios]))
+    for day in (1, 2, 3):
+        quote = f"date,institution,tenor,spread_bp\n2020-04-0{day},B03,5Y,90"
+        service.load(quote, name=f"{day}.csv")
+    (found,) = service.get("/estimates/sources", model="hazard", institution="all")
+    assert found["files"] == ["3.csv", "2.csv", "1.csv"]
+
+
 def test_quartiles_that_would_take_long_can_be_left_for_a_second_request(market, monkeypatch):
     def ask(**query):
         query |= {"measure": "cds_hazard", "institution": "ALPHA"}

@@ -15,6 +15,7 @@ from bankrisk_dashboard.premium.finding import finding_card
 
 _TITLE = "Banks against non-banks"
 _WHOLE = "Whole sample"
+_MOST_NAMED = 40
 _CHART_ROWS = (
     ("expected_loss", "risk_premium"),
     ("default_share", "multiplicative_default_share"),
@@ -148,13 +149,14 @@ def _sample_card(view: View, fit: Json) -> Any:
         ],
     ]
     for kind, label in regressions.KINDS.items():
+        firms = [firm for firm in view.institutions.values() if kinds.get(firm["id"]) == kind]
         links = [
             dcc.Link(firm["name"], href=view.link("institutions", firm["id"], "premium"))
-            for firm in view.institutions.values()
-            if kinds.get(firm["id"]) == kind
+            for firm in firms[:_MOST_NAMED]
         ]
+        rest = f" and {len(firms) - len(links):,} more" * (len(firms) > len(links))
         spaced = [part for link in links for part in (" · ", link)][1:]
-        lines.append([html.Strong(f"{label} ({len(links)}): "), *spaced])
+        lines.append([html.Strong(f"{label} ({len(firms):,}): "), *spaced, rest])
     return cards.card("The sample", *map(cards.footnote, lines))
 
 

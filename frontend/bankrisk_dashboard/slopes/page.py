@@ -62,6 +62,7 @@ def _study(view: View, fit: Json, years: float, tab: str) -> Content:
             "The regressions",
             regressions.blocks_card(view, study, years),
             regressions.per_firm_card(view, study, years),
+            is_open="firm_page" in view.parameters,
         ),
         findings.folded("Slopes and next quarter's accounts", *canonical.canonical_cards(study)),
         cards.footnote(cards.calibration_note(fit)),

@@ -6,11 +6,13 @@ from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.drawing import Origin
 from bankrisk_dashboard.common.view import View
-from bankrisk_dashboard.components import cards, findings, tables
+from bankrisk_dashboard.components import cards, controls, findings, tables
 from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.slopes import words
 from bankrisk_dashboard.slopes.charts import beta_figure
 from bankrisk_dashboard.slopes.forecasts import at
+
+_BANKS_A_PAGE = 25
 
 
 def beta_card(view: View, study: Json, years: float, origin: Origin) -> Any:
@@ -81,10 +83,12 @@ def per_firm_card(view: View, study: Json, years: float) -> Any:
         if fit["years"] == years
     ]
     headers = ["Bank", "Quarters", "β", "95% interval", "R²", "β without a deciding quarter"]
-    body = tables.table(headers, rows, range(1, 6))
+    page = controls.page_of(view, "firm_page", _BANKS_A_PAGE)
+    body = tables.table(headers, rows[page["offset"] :][: page["limit"]], range(1, 6))
     return cards.card(
         f"Bank by bank, {formatting.tenor(years)} ahead",
         body if rows else cards.empty_state("No estimate", "No bank has twelve quarters yet."),
+        controls.pager("firm_page", page, len(rows)),
         explanation="The same regression on each bank that has twelve quarters or more.",
     )
 

@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
 
 from bankrisk.store.inputs.curve_choice import in_fullest_curves
 from bankrisk.store.inputs.imports import input_tables
+from bankrisk.store.inputs.observations import MARKET
 from bankrisk.store.postgres.bulk import each_text, read_table
+from bankrisk.store.results.remembered import remembered
 from bankrisk.store.tables.bonds import bond_terms, bond_trades
 from bankrisk.store.tables.inputs import cds_quotes, imports
-from bankrisk.store.vintages import known, within
+from bankrisk.store.vintages import institutions_in, known, within
 
 _MOST_READ_WHOLE, _SAMPLED = 13, 2
 
@@ -34,6 +37,12 @@ def files_by_source(connection: sa.Connection, rows: Rows) -> dict[str, list[str
     Of a large group, a few members' rows are read whole, and the first and last of the others'.
     """
     table, institutions = input_tables()[rows.table], rows.owners
+    if len(institutions) > _MOST_READ_WHOLE and "institution" in table.c:
+        # Most of a whole system has no market data, and would be probed for every chart.
+        series = rows.series[0] if len(rows.series) == 1 else None
+        read = partial(institutions_in, connection, table, series)
+        holders = {MARKET, *remembered(connection, ("holders", rows.table, series), read)}
+        institutions = [each for each in institutions if each in holders]
     in_force = sa.and_(known(table), within(table.c.date, rows.start, rows.end))
     if rows.series:
         in_force &= table.c.series.in_(rows.series)
