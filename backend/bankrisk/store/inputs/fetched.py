@@ -7,8 +7,10 @@ from bankrisk.store.tables.inputs import imports
 
 
 def digests(connection: sa.Connection, file_names: list[str]) -> dict[str, str]:
-    """By name, the SHA-256 of the latest import that has not been withdrawn."""
+    """By name, the SHA-256 of the latest import that has not been withdrawn or purged."""
     query = sa.select(*imports.c["file_name", "sha256"]).where(
-        imports.c.file_name.in_(file_names), imports.c.id.in_(standing_files())
+        imports.c.file_name.in_(file_names),
+        imports.c.id.in_(standing_files()),
+        imports.c.sha256.is_not(None),
     )
     return dict(connection.execute(query.order_by(imports.c.id)).all())
