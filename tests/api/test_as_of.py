@@ -4,12 +4,21 @@ The routes come from the OpenAPI document. A new one fails here until `change_ev
 its answer, or it is listed as holding no data, or it refuses `as_of` (see api/query_parameters.py).
 """
 
+import re
+import zipfile
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
+import pytest
+import sqlalchemy as sa
 
 from bankrisk.api import PREFIX
+from bankrisk.store.postgres import backups
+from bankrisk.store.tables import every_table
 from tests.support.made_up import cds_history, curve, flat_rates
 from tests.support.option_files import plain_chain
+from tests.support.service import Service
 
 BANKS = ("ALPHA", "BETA", "GAMMA", "DELTA", "OMEGA")
 QUOTES = cds_history(BANKS, days=300)
@@ -20,6 +29,7 @@ ONE_SERIES = "measure=cds_spread&group=pack"
 # Other requests than the bare path. BETA is merged away, and the group `gone` removed.
 REQUESTS = {
     "/alerts": ["/alerts", "/alerts?group=pack&institution=BETA", "/alerts?acknowledged=true"],
+    "/alerts/by-bank": ["/alerts/by-bank", "/alerts/by-bank?group=pack"],
     "/backtest": ["/backtest", "/backtest?group=gone"],
     "/cds/conversion": [f"/cds/conversion?date={DAY}&spread=0.03"],
     "/cds/quotes": [f"/cds/quotes?institution=BETA&date={DAY}"],
@@ -46,17 +56,33 @@ REQUESTS = {
     "/institutions/{name}": ["/institutions/Second", "/institutions/GAMMA"],
     "/methods/{method_id}": ["/methods/merton"],
     "/options/quotes": [f"/options/quotes?institution=BETA&date={DAY}"],
+    "/packs/{name}": ["/packs/weekly", "/packs/Dropped"],
+    "/ranking": [
+        "/ranking",
+        f"/ranking?group=pack&date={DAY}&format=csv",
+        "/ranking?group=gone&by=accounts",
+        "/ranking?institution=OMEGA&last_ranked=true",
+    ],
+    "/ranking/accounts": ["/ranking/accounts?institution=Second&group=pack"],
     "/templates/{template_id}": ["/templates/cds"],
 }
 # These describe the release.
 WITHOUT_DATA = {"/alert-signals", "/flags", "/methods", "/methods/{method_id}", "/templates"}
-WITHOUT_DATA |= {"/templates/{template_id}"}
+WITHOUT_DATA |= {"/templates/{template_id}", "/ranking/signals"}
+# They only decide whether a cache is current, and a rewound connection loads none.
+NO_PART_OF_AN_ANSWER = {"pending_fits"}
 
 
 def send(service, method, path, **body):
     response = service.http.request(method, path, json=body or None)
     assert response.is_success, response.text
     return response
+
+
+def capital(percent):
+    rows = [(day, bank) for day in ("2020-06-30", "2020-09-30") for bank in BANKS]
+    ratios = percent + np.arange(len(rows)) / 4
+    return pd.DataFrame(rows, columns=["date", "institution"]).assign(equity_to_assets_pct=ratios)
 
 
 def fill(service):
@@ -69,6 +95,9 @@ def fill(service):
     service.load(pd.DataFrame({"date": "2020-03-31", "institution": BANKS, "liabilities_m": 9000}))
     service.load(QUOTES[(QUOTES["institution"] == "ALPHA") | (QUOTES["tenor"] == "5Y")])
     service.load(plain_chain(DAY, 0.03, "BETA"))
+    service.load(capital(6))
+    for pack in ("Weekly", "Dropped"):
+        send(service, "POST", "/packs", name=pack, charts=[{"page": "/", "chart": "index"}])
     mistake = service.load(flat_rates([DAY], 9))["id"]
     send(service, "PATCH", "/institutions/BETA", add_aliases=["Second"])
     send(service, "PUT", "/groups/pack", name="Pack", members=BANKS[1:])
@@ -88,6 +117,9 @@ def change_everything(service, ids):
     send(service, "PATCH", "/institutions/OMEGA", exited_on=f"{DATES[250]:%Y-%m-%d}")
     service.load(curve(DAY, "ALPHA", {"5Y": 95}), name="mended.csv")
     service.load(flat_rates([DAY], 2, "EUR"))
+    service.load(capital(7).query("institution == 'DELTA'"))
+    send(service, "PUT", "/packs/weekly", name="Monthly")
+    send(service, "DELETE", "/packs/dropped")
     mapped = f"date,institution,tenor,bp\n{DAY},NEWCOMER,5Y,120\n"
     service.load(mapped, map="spread_bp=bp", save_mapping="short")
     send(service, "POST", f"/imports/{ids['mistake']}/withdrawal")
@@ -122,25 +154,79 @@ def reading_routes(service, *, refusing):
     return {path: get for path, get in reads.items() if ("x-refuses-as-of" in get) == refusing}
 
 
-def test_every_reading_route_answers_as_it_did(service):
-    ids = fill(service)
+@pytest.fixture(scope="module")
+def past(module_service):
+    """The requests of each route, and their answers before everything changed."""
+    service, ids = module_service, fill(module_service)
     routes = reading_routes(service, refusing=False)
     assert REQUESTS.keys() | WITHOUT_DATA <= routes.keys()
     assert all("as_of" in [each["name"] for each in get["parameters"]] for get in routes.values())
     asked = {route: [r.format_map(ids) for r in REQUESTS.get(route, [route])] for route in routes}
-    recorded = {request: answer(service, request) for each in asked.values() for request in each}
+    # Downloads enter the audit log, so that is read last.
+    requests = sorted((each for own in asked.values() for each in own), key="/audit".__eq__)
+    recorded = {request: answer(service, request) for request in requests}
     failed = {request: body for request, (status, body) in recorded.items() if status != 200}
     assert list(failed) == [f"/fits/{ids['next_fit']}"], failed
     then = service.now()
-
     change_everything(service, ids)
-    changed = {request for request in recorded if answer(service, request) != recorded[request]}
-    assert {route for route in routes if not changed & set(asked[route])} == WITHOUT_DATA
-    for request in recorded:
-        assert answer(service, request, as_of=then) == recorded[request], request
+    return SimpleNamespace(asked=asked, recorded=recorded, then=then)
 
 
-def test_the_other_routes_refuse_it_and_tell_only_of_the_service(service):
+def tables_with_a_past(service):
+    kept = "SELECT array_agg(tgrelid::regclass::text) FROM pg_trigger WHERE tgname = 'keep_history'"
+    vintaged = {table.name for table in every_table() if "writer" in table.info}
+    return {*service.scalar(kept), *vintaged, "imports", "fits", "audit_log"}
+
+
+def test_every_reading_route_answers_as_it_did(module_service, past):
+    service, read = module_service, set()
+    today = {request: answer(service, request) for request in past.recorded}
+    changed = {request for request in today if today[request] != past.recorded[request]}
+    assert {route for route, own in past.asked.items() if not changed & set(own)} == WITHOUT_DATA
+
+    @sa.event.listens_for(service.engine, "after_cursor_execute")
+    def note(connection, cursor, statement, *_):
+        if statement.endswith("as_it_stood"):
+            read.update(
+                re.findall(r"(?:FROM|JOIN) (\w+)", statement.rpartition("SELECT * FROM (")[2])
+            )
+
+    for request, recorded in past.recorded.items():
+        assert answer(service, request, as_of=past.then) == recorded, request
+        if request != "/audit":
+            assert answer(service, request) == today[request], f"{request} gives the past as today"
+    read &= {table.name for table in every_table()}
+    assert {"packs", "estimates"} <= read
+    assert read - tables_with_a_past(service) <= NO_PART_OF_AN_ANSWER
+
+
+def contents(service):
+    with service.engine.connect() as connection:
+        rows = {t.name: connection.execute(sa.select(t)) for t in every_table()}
+        return {name: sorted(map(str, own)) for name, own in rows.items()}
+
+
+def test_a_backup_carries_every_table_and_the_past(module_service, past, databases, tmp_path):
+    with (tmp_path / "backup.zip").open("wb") as file:
+        backups.write(module_service.engine, file)
+    original = contents(module_service)
+    with databases.fresh_engine() as engine:
+        with engine.begin() as connection:
+            backups.restore(connection, zipfile.Path(tmp_path / "backup.zip"))
+        engine.dispose()
+        restored = Service(engine)
+        lost = {name for name, rows in contents(restored).items() if rows != original[name]}
+        # Jobs that were waiting are cancelled.
+        assert lost == {"fit_caches", "jobs"}
+        assert restored.scalar("SELECT count(*) FROM jobs") == len(original["jobs"])
+        # An edit after the restore joins the history that came with it.
+        send(restored, "PATCH", "/institutions/ALPHA", name="Alpha Group")
+        for request, recorded in past.recorded.items():
+            assert answer(restored, request, as_of=past.then) == recorded, request
+
+
+def test_the_other_routes_refuse_it_and_tell_only_of_the_service(module_service):
+    service = module_service
     for route in reading_routes(service, refusing=True):
         response = service.http.get(route.format_map(AnyId()), params={"as_of": "2024-01-31"})
         assert response.status_code == 422, route

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pytest
 
+from bankrisk.fitting.engine import planning, registry
 from bankrisk.operations import backing_up
 from tests.compatibility.record import ACCOUNT, DATABASES, answer
 from tests.support.made_up import curve
@@ -18,13 +19,41 @@ def without_additions(given, recorded):
     return given
 
 
-@pytest.mark.parametrize("folder", sorted(DATABASES.iterdir()), ids=lambda folder: folder.name)
-def test_it_gives_the_answers_that_it_gave_also_after_a_new_day_and_a_refit(service, folder):
+def opened(service, folder):
+    """Returns the answers that it gave."""
     with service.engine.begin() as connection:
         backing_up.restore(connection, folder)
     service.engine.dispose()
     assert service.http.post("/session", json=ACCOUNT).is_success
-    answers = json.loads((folder / "answers.json").read_text())
+    return json.loads((folder / "answers.json").read_text())
+
+
+def assert_its_past_stands(service, folder, answers):
+    made_at = json.loads((folder / "manifest.json").read_text())["made_at"]
+    if datetime.fromisoformat(service.now()) < datetime.fromisoformat(made_at):
+        pytest.skip("this machine's clock is behind the time at which the database was recorded")
+    for path, recorded in answers.items():
+        if path != "/accounts":
+            joint = "&" if "?" in path else "?"
+            then = path if "as_of" in path else f"{path}{joint}as_of={made_at}"
+            assert without_additions(answer(service, then), recorded) == recorded, then
+
+
+def test_the_upgrades_refit_brings_every_model_up_to_date_and_leaves_the_past(service):
+    folder = DATABASES / "0008"
+    answers = opened(service, folder)
+    assert any(fit["rows_written"] for fit in service.fit())
+    with service.engine.connect() as connection:
+        models = registry.models().values()
+        assert [model.id for model in models if planning.outstanding(connection, model)] == []
+    every_estimate = next(iter(answers))
+    assert answer(service, every_estimate) != answers[every_estimate]
+    assert_its_past_stands(service, folder, answers)
+
+
+@pytest.mark.parametrize("folder", sorted(DATABASES.iterdir()), ids=lambda folder: folder.name)
+def test_it_gives_the_answers_that_it_gave_also_after_a_new_day_and_a_refit(service, folder):
+    answers = opened(service, folder)
     for path, recorded in answers.items():
         assert without_additions(answer(service, path), recorded) == recorded, path
 
@@ -36,14 +65,6 @@ def test_it_gives_the_answers_that_it_gave_also_after_a_new_day_and_a_refit(serv
     )
     assert distance["date"] == "2021-03-31"
 
-    made_at = json.loads((folder / "manifest.json").read_text())["made_at"]
-    if datetime.fromisoformat(service.now()) < datetime.fromisoformat(made_at):
-        pytest.skip("this machine's clock is behind the time at which the database was recorded")
     assert service.http.post("/institutions/BETA/merge", json={"into": "ALPHA"}).is_success
     service.fit(full=True)
-    for path, recorded in answers.items():
-        if path != "/accounts":
-            then = (
-                path if "as_of" in path else f"{path}{'&' if '?' in path else '?'}as_of={made_at}"
-            )
-            assert without_additions(answer(service, then), recorded) == recorded, then
+    assert_its_past_stands(service, folder, answers)

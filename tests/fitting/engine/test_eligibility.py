@@ -86,7 +86,7 @@ def test_a_bank_with_nothing_new_leaves_no_record(fitted):
     fitted.load(flat_rates(["2021-06-01"], 3))
     assert fitted.fit("hazard") == []
     assert "hazard ALPHA" not in fitted.scalar(OWED)
-    assert [fit["institution"] for fit in fitted.fit("hazard", full=True)] == ["ALPHA"]
+    assert [fit["institution"] for fit in fitted.fit("hazard", full=True)] == ["ALPHA", "*"]
 
 
 def test_a_daily_model_is_owed_one_fit_a_day_and_does_not_fit_what_it_watches(fitted, monkeypatch):

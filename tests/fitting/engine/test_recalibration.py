@@ -44,7 +44,8 @@ def test_a_withdrawn_file_leaves_no_trace_in_the_index_the_crisis_days_or_a_dist
     misled = seen()
     withdraw(service, report)
     service.load(quotes())
-    assert all(a != b for a, b in zip(seen(), misled, strict=True))
+    mended = seen()
+    assert all(a != b for a, b in zip(mended, misled, strict=True)), (mended, misled)
     assert is_as_in_full(service, *CORE)
 
 
@@ -85,7 +86,7 @@ def test_late_sources_and_repeated_history_are_new_days_and_the_rest_is_not(serv
     # A hole is filled, however close to the end. Each time a new day comes in the same run.
     assert recalibrates(hole, quotes(303, 304)) == of_beta
     assert recalibrates(pd.concat([quotes(303, 304, ["BETA"], 1.1), quotes(304, 305)])) == of_beta
-    assert len(recalibrates(flat_rates(DAYS[100:130], 6))) == 4
+    assert len(recalibrates(flat_rates(DAYS[100:130], 6))) == 5
 
 
 def test_one_banks_corrected_chain_recalibrates_all_that_pool_it(service):
