@@ -73,3 +73,12 @@ def test_a_day_without_a_quote_or_beyond_the_ceiling_has_no_interval():
     found = calibrate_distance(simulate(noise=0.002))
     low, high = interval(found, np.array([[np.nan] * 6, [0.9] * 6, [0.02] * 6]))
     assert np.isnan([low, high]).tolist() == [[True, True, False]] * 2
+
+
+def test_near_the_ceiling_the_interval_stays_near_default():
+    point = {"drift": 0.0, "lag": 0.1}
+    curves, weights = model_rates("df", point, np.array([0.01, 0.05, 0.3])), np.full(6, 1 / 6)
+    states = track("df", point, weights, curves)
+    parameters = point | {"weights": weights, "covariance": np.diag([0.1, 0.2]) ** 2}
+    low, high = distance_interval(parameters, curves, states)
+    assert ((low < states.state) & (states.state < high) & (high < 1)).all()

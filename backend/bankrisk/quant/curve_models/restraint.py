@@ -26,6 +26,8 @@ TYPICAL_DRIFT_ERROR = 0.1
 # The ridge begins beyond these.
 LONGEST_LAG, LARGEST_DRIFT = 8.0, 0.5
 _TWO_SIDED_95 = 1.96
+# Twelve points on an ellipse reach within 4% of its extent in any direction.
+_POINTS, _TOLERANCE = 12, 1e-3
 
 
 @dataclass(frozen=True)
@@ -62,23 +64,31 @@ def calibrate_distance(senior: Floats, subordinated: Floats | None = None) -> Di
 def distance_interval(
     parameters: Mapping[str, Any], senior: Floats, states: CurveStates
 ) -> tuple[Floats, Floats]:
-    """Each day's 95% interval, by the delta method.
+    """Each day's 95% interval: the least and greatest distance that plausible parameters give.
 
     `parameters` holds a calibration's drift, lag, weights and covariance, and `states` is what
-    `track` made of `senior` with them. A distance on a bound has no interval.
+    `track` made of `senior` with them. A distance on a bound has no interval. The delta method
+    would not do: near default, rates barely move with the distance, and its margin has no end.
     """
     inside = np.isfinite(states.state) & ~states.at_bound
     distances = states.state[inside]
-    shares, _ = daily_component(np.array(parameters["weights"]), as_curves(senior)[inside])
-    point = float(parameters["drift"]), float(parameters["lag"])
-    curves, _ = kernels.curves_at(distances, *point, HORIZONS.copy())
-    _, moves = kernels.sensitivities(distances, curves, shares)
-    variances = np.einsum("dp,pq,dq->d", moves, np.array(parameters["covariance"]), moves)
-    margins = _TWO_SIDED_95 * np.sqrt(np.maximum(variances, 0.0))
+    shares, rate = daily_component(np.array(parameters["weights"]), as_curves(senior)[inside])
+    found = [
+        kernels.invert(rate, shares, distances, point, HORIZONS.copy(), _TOLERANCE)[0]
+        for point in _plausible_points(parameters)
+    ]
     low, high = np.full((2, inside.size), np.nan)
-    low[inside] = np.maximum(distances - margins, 0.0)
-    high[inside] = np.minimum(distances + margins, kernels.MAX_DISTANCE)
+    low[inside], high[inside] = np.min([distances, *found], 0), np.max([distances, *found], 0)
     return low, high
+
+
+def _plausible_points(parameters: Mapping[str, Any]) -> Floats:
+    """Drifts and lags [points, 2] around the ellipse of 1.96 errors, kept off the ridge."""
+    variances, axes = np.linalg.eigh(np.array(parameters["covariance"]))
+    angles = np.linspace(0, 2 * np.pi, _POINTS, endpoint=False)
+    steps = np.column_stack([np.cos(angles), np.sin(angles)]) * np.sqrt(variances.clip(0)) @ axes.T
+    points = np.array([parameters["drift"], parameters["lag"]]) + _TWO_SIDED_95 * steps
+    return np.asarray(points.clip([-LARGEST_DRIFT, 0], [LARGEST_DRIFT, LONGEST_LAG]))
 
 
 def _covariance(fit: CurveFit, curvature: Floats, lag_is_held: bool) -> Floats:
