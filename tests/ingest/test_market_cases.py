@@ -79,7 +79,7 @@ EXPECTED = [
     rate("16-boe-curve.xlsx", {"kind": "rates", "fill": ["currency=GBP"]}, "GBP", 0.5, 0.049),
     rate("17-gsw-zero.csv", {}, "USD", 5, 0.0421, kind="zero"),
     series("18-investing-share/Alder Bank Historical Data.csv", ALDR, "share_price", 41.2),
-    series("19-ohlc/ALDR.csv", {}, "share_price", 41.2),
+    series("19-ohlc/ALDR.csv", ALDR, "share_price", 41.2),
     series("20-nasdaq.csv", ALDR, "share_price", 41.2),
     series("21-refinitiv-close.xlsx", ALDR | EQUITY, "share_price", 41.2),
     series("22-share-prices-wide.csv", EQUITY, "share_price", 12.5, "BRCH"),

@@ -109,3 +109,10 @@ def test_a_study_of_several_kinds_says_how_to_store_the_others(service):
         assert f"again with --kind {kind}." in warnings
         (stored,) = service.load(study, kind=kind)["tables"]
         assert (stored["table"], stored["added"]) == (table, 1)
+
+
+def test_a_monthly_series_and_a_failing_bank_draw_no_warning(service):
+    months = pd.date_range("2022-01-01", periods=24, freq="MS") + pd.Timedelta(days=13)
+    rows = long("market_cap_m", months, JPM=30_000).assign(assets_m=600_000)
+    rows.loc[23, "market_cap_m"] = 100
+    assert service.load(rows)["warnings"] == []

@@ -18,7 +18,9 @@ def checked_series(table: Table, column: Column, series: str, values: Floats) ->
     """Values in the stored unit, without those that the series cannot take."""
     allowed = SERIES[series].allowed
     impossible = (values <= allowed.low) | (values >= allowed.high)
-    table.reject(impossible, column, f"is not {allowed.expected}")
+    cause, negative = f"is not {allowed.expected}", impossible & (values < 0)
+    table.reject(impossible & ~negative, column, cause)
+    table.reject_negatives(negative, column, cause)
     return tidy(np.where(impossible, np.nan, values))
 
 

@@ -167,7 +167,7 @@ def test_forty_downloads_of_a_fund_in_a_crash(more_data):
     rows = read((more_data / "options" / "cboe-ashr-2015.zip").read_bytes())
     spots = rows.groupby("date")["spot"].last()
     assert set(rows["institution"]) == {"ASHR"}
-    assert spots.index.dayofweek.max() == 4
+    assert spots.index.day_of_week.max() == 4
     assert (spots["2015-06-05"], spots["2015-07-31"]) == (52.96, 39.53)
     first = rows[(rows["expiry"] == "2015-06-05") & (rows["strike"] == 30)]
     assert first[["bid", "ask"]].to_numpy().tolist() == [[0, 0.05], [21.8, 23.1]]

@@ -23,6 +23,7 @@ from bankrisk.store.inputs import comparing, imports
 _NOTABLE, _JUMP, _ANOTHER_UNIT = 1.25, 8, 50
 _CAP_TO_ASSETS = (4e-4, 10)
 _MANY_DAYS = _MANY_NAMES = 20
+_MONTHS = 12
 _CORRECTIONS_READ = 20_000
 # Near zero, a rate doubles and changes sign in an ordinary week.
 _RATE_WORTH_COMPARING = 0.005
@@ -70,7 +71,7 @@ class Review:
                 points = points[points["stored"].abs() >= _RATE_WORTH_COMPARING]
             self._against_stored(measure, points.assign(factor=factors(points)).dropna(), len(days))
             if measure.series in ("market_cap", "assets"):
-                self._sizes.append(points.groupby("line").tail(1))
+                self._sizes.append(points)
 
     def after_writing(self, frame: pd.DataFrame, written: TableReport, import_id: int) -> None:
         if written.corrected:
@@ -89,7 +90,10 @@ class Review:
     def _weekdays(self, measure: Measure, days: pd.DatetimeIndex) -> None:
         """A monthly series is dated on any day of the week."""
         weekdays = days[~(days.is_month_end | days.is_month_start)].day_of_week
-        if measure.is_daily and len(weekdays) >= 4 and np.mean(weekdays >= 5) > 0.1:
+        # Day and month swapped look monthly too, but for a year at most.
+        is_monthly = len(days) > _MONTHS and days.day.nunique() == 1
+        is_daily = measure.is_daily and not is_monthly
+        if is_daily and len(weekdays) >= 4 and np.mean(weekdays >= 5) > 0.1:
             cause = "A time zone has probably moved each back by a day."
             if 4 in weekdays or 5 in weekdays:
                 cause = "Check the order of day and month, and that holidays are not filled in."
@@ -136,7 +140,8 @@ class Review:
             )
         elif worst["factor"] >= _JUMP:
             far = points.loc[points["factor"] >= _JUMP, subject].astype(str).tolist()
-            others = f" So it is for {some(far)}." if len(set(far)) > 1 else ""
+            far = [name for name in far if name != str(worst[subject])]
+            others = f" Likewise {some(far)}." if far else ""
             self.report.warnings.append(f"Far from the stored {measure.title}: {case}.{others}")
 
     def _corrections(self, frame: pd.DataFrame, written: TableReport, import_id: int) -> None:
@@ -175,7 +180,9 @@ class Review:
         pairs = comparing.nearest(self.connection, table, "value", others, 400)
         caps = pairs["value"].where(is_cap, pairs["stored"])
         assets = pairs["stored"].where(is_cap, pairs["value"])
-        odd = pairs.index[(caps / assets).notna() & ~(caps / assets).between(*_CAP_TO_ASSETS)]
+        fits = (caps / assets).dropna().between(*_CAP_TO_ASSETS)
+        # A bank that fails ends with next to no market cap, so one day that fits is enough.
+        odd = fits.index[~fits.groupby(pairs["institution"], observed=True).transform("any")]
         if len(odd):
             self.report.warnings.append(
                 f"Market cap and assets hardly fit for {some(pairs['institution'][odd].tolist())}: "
