@@ -72,6 +72,14 @@ def test_a_users_name_outlasts_the_registers(service):
     assert set(uninsured(service)) == {"Ours", "Oak Trust"}
 
 
+def test_namesakes_are_told_apart_by_their_towns(service):
+    rows = ["700001,First Bank,1,9001,Elm,TX", "700002,First Bank,1,9002,Oak,OH"]
+    service.load("\n".join(["CERT,NAME,ACTIVE,FED_RSSD,CITY,STALP", *rows]))
+    service.load("RSSD9001,RSSD9017,RSSD9999,RCON2170\n9001,First Bank,2023-09-30,900000\n")
+    service.load(CALL)
+    assert uninsured(service) == {"First Bank (Elm, TX)": 0.4, "First Bank (Oak, OH)": 0.1}
+
+
 @pytest.mark.parametrize(
     "files", [(FAILURES, FAILED_LIST, CALL, REGISTER), (REGISTER, CALL, FAILED_LIST, FAILURES)]
 )

@@ -70,5 +70,8 @@ def _joined(old: Firm, new: Firm) -> Firm | None:
         return None
     # Registers' capitals yield to a name in mixed case, and a bank's name to its listed group's.
     best = max(new, old, key=lambda f: (bool(f.name), not (f.name or "").isupper(), bool(f.ticker)))
+    # A file without towns does not undo what tells namesakes apart.
+    if (old.name or "").startswith(f"{new.name} ("):
+        best = old
     identifiers = (ours or theirs for ours, theirs in pairs)
     return Firm._make([*identifiers, best.name, new.exited_on or old.exited_on])

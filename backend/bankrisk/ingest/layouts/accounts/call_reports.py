@@ -10,7 +10,13 @@ import pandas as pd
 
 from bankrisk.account_ratios import NEVER_ZERO
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.layouts.accounts.register_numbers import NUMBERS, certificates, firms_of, rssds
+from bankrisk.ingest.layouts.accounts.register_numbers import (
+    NUMBERS,
+    certificates,
+    firms_of,
+    places,
+    rssds,
+)
 from bankrisk.ingest.layouts.series_cells import checked_series
 from bankrisk.ingest.parsed import Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns, header_key
@@ -46,6 +52,8 @@ _SYNONYMS = {
     **NUMBERS,
     "date": "rssd9999 reportingperiodenddate wrdsreportdate repdte reportdate",
     "name": "rssd9017 financialinstitutionname rssd9010",
+    "city": "rssd9130 financialinstitutioncity",
+    "state": "rssd9200 financialinstitutionstate",
 }
 
 
@@ -66,6 +74,7 @@ def _read(document: Document) -> Parsed | None:
         table.body = table.body.replace("CONF", "")
         labels, dates = rssds(table), table.dates("date", "mdy")
         banks = {"certificate": certificates(table, optional=True), "name": table.text("name")}
+        banks["place"] = places(table, "city", "state")
         parsed.add("observations", _amounts(table, labels, dates))
         rows = table.good_rows(label=labels, rssd=labels, date=dates, **banks)
         parsed.institutions |= firms_of(rows.sort_values("date", kind="stable"))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from bankrisk.account_ratios import NEVER_ZERO, derive, share
 from bankrisk.ingest.document import Document
-from bankrisk.ingest.layouts.accounts.register_numbers import certificates, firms_of, rssds
+from bankrisk.ingest.layouts.accounts.register_numbers import certificates, firms_of, places, rssds
 from bankrisk.ingest.layouts.series_cells import checked_series
 from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns
@@ -51,7 +51,10 @@ _STORED = {
     "net_charge_offs": "NTLNLS",
 }
 FINANCIAL_FIELDS = tuple(field for fields in (_AMOUNTS | _RATIOS).values() for field in fields)
-INSTITUTION_FIELDS = ("CERT", "NAME", "ACTIVE", "ENDEFYMD", "FED_RSSD", "RSSDHCR", "ASSET")
+INSTITUTION_FIELDS = (
+    *("CERT", "NAME", "CITY", "STALP"),
+    *("ACTIVE", "ENDEFYMD", "FED_RSSD", "RSSDHCR", "ASSET"),
+)
 _ANY_FIELD = (*FINANCIAL_FIELDS, *(field for fields in _FALLBACKS.values() for field in fields))
 
 
@@ -127,6 +130,7 @@ def _institutions(table: Table) -> dict[str, InstitutionFacts]:
         rssd=rssds(table, "FED_RSSD", optional=True),
         holder=rssds(table, "RSSDHCR", optional=True),
         name=table.text("NAME"),
+        place=places(table, "CITY", "STALP"),
         exited_on=ends.dt.date,
         closed=closed,
         assets=table.numbers("ASSET"),

@@ -36,14 +36,23 @@ def _labels(table: Table, column: str, register: str, what: str, *, optional: bo
     return table.terms(column, label, what, none)
 
 
+def places(table: Table, city: str, state: str) -> pd.Series:
+    return (table.text(city) + ", " + table.text(state)).str.strip(", ")
+
+
 def firms_of(rows: pd.DataFrame) -> dict[str, InstitutionFacts]:
     """By `label`, from rows that have some of a `Firm`'s fields, oldest first.
 
     A bank keeps its first numbers, since a merger may hand it another's, and its last name.
+    Dozens are called First State Bank, so a name that is shared gets the row's `place`, if any.
     """
     fields = [field for field in Firm._fields if field in rows]
     groups = rows[fields].mask(rows[fields] == "").groupby(rows["label"], sort=False)
     firms = groups.first().assign(**({"name": groups["name"].last()} if "name" in rows else {}))
+    if "place" in rows:
+        place = rows.groupby("label", sort=False)["place"].last()
+        is_shared = firms["name"].str.lower().duplicated(keep=False) & (place != "")
+        firms["name"] = firms["name"].mask(is_shared, firms["name"] + " (" + place + ")")
     facts = {}
     for label, *values in firms.astype(object).where(firms.notna(), None).itertuples():
         firm = Firm(**dict(zip(fields, values, strict=True)))
