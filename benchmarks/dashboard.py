@@ -9,7 +9,7 @@
 | homes | Every page of each `--home`, such as the one that `benchmarks.whole_system` keeps |
 
 The installations are filled side by side before anything is timed, and only once with `--keep`.
-A page counts as drawn when its last card, chart and grid are on the screen. The first visit is
+A page counts as drawn when its last card and chart are on the screen. The first visit is
 shown apart, since the service remembers a group's summaries until the next fit.
 """
 

@@ -3,7 +3,6 @@
 from datetime import timedelta
 from typing import Any
 
-import dash_ag_grid  # noqa: F401  Dash serves a library's scripts only if it is imported by now.
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 

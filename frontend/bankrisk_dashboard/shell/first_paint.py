@@ -17,17 +17,15 @@ _PAGE = jinja2.Template(
 
 class FirstPaint(Dash):
     def interpolate_index(self, *_: Any, **parts: Any) -> str:
-        """The frame's script moves to the head, and the grid's waits for a page with a grid."""
-        head_script, grid = (
-            re.search(rf'<script src="([^"]*{name}[^"]*)"[^>]*></script>', parts["scripts"])
-            for name in ("/assets/frame.js", "/dash_ag_grid/dash_ag_grid")
+        """The frame's script moves to the head."""
+        head_script = re.search(
+            r'<script src="[^"]*/assets/frame.js[^>]*></script>', parts["scripts"]
         )
         assert head_script
-        assert grid
-        scripts = parts["scripts"].replace(head_script[0], "").replace(grid[0], "")
+        scripts = parts["scripts"].replace(head_script[0], "")
         listed = frame.in_menu(list(routing.pages().values()))
         return _PAGE.render(
-            parts | {"scripts": scripts, "head_script": head_script[0], "grid_script": grid[1]},
+            parts | {"scripts": scripts, "head_script": head_script[0]},
             prefix=prefix(),
             sections=dict.fromkeys(page.section or page.title for page in listed),
         )

@@ -87,45 +87,48 @@ def _event_table_card(view: View) -> Any:
     chosen = view.choice("event", list(options))
     day = events.get(chosen, {"date": day})["date"]
     page = controls.page_of(view, "event_page", _BANKS_A_PAGE)
-    query = {"measure": system.measure("vs_system")["id"], "group": system.group}
+    order = view.choice("event_order", list(SPREADS))
+    query = {"measure": system.measure(order)["id"], "group": system.group}
     query["end"] = view.date if chosen == "date" else day
     ranked = view.api.get("/estimates/cross-section", **query, **page)
     query = {"group": system.group, "source": system.source, "as_known": system.as_known}
     banks = [row["institution"] for row in ranked.data]
     found = banks and view.api.get("/event-tables", date=day, institution=banks, **query).data
     unit = system.measure("vs_system")["display"]["symbol"]
+    choosers = [
+        controls.select("event", "Before", options, chosen, 440),
+        controls.select("event_order", "Riskiest first", SPREADS, order, 270),
+    ]
     return cards.card(
         "Event table",
-        controls.select("event", "Before", options, chosen, 440),
-        _event_table(system, found),
+        html.Div(choosers, className="controls"),
+        _event_table(system, banks, found),
         controls.pager("event_page", page, ranked.meta["total"]),
         explanation=f"Each bank's mean spread in {unit}, over windows of weekdays before a date. "
         "A bank whose figures grow towards the left was drawing away from the rest.",
     )
 
 
-def _event_table(system: System, found: list[Json]) -> Any:
-    rows: dict[str, Json] = {}
-    columns: list[Json] = [
-        {"field": "name", "headerName": "Bank", "cellRenderer": "Link", "minWidth": 200, "flex": 3}
-    ]
-    for (stem, title), table in zip(SPREADS.items(), found, strict=False):
-        windows = [
-            tables.number_column(f"{stem}{place}", f"{near}–{far}", 0, minWidth=78)
-            for place, (near, far) in enumerate(table["windows"])
-        ]
-        windows[0] |= {"cellClass": ["ag-right-aligned-cell", "starts-group"]}
-        columns.append({"headerName": title, "children": windows})
-        for row in table["rows"]:
-            bank = row["institution"]
-            link = system.view.link("institutions", bank, "relative", source=system.source)
-            own = rows.setdefault(bank, {"name": system.name(bank), "link": link})
-            for place, mean in enumerate(row["means"]):
-                own[f"{stem}{place}"] = formatting.scaled(mean, system.measure(stem))
+def _event_table(system: System, banks: list[str], found: list[Json]) -> Any:
+    means = [{row["institution"]: row["means"] for row in table["rows"]} for table in found]
+    measure = system.measure("vs_system")
+
+    def row(bank: str) -> Content:
+        link = system.view.link("institutions", bank, "relative", source=system.source)
+        cells = (
+            formatting.number(formatting.scaled(mean, measure), 0)
+            for own, table in zip(means, found, strict=True)
+            for mean in own.get(bank, [None] * len(table["windows"]))
+        )
+        return [dcc.Link(system.name(bank), href=link), *cells]
+
+    rows = [row(bank) for bank in banks if any(bank in own for own in means)]
     if not rows:
         return cards.empty_state("No estimate", "There are no quotes shortly before this date.")
-    heights = {"headerHeight": 30, "groupHeaderHeight": 30}
-    return tables.grid("event-table", columns, list(rows.values()), **heights)
+    headers = ["Bank", *(f"{near}–{far}" for table in found for near, far in table["windows"])]
+    spans = zip(SPREADS.values(), (len(table["windows"]) for table in found), strict=True)
+    body = tables.table(headers, rows, range(1, len(headers)), [("", 1), *spans])
+    return html.Div(body, id="event-table")
 
 
 def _weights_card(system: System, yardstick: Json) -> Any:

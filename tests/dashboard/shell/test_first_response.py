@@ -26,9 +26,9 @@ def test_the_first_response_has_the_frame_and_only_addresses_under_the_prefix():
     page = server.test_client().get("/compare").text
     assert "<a>Compare</a>" in page
     assert 'class="skeleton"' in page
-    addresses = re.findall(r'(?:href|src|data-grid-script)="([^"]+)"', page)
+    addresses = re.findall(r'(?:href|src)="([^"]+)"', page)
     assert len(addresses) > 10
     assert [each for each in addresses if not each.startswith("/risk/")] == []
-    assert not re.search(r'<script src="[^"]*(ag_grid|plotly)', page)
+    assert not re.search(r'<script src="[^"]*plotly', page)
     with server.app_context():
         assert View(None, "", "log=1&show=ratio").link("system") == "/risk/system?log=1"

@@ -23,7 +23,7 @@ def test_the_system_page_draws_the_option_side(page, demo_url, query):
     wait_for_charts(page)
     expect(page.locator(".heatmaplayer image")).to_be_attached()
     choose(page, "Before", "Dunmarrow Bancorp fails")
-    expect(page.locator('#event-table [row-index="0"]')).to_contain_text("Dunmarrow")
+    expect(page.locator("#event-table tbody tr").first).to_contain_text("Dunmarrow")
 
 
 def test_an_alert_is_acknowledged_in_the_page(page, demo_url):
