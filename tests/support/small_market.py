@@ -5,10 +5,11 @@ from functools import cache
 
 import pandas as pd
 
-from bankrisk.demo.market import BANKS, simulate
+from bankrisk.demo.market import BANKS, SMALL_BANKS, simulate
 from bankrisk.discovery import modules_of
 
 KEPT = ("ALDM", "CALV", "ELMG", "HOLB", "KEST")
+SMALL = tuple(SMALL_BANKS)[:3]
 LAST_DAY = pd.Timestamp("2024-06-28")
 _FIRST_DAY = pd.Timestamp("2021-10-01")
 _OPTION_BANKS, _OPTION_DAYS = ("CALV", "KEST"), pd.Timedelta(days=300)
@@ -24,7 +25,7 @@ def files():
 
 
 def _thinned(frame):
-    others = {bank.id for bank in BANKS} - set(KEPT)
+    others = {*(bank.id for bank in BANKS), *SMALL_BANKS} - {*KEPT, *SMALL}
     for column in {"institution", "bond"} & set(frame):
         frame = frame[~frame[column].str.partition("-")[0].isin(others)]
     if "date" not in frame:

@@ -34,16 +34,16 @@ def test_small_moves_slow_moves_and_real_inversions_are_left_alone(service):
 
 def test_levels_tenors_and_tiers_that_cannot_be_right(service):
     frames = [
-        curve(DAYS[0], "LOW", {"5Y": 0.4}),
-        curve(DAYS[0], "HIGH", {"1Y": 99_999}),
+        curve(DAYS[0], "TINY", {"5Y": 0.4}),
+        curve(DAYS[0], "HUGE", {"1Y": 99_999}),
         curve(DAYS[0], "KINK", {"1Y": 60, "3Y": 80, "5Y": 1000}),
         curve(DAYS[0], "TIERS", {"1Y": 60, "5Y": 100}),
         curve(DAYS[0], "TIERS", {"1Y": 90, "5Y": 95, "7Y": 99}, tier="sub"),
     ]
     service.load(pd.concat(frames))
     assert flagged(service) == {
-        ("LOW", "01", 5, "implausible_level"),
-        ("HIGH", "01", 1, "implausible_level"),
+        ("TINY", "01", 5, "implausible_level"),
+        ("HUGE", "01", 1, "implausible_level"),
         ("KINK", "01", 3, "tenors_disagree"),
         ("KINK", "01", 5, "tenors_disagree"),
         ("TIERS", "01", 5, "subordinated_below_senior"),

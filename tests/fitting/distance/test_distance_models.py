@@ -10,7 +10,7 @@ from bankrisk.demo import market
 from bankrisk.demo.parts import cds
 from bankrisk.fitting.distance import quoted_rates
 from bankrisk.fitting.engine.contract import Window
-from tests.support.made_up import cds_history, curve, flat_rates
+from tests.support.made_up import cds_history, curve
 
 DAY = "2020-06-17"
 
@@ -120,20 +120,23 @@ def test_a_change_on_days_without_a_senior_curve_or_after_an_exit_is_harmless(se
     service.load(curve("2021-04-01", "ALPHA", {"5Y": 90}, tier="sub"))
     service.load(curve("2021-04-01", "BETA", {"5Y": 900}))
     fits = {(f["model"], f["institution"]): f for f in service.fit("comovement")}
-    for quiet in (fits["distance", "ALPHA"], fits["comovement", "all"]):
-        assert (quiet["status"], quiet["rows_written"]) == ("fitted", 0)
+    assert ("distance", "ALPHA") not in fits, "a fit that changes nothing leaves no record"
+    quiet = fits["comovement", "all"]
+    assert (quiet["status"], quiet["rows_written"]) == ("fitted", 0)
 
 
-def test_corrections_keep_the_calibration_and_a_restated_history_renews_it(service):
+def test_a_correction_renews_the_calibration_only_if_it_is_inside_the_sample(service):
     service.load(cds_history(["ALPHA"]))
     service.fit("distance")
     first, before, then = distance_fit(service)["id"], histories(service), service.now()
-    service.load(pd.concat(curve(day, "ALPHA", {"5Y": 70}) for day in ("2020-01-31", "2021-02-26")))
+    service.load(cds_history(["ALPHA"], days=321).tail(6))
+    service.fit("distance")
+    service.load(curve("2021-03-24", "ALPHA", {"5Y": 70}))
     service.fit("distance")
     corrected = distance_fit(service)
-    assert (corrected["calibration_id"], corrected["rows_written"]) == (first, 8)
+    assert (corrected["calibration_id"], corrected["rows_written"]) == (first, 4)
 
-    service.load(flat_rates(pd.date_range("2020-01-01", periods=16, freq="MS"), 8))
+    service.load(curve("2020-01-31", "ALPHA", {"5Y": 70}))
     service.fit("distance")
     assert distance_fit(service)["calibration_id"] > first
     assert histories(service) != before

@@ -24,6 +24,8 @@ SEED = 14
 ROUNDS = (("observations", "option_quotes", "bond_trades"), ("cds_quotes", "rates"))
 KEYS = ["date", "institution", "tenor", "tier", "currency", "bond", "expiry", "strike", "right"]
 UNCHANGED = [*KEYS, "open_interest"]
+RANKED_ON = ("2022-09-30", "2023-06-30", "2024-06-28")
+RESCUE = {"date": "2024-03-15", "name": "A rescue", "kind": "rescue", "institution": "KEST"}
 RESULTS = {
     "estimates": "SELECT measure, subject, tier, peer_group, date, horizons, points, flags "
     "FROM estimates WHERE superseded_by IS NULL ORDER BY 1, 2, 3, 4, 5",
@@ -40,6 +42,7 @@ class Road:
     def __init__(self, service, random):
         self.service, self.random = service, random
         self.standing, self.tables, self.withheld = defaultdict(dict), {}, {}
+        assert service.http.post("/events", json=RESCUE).is_success
         for name, frame in small_market.files().items():
             self.withheld[name] = self._some_of(frame) if "date" in frame else frame[:0]
             report = self._load(name, frame.drop(self.withheld[name].index))
@@ -55,9 +58,11 @@ class Road:
             step(name)
 
     def install_cleanly(self, service):
+        assert service.http.post("/events", json=RESCUE).is_success
         for name, frames in self.standing.items():
             rows = pd.concat(frames.values())
-            service.load(rows[~rows.index.duplicated(keep="last")].sort_index(), name=f"{name}.csv")
+            rows = rows[~rows.index.duplicated(keep="last")].sort_index()
+            service.load(rows, name=f"{name}.csv", confirm=True)
 
     def _some_of(self, frame):
         """Weeks from the middle of the sample; of one institution or bond, if the file has them."""
@@ -103,6 +108,11 @@ def results(service):
         latest = fits.listing(connection, fits.FitFilter(latest=True))
     kept = ("model", "subject", "status", "parameters", "calibrated_through")
     found["fits"] = sorted([fit[name] for name in kept] for fit in latest)
+    # These models store no estimates. What they keep shows in the routes' answers.
+    found["ranking"] = [[day, service.get("/ranking", date=day)] for day in RANKED_ON]
+    found["accounts"] = [
+        [bank, service.get("/ranking/accounts", institution=bank)] for bank in small_market.SMALL
+    ]
     return found
 
 
@@ -162,9 +172,12 @@ def test_every_model_ends_as_in_a_clean_installation(service, databases, reads):
     idle = {f["model"]: f["reason"] for f in service.get("/fits") if f["model"] not in answered}
     assert answered == set(registry.models()), f"The small market has too little for {idle}"
     assert "market_cap" in reads["merton"]
-    for model in registry.models().values():
-        declared = {*model.inputs, *model.watches, *(model.series or SERIES)}
-        assert reads[model.id] <= declared, f"{model.id} reads what it does not declare."
+    undeclared = {
+        (model.id, name)
+        for model in registry.models().values()
+        for name in reads[model.id] - {*model.inputs, *model.watches, *(model.series or SERIES)}
+    }
+    assert undeclared == set()
 
     for tables in ROUNDS:
         road.wander(tables)
