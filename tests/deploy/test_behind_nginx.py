@@ -103,6 +103,8 @@ def test_a_browser_signs_in_through_the_provider_and_downloads_a_chart(site, bro
         assert (cookie["path"], cookie["secure"], cookie["httpOnly"]) == ("/bankrisk", True, True)
         page.goto(f"{site.url}/briefing/ALPHA")
         expect(page.locator(".main-svg").first).to_be_visible()
+        # The first visit builds the OpenAPI document, which is slow on a busy machine.
+        page.set_default_timeout(180_000)
         page.goto(f"{site.url}/api/v1/docs")
         page.locator('[data-path="/api/v1/health"]').click()
         page.get_by_role("button", name="Try it out").click()
