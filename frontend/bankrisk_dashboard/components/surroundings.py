@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bankrisk_dashboard.charts import marks
+from bankrisk_dashboard.charts import marks, style
 from bankrisk_dashboard.charts.framing import cut_trace
 from bankrisk_dashboard.charts.numbers import Numbers
 from bankrisk_dashboard.common import formatting
@@ -29,6 +29,10 @@ def surrounded(view: View, drawing: Drawing, first: str, last: str, *, peers: bo
         return drawing
     bank, group = own[0].columns["institution"], view.group["id"]
     traces, layout = drawing.figure["data"], drawing.figure["layout"]
+    name, colour = style.plain(view.institutions[bank]["name"]), {"color": view.colours[bank]}
+    traces = [
+        t | {"line": t.get("line", {}) | colour} if t.get("name") == name else t for t in traces
+    ]
     events = [e for e in view.once("/events").data if e["institution_id"] == bank]
     query = {"group": group, "institution": bank, "end": view.window()[1], "limit": _MOST_ALERTS}
     above = [*marks.event_marks(events), *marks.alert_marks(view.once("/alerts", **query).data)]

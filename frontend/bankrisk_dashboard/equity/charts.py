@@ -13,6 +13,8 @@ from bankrisk_dashboard.common.client import Json
 def ratio_figure(institution: Json, ratio: Json, signal: Json, marked_day: str | None) -> Json:
     series = {"institution": institution["id"], "measure": signal["id"], "tier": None}
     series |= {"horizon": None, "dates": ratio["dates"], "values": ratio["values"]}
+    # What a chart's sources and downloads need to know of any measure.
+    signal = signal | {"model": "accounts", "subject": "institution", "unit": "ratio, as a decimal"}
     traces = [
         *peer_traces(ratio["peers"], series, signal, "Middle half of peers"),
         history_trace(institution["name"], series, signal, style.colour(0)),

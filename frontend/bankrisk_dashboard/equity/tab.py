@@ -55,7 +55,7 @@ def _ratio_card(view: View, institution: Json, ratio: Json, signal: Json) -> Any
     figure = ratio_figure(institution, ratio, signal, view.date)
     explanation = f"At each period's end; {signal['worse']} is worse."
     return cards.card(
-        signal["name"], chart(view, signal["id"], figure, 270), explanation=explanation
+        signal["name"], chart(view, signal["id"], figure, 270, peers=False), explanation=explanation
     )
 
 

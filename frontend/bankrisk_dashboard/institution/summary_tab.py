@@ -114,7 +114,6 @@ def _alerts_card(view: View, bank: str) -> Any:
 def _history_card(view: View, history: Json) -> Any:
     measure, bank = view.measures[SPREAD.measure], history["institution"]
     figure = history_figure({view.institutions[bank]["name"]: history}, measure, view.date)
-    figure["data"][0]["line"]["color"] = view.colours[bank]
     explanation = [
         "The yearly cost of insuring senior debt for five years.",
         cards.on_screen(" Click a day to see it."),

@@ -39,7 +39,6 @@ def _render(view: View, institution: Json) -> Content:
         body: Any = cards.empty_state("No estimate", "This spread needs a longer history.")
         if own:
             figure = history_figure({institution["name"]: own}, measure, view.date)
-            figure["data"][0]["line"]["color"] = view.colours[bank]
             figure["layout"]["xaxis"]["range"] = shared_axis
             body = chart(view, stem, figure, 250)
         charts.append(cards.measure_card(view, measure, body, title=SPREADS[stem]))
