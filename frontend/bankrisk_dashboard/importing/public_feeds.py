@@ -24,7 +24,10 @@ _STATES = {
 
 
 def card(view: View) -> Any:
-    explanation = "Free, and need no key. Nothing is fetched until an admin asks."
+    explanation = (
+        "Free, and need no key. Nothing is fetched until an admin asks. These fetches have not "
+        "been tried against the live services."
+    )
     if view.simulated:
         note = cards.footnote("The demo has none. Start without --demo to fetch real data.")
         return cards.card("Public feeds", note, explanation=explanation)

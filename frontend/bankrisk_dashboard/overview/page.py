@@ -58,7 +58,8 @@ def _first_steps(view: View) -> Any:
         [
             "With no licence at all, ",
             html.Code("bankrisk fetch fdic"),
-            " brings the accounts of every US bank, and this page ranks them.",
+            " brings the accounts of every US bank, and this page ranks them. (The fetch has "
+            "not been tried against the live service.)",
         ],
         "Or start with your own share prices, CDS quotes, option chains or call reports, as the "
         "vendor wrote them.",

@@ -4,6 +4,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.feed_mocks import Publishers, serving
 from tests.support.processes import Installation, wait_until
 
 FEED = b"Stichtag;Kontrahent;tenor;spread\n2024-01-31;Alpha Bank;5Y;1,25\n2024-01-31;Alpha;5Y;x\n"
@@ -11,8 +12,15 @@ TWINS = "date,bank,tenor,spread_bp\n2024-02-01,Omega Bank,5Y,90\n2024-02-02,Omeg
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def publishers():
+    with serving(mock := Publishers()) as mock.environment:
+        yield mock
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory, publishers):
     installation = Installation(tmp_path_factory.mktemp("home"))
+    installation.environment |= publishers.environment
     with installation.serving() as url:
         yield url, installation.home
 
@@ -94,3 +102,29 @@ def test_a_guess_is_taken_and_changed_and_a_doubtful_file_is_confirmed(page, ser
     expect(report).to_contain_text("Ready to import")
     store.click()
     expect(report).to_contain_text("Confirmed: Unusual spreads")
+
+
+def test_a_feed_is_switched_on_and_its_failure_is_shown(page, server, publishers):
+    url, _ = server
+    page.goto(f"{url}/data")
+    row = page.get_by_role("row").filter(has_text="US Treasury")
+    row.get_by_role("button", name="Run nightly").click()
+    row.get_by_role("button", name="Stop nightly").click()
+    expect(row).to_contain_text("Run nightly")
+    assert publishers.requests == []
+    publishers.faults = ["400"]
+    row.get_by_role("button", name="Fetch now").click()
+    expect(row).to_contain_text("Failed: 127.0.0.1 refused with 400")
+
+
+def test_more_presumed_banks_than_are_shown_are_settled_in_one_step(page, server):
+    url, _ = server
+    rows = "".join(f"2023-12-31,Firm {n:03},1\n" for n in range(130))
+    file = ("firms.csv", "date,institution,roa_pct\n" + rows)
+    httpx.post(f"{url}/api/v1/imports", files={"file": file}, timeout=60, trust_env=False)
+    page.goto(f"{url}/data")
+    page.get_by_label("Firm 001").uncheck()
+    page.get_by_role("button", name="Confirm all").click()
+    expect(page.get_by_text("Are these banks?")).to_have_count(0)
+    kinds = [api(url, f"/institutions/FIRM-{n}")["kind"] for n in ("000", "001", "129")]
+    assert kinds == ["bank", "nonbank", "bank"]

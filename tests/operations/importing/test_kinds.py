@@ -120,6 +120,13 @@ def test_indices_and_funds_beside_banks_shares_are_no_banks(service):
     assert service.get("/groups")[0]["members"] == list(unconfirmed(service)) == ["ELM"]
 
 
+def test_only_a_banks_own_items_show_that_it_is_one(service):
+    service.load(
+        "date,institution,roa_pct,tier1_ratio_pct\n2023-12-31,Elm,1,12\n2023-12-31,Oak,1,\n"
+    )
+    assert unconfirmed(service) == {"OAK": "bank"}
+
+
 def test_institutions_leave_with_the_import_that_alone_used_them(service):
     first = service.load(quotes("Lone", "Shared", "Grouped"))["id"]
     second = service.load(quotes("Shared", day="2024-03-14"))["id"]

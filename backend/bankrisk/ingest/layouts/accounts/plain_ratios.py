@@ -9,7 +9,7 @@ from bankrisk.ingest.layouts.accounts import register_numbers
 from bankrisk.ingest.layouts.accounts.account_columns import column_named, read_columns
 from bankrisk.ingest.layouts.equity import plain_equity
 from bankrisk.ingest.layouts.series_cells import checked_series, plain_observations
-from bankrisk.ingest.parsed import Layout, Parsed
+from bankrisk.ingest.parsed import InstitutionFacts, Layout, Parsed
 from bankrisk.ingest.tables.headers import COMMON
 from bankrisk.ingest.tables.table import Table, find_tables, has_columns, header_key
 
@@ -20,6 +20,7 @@ _SYNONYMS = {
 }
 # Any firm has these, so alone they do not make a table a bank's accounts.
 _BALANCE_SHEET = {"reported_assets", "reported_equity", "intangibles"}
+_OF_ANY_FIRM = _BALANCE_SHEET | {"equity_to_assets", "assets_to_equity", "return_on_assets"}
 _EQUITY_LAYOUTS = {"shareprice", "marketcapm", "assetsm", "bookequitym", "liabilitiesm", "edfpct"}
 _QUARTER = re.compile(r"(?i)(\d{4})[ :/-]?Q([1-4])|(?:Q([1-4])|([1-4])Q)[ :/-]?(\d{4})")
 
@@ -74,7 +75,13 @@ def _accounts(table: Table, parsed: Parsed) -> None:
         assets, equity = values["reported_assets"], values.pop("reported_equity")
         owed = checked_series(table, columns["reported_equity"][0], "liabilities", assets - equity)
         values |= {"assets": assets, "book_equity": equity, "liabilities": owed}
-    parsed.add("observations", plain_observations(table, values, institution=labels, date=dates))
+    frames = plain_observations(table, values, institution=labels, date=dates)
+    parsed.add("observations", frames)
+    # Only a bank reports deposits, bad loans or Tier 1 capital.
+    for series, rows in zip(values, frames, strict=True):
+        if _is_named(table) and series in columns.keys() - _OF_ANY_FIRM:
+            banks = rows.loc[rows["value"] != 0, "institution"].unique()
+            parsed.institutions |= dict.fromkeys(banks, InstitutionFacts(sector="bank"))
 
 
 def _labels(table: Table) -> pd.Series | str:
