@@ -18,7 +18,7 @@ WHERE rule IN (SELECT id FROM alert_rules WHERE signal IN ('overdue', 'unchanged
 SELECT set_config('bankrisk.edit', current_setting('bankrisk.paused_edit'), true);
 """
 
-# An installation that holds data keeps its rules as they are, and with them its alerts.
+# An installation that holds data keeps its own rules and their alerts, and gains two rules.
 _RULES = """
 INSERT INTO alert_rules VALUES
 ('shares-fall', 'Shares fall against peers', 'fall_against_peers', 'any', 0.4, 0.2, 30, 1, true),

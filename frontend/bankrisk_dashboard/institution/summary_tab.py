@@ -102,7 +102,7 @@ def _tile(view: View, reading: Reading, day: str) -> Any:
 
 
 def _percentile(reading: Reading) -> str:
-    return f"{reading.safer_peers / len(reading.peers):.0%} of {len(reading.peers)}\u00a0peers"
+    return f"{reading.safer_peers:,} of {len(reading.peers):,}\u00a0peers"
 
 
 def _alerts_card(view: View, bank: str) -> Any:

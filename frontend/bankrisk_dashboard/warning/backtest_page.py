@@ -15,7 +15,7 @@ _HORIZONS = {"365": "A year", "180": "Six months", "90": "Three months", "30": "
 _EVENTS_SHOWN = 40
 _AREA = (
     "The ROC area is the share of the same week's quiet banks that a troubled bank outscored: 0.5 "
-    "is a coin toss, and 1 is perfect. Its 95% interval is in brackets. "
+    "is a coin toss, and 1 is perfect. With four events or more, its 95% interval is in brackets. "
 )
 
 

@@ -5,6 +5,7 @@ import io
 import pandas as pd
 import pytest
 
+from tests.support.processes import Installation
 from tests.support.ranked_banks import accounts, bank, shares, spreads
 
 FAILED_ON = "2022-10-03"
@@ -75,7 +76,7 @@ def test_a_bank_leaves_on_its_exit_and_its_last_place_can_be_found(mixed):
     reply = ranking(mixed, date=FAILED_ON)
     assert (reply["meta"]["ranked"], reply["meta"]["unranked"]) == (11, 1)
     (left_out,) = mixed.get("/ranking/unranked", date=FAILED_ON)
-    assert FAILED_ON in left_out["reason"]
+    assert "3 Oct 2022" in left_out["reason"]
     (last,) = ranking(mixed, institution=bank(10), last_ranked=True)["data"]
     assert last["date"] == "2022-09-30"
 
@@ -157,6 +158,31 @@ def test_no_later_data_and_no_unpublished_accounts_change_a_days_ranking(service
         assert ranking(service, as_of=then)["data"] == rows
     by_capital = [order(service, date=d, by="equity_to_assets") for d in (days[-1], "2022-08-29")]
     assert by_capital[0] == by_capital[1][::-1]
+
+
+def test_a_bank_that_fails_between_two_quarters_accounts_leaves_the_latest_ranking(service):
+    service.load(accounts())
+    service.http.patch(f"/institutions/{bank(11)}", json={"exited_on": "2023-04-14"})
+    reply = ranking(service)
+    assert (reply["meta"]["date"], reply["data"][0]["institution"]) == ("2023-04-14", bank(10))
+    (last,) = ranking(service, institution=bank(11), last_ranked=True)["data"]
+    assert (last["date"], last["rank"]) == ("2023-03-01", 1)
+
+
+def test_a_place_that_rests_on_a_doubtful_quote_says_so(service):
+    quotes = spreads().query("date >= '2022-11-01'").reset_index(drop=True)
+    quotes.loc[quotes.query("institution == 'BANK00'").index[-1], "spread_bp"] = 600
+    service.load(quotes)
+    service.fit("hazard")
+    reasons = [row["reason"] for row in ranking(service)["data"]]
+    assert ["doubtful quote" in reason for reason in reasons] == [True, False, False, False]
+
+
+def test_the_command_writes_the_rows_that_rest_gives(mixed, tmp_path):
+    commands = Installation(tmp_path, mixed.engine.url)
+    served = mixed.http.get("/ranking", params={"date": "2022-09-01", "format": "csv"}).text
+    assert commands.run("ranking", "--date", "2022-09-01").stdout == served
+    assert "nobody" in commands.run("ranking", "--group", "nobody", expect=1).stderr
 
 
 def test_corrected_accounts_count_before_and_after_the_next_fit(service):

@@ -23,14 +23,14 @@ def test_the_signals_match_a_plain_rolling_calculation():
     assert np.nanmean(found.volatility) == pytest.approx(0.01 * np.sqrt(261), rel=0.05)
 
 
-@pytest.mark.parametrize("factor", [0.5, 0.1, 10])
+@pytest.mark.parametrize("factor", [0.5, 2 / 3, 0.1, 10])
 def test_an_unstated_split_is_no_return_once_calm_days_have_followed(factor):
     prices = walk()
     prices[400:] *= prices[399] / prices[400]
     split = np.where(np.arange(len(DATES)) >= 400, factor, 1) * prices
     found, true = share_signals(DATES, split), share_signals(DATES, prices)
     np.testing.assert_allclose(found.drawdown[405:], true.drawdown[405:], atol=1e-12)
-    assert found.volatility[404] > 1
+    assert found.volatility[404] > 4 * true.volatility[404]
     assert found.assumed_split[[404, 405, 699]].tolist() == [False, True, False]
 
 
@@ -41,6 +41,12 @@ def test_a_crash_that_halves_the_price_stays_a_crash():
     found = share_signals(DATES, prices)
     assert not found.assumed_split.any()
     assert found.drawdown[420] > 0.4
+
+
+def test_a_halt_after_a_crash_is_not_calm():
+    prices = walk()
+    prices[400:] = 0.5 * prices[399]
+    assert share_signals(DATES, prices).drawdown[420] >= 0.5
 
 
 def test_later_prices_change_no_earlier_value():

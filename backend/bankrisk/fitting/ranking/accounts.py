@@ -44,11 +44,12 @@ def ratio_panels(
     first: date | None = None,
     last: date | None = None,
 ) -> dict[str, Panel]:
-    """By ratio, dated at each period's end. It may hold more dates than were asked for."""
+    """By ratio, dated at each period's end. It may start before `first`."""
     arrays = _gathered(cache, [member.id for member in members], first, last)
-    dates, banks = arrays["dates"], arrays["banks"].tolist()
+    count = np.searchsorted(arrays["dates"], np.datetime64(last or date.max), side="right")
+    dates, banks = arrays["dates"][:count], arrays["banks"].tolist()
     unflagged = np.broadcast_to(np.int64(-1), (len(dates), len(banks)))
-    return {r: Panel(dates, banks, arrays[r], [], unflagged) for r in RATIOS if r in arrays}
+    return {r: Panel(dates, banks, arrays[r][:count], [], unflagged) for r in RATIOS if r in arrays}
 
 
 def period_ends(cache: GroupCache) -> Dates:

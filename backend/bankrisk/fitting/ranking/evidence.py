@@ -78,7 +78,7 @@ def around(
     members = members_of(connection, cache.group)
     holders = _holders(connection, members)
     first = None if last_news else _before(day, LOOK_BACK.days + ACCOUNTS.reach)
-    panels = accounts.ratio_panels(cache, members, first, day)
+    panels = accounts.ratio_panels(cache, members, first, _before(day, ACCOUNTS.lag))
     if last_news:
         exits = {m.id: m.exited_on or date.max for m in members if of is None or m.id in of}
         if (found := _last_news(connection, holders, panels, exits, day)) is None:
@@ -107,8 +107,13 @@ def _last_news(
         published = panel.dates + ACCOUNTS.lag
         gone = np.array([exits.get(str(bank), date.min) for bank in panel.columns], "datetime64[D]")
         reported = np.any([np.isfinite(each.values) for each in ratios.values()], axis=0)
-        is_news = (reported & (published[:, None] < gone)).any(axis=1)
-        days += published[is_news & (published <= np.datetime64(until))][-1:].tolist()
+        is_news = reported & (published[:, None] < gone)
+        for row in np.flatnonzero(is_news.any(axis=1))[-1:]:
+            days.append(published[row].item())
+            # So is the exit of one of them while others go on, or it would stay on the list.
+            end = min(np.datetime64(until), published[row] + ACCOUNTS.usual + ACCOUNTS.grace)
+            if (leaving := gone[is_news[row]]).max() > end:
+                days += leaving[leaving <= end].tolist()
     return max(filter(None, days), default=None)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE
 from bankrisk.fitting.ranking.signals import SIGNALS
 
 # A signal is worth a mention in the worst or the best third of the banks that have it.
@@ -31,7 +32,8 @@ def _share(reading: Reading) -> float:
 
 def _value(reading: Reading) -> str:
     signal = SIGNALS[reading["signal"]]
-    return signal.phrase.format(signal.shown(reading["value"]))
+    doubt = " on a doubtful quote" if IMPLAUSIBLE.intersection(reading["flags"]) else ""
+    return signal.phrase.format(signal.shown(reading["value"])) + doubt
 
 
 def _placed(reading: Reading) -> str:

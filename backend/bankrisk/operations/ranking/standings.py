@@ -23,6 +23,7 @@ from bankrisk.store.results.fit_caches import GroupCache
 
 Row = dict[str, Any]
 _BEFORE, _NOW = 0, 1
+_GONE = "Failed or taken over on {0.day} {0:%b %Y}."
 _NEEDS = (
     "Nothing is current on this date. It needs share prices, a five-year CDS quote, option "
     f"quotes, or accounts of a period that ended at least {freshness.ACCOUNTS.lag} days before."
@@ -116,7 +117,7 @@ class Ranking:
         members = self._evidence.members
         return [
             {"institution": members[c].id, "name": members[c].name}
-            | {"reason": f"Failed or taken over on {members[c].exited_on}." if gone else lacks}
+            | {"reason": _GONE.format(members[c].exited_on) if gone else lacks}
             for c, gone in zip(columns, self._standings.exited[_NOW, columns], strict=True)
         ]
 

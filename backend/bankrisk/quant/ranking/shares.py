@@ -15,7 +15,9 @@ VOLATILITY_DAYS = 91
 """63 trading days."""
 LEAST_RETURNS = 10
 
-_USUAL_SPLITS = np.log([2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
+_RATIOS = np.log([2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
+# Three for two is usual one way only: a calm rise by half is a takeover bid.
+_USUAL_SPLITS = np.concatenate([_RATIOS, -_RATIOS, [-np.log(1.5)]])
 _NEAR_A_SPLIT = 0.04
 _CALM_RETURNS = 5
 _CALM_MOVE = 0.03
@@ -78,11 +80,13 @@ def _over_windows(operation: np.ufunc, values: Floats, starts: Ints) -> Floats:
 def _unstated_splits(returns: Floats) -> list[tuple[int, float]]:
     """Rows whose return is that of a usual split or reverse split, with calm on both sides."""
     found = []
-    for row in np.flatnonzero(np.abs(returns) > _USUAL_SPLITS[0] - _NEAR_A_SPLIT):
-        split = _USUAL_SPLITS[np.argmin(np.abs(_USUAL_SPLITS - abs(returns[row])))]
-        before, after = returns[max(row - _CALM_RETURNS, 0) : row], returns[row + 1 :]
-        if len(after) < _CALM_RETURNS or abs(split - abs(returns[row])) > _NEAR_A_SPLIT:
-            continue
-        if max(np.abs(before).mean(), np.abs(after[:_CALM_RETURNS]).mean()) < _CALM_MOVE:
-            found.append((int(row), float(np.copysign(split, returns[row]))))
+    for row in np.flatnonzero(np.abs(returns) > np.abs(_USUAL_SPLITS).min() - _NEAR_A_SPLIT):
+        split = _USUAL_SPLITS[np.argmin(np.abs(_USUAL_SPLITS - returns[row]))]
+        before = returns[max(row - _CALM_RETURNS, 0) : row]
+        after = returns[row + 1 :][:_CALM_RETURNS]
+        # A halted share, whose last price is repeated, is not calm.
+        has_traded = len(after) == _CALM_RETURNS and after.any()
+        is_near = abs(split - returns[row]) <= _NEAR_A_SPLIT
+        if has_traded and is_near and max(np.abs(before).mean(), np.abs(after).mean()) < _CALM_MOVE:
+            found.append((int(row), float(split)))
     return found
