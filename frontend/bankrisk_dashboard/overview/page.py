@@ -17,7 +17,7 @@ from bankrisk_dashboard.systemic.system import System
 from bankrisk_dashboard.warning.alert_table import alerts_by_bank
 
 _BANKS_WITH_ALERTS = 3
-_NOT_RUN = "The rules have not run on any data yet"
+_NOT_RUN = "No rule has had data to watch yet"
 
 
 def _render(view: View) -> Content:
@@ -118,7 +118,9 @@ def _data_tile(listing: Listing) -> Any:
 
 def _alerts_card(view: View, alerts: Reply | None) -> Any:
     if alerts is None:
-        return cards.card("Open alerts", explanation=f"{_NOT_RUN}.")
+        rules = cards.on_screen(" ", dcc.Link("Add one", href=view.link("rules")))
+        why = f"{_NOT_RUN}. The default rules watch shares, CDS and options."
+        return cards.card("Open alerts", explanation=[why, rules])
     total, link = alerts.meta["total"], dcc.Link("All alerts", href=view.link("alerts"))
     if not total:
         none = ["No alert about a bank awaits acknowledgement. ", cards.on_screen(link)]

@@ -8,10 +8,12 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
+from pydantic import TypeAdapter
 
 from bankrisk.errors import NotEnoughDataError
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Calibration, FitRequest, FitResult
 from bankrisk.fitting.engine.specs import Settings
+from bankrisk.fitting.ranking.catalogue import RANKING
 from bankrisk.fitting.ranking.evidence import Evidence, whole_history
 from bankrisk.fitting.ranking.scores import JOINED, in_parts, ranks
 from bankrisk.fitting.ranking.signals import KINDS
@@ -20,6 +22,8 @@ from bankrisk.quant.ranking import record
 from bankrisk.quant.ranking.record import RocArea
 from bankrisk.quant.systemic.backtest import DistressEvent
 from bankrisk.store.directory import groups, registering
+from bankrisk.store.directory.groups import Group
+from bankrisk.store.results import fits
 from bankrisk.store.warning import events
 
 HORIZON_DAYS = 365
@@ -77,7 +81,7 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     members = groups.get(request.connection, request.subject).members
     if not (listed := distresses(request.connection, members)):
         raise NotEnoughDataError(NO_EVENTS)
-    digest = hashlib.sha256(repr((listed, members)).encode()).hexdigest()
+    digest = _digest(listed, members)
     standing, newest = request.standing, request.changed.first
     is_same = standing and standing.diagnostics["digest"] == digest
     if standing and is_same and newest and newest < standing.through + _STANDS_FOR:
@@ -90,6 +94,19 @@ def fit(request: FitRequest[Settings]) -> FitResult:
         asdict(found), evidence.weekdays(today)[-1].item(), {"digest": digest}
     )
     return FitResult(WHOLE_HISTORY, [], calibration=calibration)
+
+
+def stored(connection: sa.Connection, group: Group, listed: list[Distress]) -> RankingRecord | None:
+    """That of the last fit, if it was of these members and events."""
+    last = fits.last_completed(connection, RANKING.id, group.id)
+    if not (last and last["calibration_id"]):
+        return None
+    is_same = last["calibration_diagnostics"]["digest"] == _digest(listed, group.members)
+    return TypeAdapter(RankingRecord).validate_python(last["parameters"]) if is_same else None
+
+
+def _digest(listed: list[Distress], members: list[str]) -> str:
+    return hashlib.sha256(repr((listed, members)).encode()).hexdigest()
 
 
 def distresses(connection: sa.Connection, members: list[str]) -> list[Distress]:

@@ -20,10 +20,15 @@ def reason(evidence: Sequence[Reading]) -> str:
     if _share(worst) > _NOTABLE:
         return f"Nothing stands out. At worst, {_placed(worst)}."
     others = [each for each in compared[1:] if _share(each) <= _NOTABLE]
-    # Another kind of evidence says more than the same kind again.
-    second = next((e for e in others if e["kind"] != worst["kind"]), others[0] if others else None)
+    # Another kind of evidence, or another topic, says more than the same again.
+    second = min(others, key=lambda each: _likeness(each, worst), default=None)
     text = _placed(worst) + (f" and {_placed(second)}" if second else "")
     return _sentence(text + (f", but {_placed(best)}" if _share(best) >= 1 - _NOTABLE else ""))
+
+
+def _likeness(one: Reading, other: Reading) -> int:
+    first, second = SIGNALS[one["signal"]], SIGNALS[other["signal"]]
+    return (first.kind == second.kind) + (first.topic == second.topic)
 
 
 def _share(reading: Reading) -> float:

@@ -96,14 +96,12 @@ def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> 
         cds = scorer.levels("cds")
         weekly_jump = Scores(cds.dates, cds.members, jump(cds.dates, cds.values))
         replays["jump"] = _Replay(weekly_jump, events, horizon_days)
-    return BacktestReport(
-        events,
-        records,
-        pooled,
-        idle,
-        ranking.measure(scorer.evidence, events, horizon_days, today) if events else None,
-        {name: replay.within_dates() for name, replay in replays.items()},
-    )
+    is_usual = horizon_days == ranking.HORIZON_DAYS
+    ranked = ranking.stored(connection, group, events) if is_usual else None
+    if events and not ranked:
+        ranked = ranking.measure(scorer.evidence, events, horizon_days, today)
+    within = {name: replay.within_dates() for name, replay in replays.items()}
+    return BacktestReport(events, records, pooled, idle, ranked, within)
 
 
 def _measures(scorer: Scorer) -> dict[str, Scores]:
