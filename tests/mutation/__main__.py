@@ -86,6 +86,7 @@ def _copied(copy):
         shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", copy)
     compileall.compile_dir(copy, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH)
+    (copy / "kernels").mkdir()
     return copy
 
 
@@ -115,12 +116,22 @@ def _survey(copy, sample, tests):
 
 def _try(copy, mutant, tests, seconds):
     source = (copy / PACKAGE / mutant.path).read_text()
-    # numba would not notice that a cached kernel calls a changed one of another module.
-    kernels = copy / ("scratch/kernels" if "njit" in source else "kernels")
+    kernels = _kernels_without(copy, mutant.path) if "njit" in source else copy / "kernels"
     with _rewritten(copy, {mutant.path: mutated(source, mutant)}):
         limit = START_SECONDS + round(3 * seconds)
         code = trials.run_pytest(copy, ["-x", *tests], limit, kernels)
     return "survived" if code == pytest.ExitCode.OK else "timeout" if code < 0 else "killed"
+
+
+def _kernels_without(copy, path):
+    """numba would not notice that a cached kernel calls a changed one of another module."""
+    sources = {file: file.read_text() for file in (copy / PACKAGE / path).parent.glob("*.py")}
+    stale = {Path(path).stem}
+    for _ in sources:
+        stale |= {f.stem for f in sources if any(f".{s} import" in sources[f] for s in stale)}
+    shutil.rmtree(copy / "own-kernels", ignore_errors=True)
+    ignored = shutil.ignore_patterns(*(f"{name}.*" for name in stale))
+    return shutil.copytree(copy / "kernels", copy / "own-kernels", ignore=ignored)
 
 
 @contextmanager

@@ -173,8 +173,9 @@ def test_the_lgd_follows_the_cds_the_ted_spread_and_the_sovereign(service):
     service.load(curve("2024-03-01", "ALPHA", {"1Y": 90}))
     service.load(flat_rates(["2024-03-01"], 1.0))
     fits = service.fit("ipod", "implied_lgd", institutions=["ALPHA"])
-    after = {(fit["status"], fit["rows_written"]) for fit in fits if fit["model"] != "hazard"}
-    assert after == {("fitted", 0)}, "news of a day without options changes nothing"
+    assert {fit["model"] for fit in fits} == {"hazard"}, (
+        "news of a day without options changes nothing"
+    )
 
 
 def test_the_lgd_follows_an_edit_that_gives_a_bank_its_sovereign_or_takes_it_away(service):
