@@ -28,7 +28,8 @@ def test_small_moves_slow_moves_and_real_inversions_are_left_alone(service):
     tiny = [curve(DAYS[0], "TINY", {"6M": 4, "5Y": 45}), curve(DAYS[1], "TINY", {"6M": 16})]
     slow = [curve("2024-01-31", "SLOW", {"5Y": 90}), curve("2024-02-29", "SLOW", {"5Y": 400})]
     inverted = curve(DAYS[0], "INVERTED", {"1Y": 3700, "5Y": 1270, "10Y": 1080})
-    service.load(pd.concat([*tiny, *slow, inverted]))
+    safest = curve(DAYS[0], "SAFEST", {"5Y": 1.5})
+    service.load(pd.concat([*tiny, *slow, inverted, safest]))
     assert flagged(service) == set()
 
 

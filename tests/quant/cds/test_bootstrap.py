@@ -128,3 +128,15 @@ def test_any_curve_reprices_the_quotes_it_keeps(day, log_spreads, rate, recovery
     assert case.curves.fitted[0, 0]
     assert (case.curves.hazards[case.curves.fitted] >= 0).all()
     assert case.own_error_bp() < 1e-6
+
+
+def test_a_flat_rate_prices_alike_however_many_nodes_it_is_given_at():
+    case = Case("2024-01-12", {12: 80, 60: 150}, rate=0.05)
+    times = np.array([1 / 365, 3 / 365, 0.5, 2.0, 10.0])
+    at_nodes = DiscountCurves.from_zero_rates(times, np.full((1, 5), 0.05))
+    one, many = (
+        price(case.contracts, case.curves, case.recoveries, discount)
+        for discount in (case.discount, at_nodes)
+    )
+    assert many.protection == pytest.approx(one.protection, rel=1e-9)
+    assert many.risky_annuity == pytest.approx(one.risky_annuity, rel=1e-9)

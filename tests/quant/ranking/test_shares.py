@@ -89,3 +89,9 @@ def test_a_feed_is_late_by_its_own_pace():
     asked = days("2024-05-31", "2024-06-10")
     assert days_late(quarters, asked, ACCOUNTS).tolist() == [0, 10]
     assert days_late(DATES[:10], DATES[9] + np.array([1, 8]), MARKETS).tolist() == [0, 7]
+
+
+def test_a_split_on_the_second_day_is_recognised():
+    prices = walk()
+    prices[0] = 2 * prices[1]
+    assert share_signals(DATES, prices).assumed_split[200]

@@ -108,3 +108,9 @@ def test_unusable_settings_are_refused():
         BandRule(PAPER_EPISODES[:3])
     with pytest.raises(InvalidRequestError, match="ends before"):
         Episode("backwards", date(2020, 2, 1), date(2020, 1, 1))
+
+
+def test_an_episode_counts_from_its_last_day():
+    rule = episodes_at(None, None, None, 951)
+    assert crisis_bands(DATES, RAMP, rule).bases[3] == Basis.EPISODE
+    assert crisis_bands(DATES[:-1], RAMP[:-1], rule).bases[3] != Basis.EPISODE

@@ -64,3 +64,10 @@ def test_unusable_input_gives_a_reason():
         delta_covar(np.full(300, 0.01), system)
     with pytest.raises(InvalidRequestError, match="quantile"):
         delta_covar(bank, system, 5)
+
+
+def test_250_days_with_a_move_are_just_enough():
+    bank, system = normal_returns(0.6, 250)
+    assert delta_covar(bank, system).days == 250
+    with pytest.raises(NotEnoughDataError, match="has 249"):
+        delta_covar(bank[1:], system[1:])
