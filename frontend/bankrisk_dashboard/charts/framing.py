@@ -1,6 +1,7 @@
 """Any history cut to a period, and put on a log scale."""
 
 import math
+from datetime import date, timedelta
 from typing import Any
 
 from bankrisk_dashboard.charts import style
@@ -15,6 +16,11 @@ def extent(figure: Json) -> tuple[str, str] | None:
     """The first and last day drawn. A trace marked `backdrop` counts for no axis's range."""
     days = [str(x)[:10] for t in figure["data"] if not t.get("backdrop") for x in t["x"] if x]
     return (min(days), max(days)) if days else None
+
+
+def around(day: str) -> Json:
+    """An axis for a history of one day, which Plotly would spread over two milliseconds."""
+    return {"range": [str(date.fromisoformat(day) + timedelta(days)) for days in (-14, 14)]}
 
 
 def cut(figure: Json, first: str, last: str) -> Json:

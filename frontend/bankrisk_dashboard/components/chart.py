@@ -96,6 +96,8 @@ def _framed(view: View, drawing: Drawing, peers: bool) -> Drawing:
     figure, refused = framing.scaled(drawing.figure, log=view.period.log)
     if figure["layout"].get("shapes") and shown[0] < shown[1]:
         figure["layout"]["xaxis"] = {"range": [first, last]} | figure["layout"]["xaxis"]
+    if shown[0] == shown[1]:
+        figure["layout"]["xaxis"] = framing.around(shown[0]) | figure["layout"]["xaxis"]
     return replace(drawing, figure=figure, notes=drawing.notes + (_NOT_LOG,) * refused)
 
 
