@@ -69,7 +69,8 @@ def loss_value(lgd: Json) -> str:
 
 
 def loss_interval(lgd: Json) -> str:
-    return f"{_percent(lgd['low'])} to {_percent(lgd['high'])}"
+    """A fit stored by an earlier release may have ends outside 0-100%."""
+    return f"{_percent(max(lgd['low'], 0))} to {_percent(min(lgd['high'], 1))}"
 
 
 def loss_table(periods: dict[str, Json]) -> Any:

@@ -34,7 +34,7 @@ def test_wells_fargos_eleven_subordinated_bonds_give_a_curve(market):
     assert curve["value"][[3, 5, 7, 10]].tolist() == pytest.approx(
         [129 * BP, 145 * BP, 158 * BP, 173 * BP], abs=BP
     )
-    assert curve["flags"][1] == ["outside_traded"]
+    assert (curve.index[0], curve["flags"][2]) == (2, ["outside_traded"])
     notes = market.get("/day-notes", institution="WFC", model="bond_curves")
     (details,) = (note["details"] for note in notes if note["tier"] == "subordinated")
     assert len(details["bonds"]) == 11
