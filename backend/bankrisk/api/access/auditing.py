@@ -68,8 +68,8 @@ class Audited(_Entering):
 
         async def conclude_and_send(message: Message) -> None:
             if message["type"] == "http.response.start":
-                # A body that no route took may hold a secret where it cannot be recognised.
-                details = _details(scope, bytes(body)) if message["status"] < 300 else None
+                # A refused body may hold a password in a place where it cannot be recognised.
+                details = _details(scope, bytes(body)) if message["status"] < 400 else None
                 await run_in_threadpool(self._conclude, entry, message["status"], details)
             await send(message)
 
