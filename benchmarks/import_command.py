@@ -29,12 +29,16 @@ def write_files(folder: Path) -> dict[str, Path]:
     names = [f"Wide {number}" for number in range(100)]
     spreads = random.lognormal(4.7, 0.1, (len(DAYS), len(names))).round(2)
     pd.DataFrame(spreads, DAYS, names).to_csv(paths[1])
-    (shares := folder / "shares").mkdir()
+    shares, updates = folder / "shares", folder / "updates"
+    shares.mkdir()
+    updates.mkdir()
     for number in range(50):
         closes = (40 * np.exp(random.normal(0, 0.02, len(DAYS)).cumsum())).round(2)
         bars = dict.fromkeys(("Open", "High", "Low", "Close", "Adj Close"), closes)
-        pd.DataFrame(bars, DAYS).to_csv(shares / f"S{number}.csv")
-    return {"500,000 quotes": paths[0], "100 banks across": paths[1], "50 price files": shares}
+        pd.DataFrame(bars, DAYS)[:-5].to_csv(shares / f"S{number}.csv")
+        pd.DataFrame(bars, DAYS)[-20:].to_csv(updates / f"S{number}.csv")
+    titles = ("500,000 quotes", "100 banks across", "50 price files", "their next week")
+    return dict(zip(titles, (*paths, shares, updates), strict=True))
 
 
 def cpu_seconds(checkout: Path, home: Path, *arguments: str | Path) -> float:

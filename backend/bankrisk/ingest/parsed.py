@@ -55,7 +55,9 @@ class Parsed:
 
     def add(self, table: str, frames: list[pd.DataFrame]) -> None:
         filled = [f for f in (self.tables.get(table), *frames) if f is not None and len(f)]
-        if filled:
+        if len(filled) == 1:
+            self.tables[table] = filled[0].reset_index(drop=True)
+        elif filled:
             self.tables[table] = pd.concat(filled, ignore_index=True)
 
     def ignored_columns(self, headers: list[str], why: str = "not part of this layout") -> None:

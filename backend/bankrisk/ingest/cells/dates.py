@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
+from itertools import filterfalse
 
 import numpy as np
 
@@ -176,7 +177,7 @@ def moved_midnights(texts: list[str], days: np.ndarray) -> tuple[np.ndarray, boo
 
 
 def _either_order(texts: Iterable[str]) -> list[re.Match[str]]:
-    bare = (_TIME_OR_WEEKDAY.sub("", text) for text in texts if not _ISO.match(text))
+    bare = (_TIME_OR_WEEKDAY.sub("", text) for text in filterfalse(_ISO.match, texts))
     return [match for text in bare if (match := _EITHER_ORDER.fullmatch(text))]
 
 

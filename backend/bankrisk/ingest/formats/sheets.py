@@ -37,6 +37,11 @@ class Sheet:
         rows = self.cells.head(HEADER_SEARCH_ROWS)
         return dict(zip(rows.index, rows.to_numpy().tolist(), strict=True))
 
+    @cached_property
+    def worded(self) -> dict[int, list[str]]:
+        """Those with a word among them, which every layout would otherwise search in vain."""
+        return {n: cells for n, cells in self.top.items() if any(map(str.isalpha, "".join(cells)))}
+
 
 def cells_from_rows(rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> pd.DataFrame:
     width = max(map(len, rows), default=0)

@@ -37,7 +37,9 @@ def plain_values(table: Table, columns: Mapping[str, tuple[str, float]]) -> dict
 
 def observations(table: Table, series: str, values: Floats, **keys: Any) -> pd.DataFrame:
     """One vendor column, on the rows that have a date and a value."""
-    return table.rows(series=series, value=values, **keys).dropna(subset=["date", "value"])
+    rows = table.rows(series=series, value=values, **keys)
+    is_gap = pd.isna(rows["date"].array) | pd.isna(rows["value"].array)
+    return rows[~is_gap] if is_gap.any() else rows
 
 
 def plain_observations(

@@ -46,14 +46,15 @@ def find_tables(
 
     It is given the row after the user's mapping and the `synonyms`, with any filled columns.
     """
-    tables: dict[str, Table] = {}
+    tables = []
     mapped, filled = document.options.mapped, list(document.options.filled)
-    for sheet, number, cells in header_rows(document):
-        if sheet.name not in tables:
+    for sheet in document.sheets:
+        for number, cells in (sheet.top if mapped else sheet.worded).items():
             names = translated(cells, mapped, synonyms or {})
             if is_header(names) or (filled and is_header(names + filled)):
-                tables[sheet.name] = Table(document, sheet, number, names)
-    return list(tables.values())
+                tables.append(Table(document, sheet, number, names))
+                break
+    return tables
 
 
 class Table:
@@ -295,7 +296,9 @@ class Table:
             )
             + 1
         )
-        overflow = (self.body.iloc[:, width:] != "").any(axis=1)
+        overflow = np.zeros(len(self.body), bool)
+        for position in range(width, len(self.headers)):
+            overflow |= (self.body[position] != "").to_numpy(bool)
         # After an empty column stands another table, which may have no header.
         gaps = (n for n in range(1, width) if not self.headers[n] and any(self.headers[:n]))
         if overflow.any() and not any((self.body[n] == "").all() for n in gaps):

@@ -35,8 +35,7 @@ def nearest(
     later = after.order_by(table.c.date).limit(1).lateral()
     found = (sa.func.coalesce(earlier.c[n], later.c[n]).label(n) for n in ("value", "date"))
     joined = point.outerjoin(earlier, sa.true()).outerjoin(later, sa.true())
-    query = sa.select(sa.cast(point.c.n, sa.Integer).label("n"), *found).select_from(joined)
-    rows = read_frame(connection, query).sort_values("n")
+    rows = read_frame(connection, sa.select(*found).select_from(joined).order_by(point.c.n))
     return points.assign(stored=rows["value"].to_numpy(), stored_on=rows["date"].to_numpy())
 
 
@@ -66,8 +65,10 @@ def corrections(
 
 def _array(values: pd.Series, column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
     """One text travels faster than a list. An array's type takes no collation."""
-    texts = sa.func.string_to_array(_BETWEEN.join(values.astype(str)), _BETWEEN)
+    cells = values.to_numpy("datetime64[D]") if column.name == "date" else values.tolist()
+    text = _BETWEEN.join(map(str, cells))
+    texts = sa.func.string_to_array(text, _BETWEEN)
     # An empty text makes an empty array, and the market's series have an empty institution.
-    texts = sa.func.array_append(texts, "") if values.tolist() == [""] else texts
+    texts = sa.func.array_append(texts, "") if len(cells) and not text else texts
     kind = sa.Text() if isinstance(column.type, sa.Text) else column.type
     return sa.cast(texts, sa.ARRAY(kind))

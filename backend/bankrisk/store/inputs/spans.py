@@ -16,11 +16,11 @@ Spans = dict[tuple[str, ...], tuple[date, date]]
 
 def of_frame(table: sa.Table, frame: pd.DataFrame) -> Spans:
     names = _history_columns(table)
-    dates = frame.groupby(names, observed=True)["date"].agg(["min", "max"]).reset_index()
-    keys = dates[names].itertuples(index=False, name=None)
-    return dict(
-        zip(keys, zip(dates["min"].dt.date, dates["max"].dt.date, strict=True), strict=True)
-    )
+    days, groups = frame["date"].to_numpy("datetime64[D]"), frame.groupby(names, observed=True)
+    return {
+        key if len(names) > 1 else (key,): (days[rows].min().item(), days[rows].max().item())
+        for key, rows in groups.indices.items()
+    }
 
 
 def of_rows(connection: sa.Connection, table: sa.Table, rows: vintages.Condition) -> Spans:

@@ -3,6 +3,8 @@
 import re
 from pathlib import PurePath
 
+import numpy as np
+
 from bankrisk.ingest.cells import indices
 from bankrisk.ingest.cells.vocabulary import COMMON
 from bankrisk.ingest.document import Document
@@ -38,7 +40,8 @@ def _read(document: Document) -> Parsed | None:
         parsed.add("observations", [observations(table, series, closes, **keys)])
         if series == "share_price":
             splits = splits_between(keys["date"], closes, table.numbers("adj close"))
-            parsed.add("observations", [observations(table, "split", splits, **keys)])
+            if np.isfinite(splits).any():
+                parsed.add("observations", [observations(table, "split", splits, **keys)])
     return parsed
 
 

@@ -82,20 +82,28 @@ def measured(table: str, frame: pd.DataFrame) -> Iterator[tuple[Measure, pd.Data
     present = set(frame["series"].unique()) if "series" in frame else set()
     for measure in MEASURES:
         if measure.table == table and (not measure.series or measure.series in present):
-            rows = frame[[*measure.keys, "date", measure.column]]
-            rows = rows[rows["series"] == measure.series] if len(present) > 1 else rows
-            if len(rows := rows.rename(columns={measure.column: "value"}).dropna(subset="value")):
-                yield measure, rows
+            columns = {name: frame[name].array for name in (*measure.keys, "date")}
+            values = frame[measure.column].to_numpy(float)
+            kept = ~np.isnan(values)
+            if len(present) > 1:
+                kept &= (frame["series"] == measure.series).to_numpy(bool)
+            if kept.any():
+                rows = pd.DataFrame(columns | {"value": values}, copy=False)
+                yield measure, rows if kept.all() else rows[kept]
 
 
 def points(measure: Measure, rows: pd.DataFrame) -> pd.DataFrame:
     """The first, last and middle row of some hundreds of series, each numbered in `line`."""
-    lines = rows.groupby(list(measure.keys), observed=True, sort=False).ngroup().to_numpy()
+    lines = np.zeros(len(rows), int)
+    for key in measure.keys:
+        codes, distinct = pd.factorize(rows[key].array)
+        lines = pd.factorize(lines * len(distinct) + codes)[0]
     chosen = np.flatnonzero(lines % (lines.max() // _MOST_SERIES + 1) == 0)
     chosen = chosen[np.lexsort((rows["date"].to_numpy()[chosen], lines[chosen]))]
     _, firsts, counts = np.unique(lines[chosen], return_index=True, return_counts=True)
     taken = chosen[np.unique([firsts, firsts + counts // 2, firsts + counts - 1])]
-    return rows.take(taken).assign(line=lines[taken]).reset_index(drop=True)
+    columns = {name: column.array.take(taken) for name, column in rows.items()}
+    return pd.DataFrame(columns | {"line": lines[taken]}, copy=False)
 
 
 def whose(row: Mapping[Any, Any]) -> str:
@@ -107,5 +115,6 @@ def whose(row: Mapping[Any, Any]) -> str:
 
 def factors(rows: pd.DataFrame) -> pd.Series:
     """How many times the larger of `value` and `stored` is the other; NaN across a zero."""
-    ratios = (rows["value"] / rows["stored"]).where(rows["value"] * rows["stored"] > 0)
-    return np.maximum(ratios, 1 / ratios)
+    values, stored = (rows[name].to_numpy(float) for name in ("value", "stored"))
+    ratios = values / np.where(values * stored > 0, stored, np.nan)
+    return pd.Series(np.maximum(ratios, 1 / ratios), rows.index)

@@ -64,14 +64,16 @@ class Review:
         for measure, rows in measures.measured(table, frame):
             days = pd.DatetimeIndex(rows["date"].unique())
             self._weekdays(measure, days)
-            points = self._beside_stored(measure, measures.points(measure, rows))
-            has_stored = points.groupby("line")["stored"].transform("count") > 0
-            self._levels(measure, points[~has_stored])
-            if measure.table == "rates":
-                points = points[points["stored"].abs() >= _RATE_WORTH_COMPARING]
-            self._against_stored(measure, points.assign(factor=factors(points)).dropna(), len(days))
-            if measure.series in ("market_cap", "assets"):
-                self._sizes.append(points)
+            is_usual = measure.is_usual(rows["value"].to_numpy()).all()
+            is_size, is_new = measure.series in ("market_cap", "assets"), self._are_new(rows)
+            if is_usual and is_new and not is_size:
+                continue
+            points = measures.points(measure, rows)
+            self._sizes += [points] * is_size
+            if not is_new:
+                points = self._compare(measure, points, len(days))
+            if not is_usual:
+                self._levels(measure, points)
 
     def after_writing(self, frame: pd.DataFrame, written: TableReport, import_id: int) -> None:
         if written.corrected:
@@ -80,12 +82,20 @@ class Review:
             self._caps_beside_assets(pd.concat(self._sizes, ignore_index=True))
             self._sizes.clear()
 
-    def _beside_stored(self, measure: Measure, points: pd.DataFrame) -> pd.DataFrame:
+    def _are_new(self, rows: pd.DataFrame) -> bool:
         is_all_new = all(name.new for name in self.report.institutions)
-        if is_all_new and "institution" in points and (points["institution"] != "").all():
-            return points.assign(stored=np.nan, stored_on=pd.NaT)
+        return is_all_new and "institution" in rows and "" not in rows["institution"].unique()
+
+    def _compare(self, measure: Measure, points: pd.DataFrame, days: int) -> pd.DataFrame:
+        """Returns the points of those series that have nothing stored."""
         table = imports.input_tables()[measure.table]
-        return comparing.nearest(self.connection, table, measure.column, points, measure.reach)
+        points = comparing.nearest(self.connection, table, measure.column, points, measure.reach)
+        lines, stored = points["line"].to_numpy(), points["stored"].to_numpy()
+        least = _RATE_WORTH_COMPARING if measure.table == "rates" else 0
+        sizes = np.where(np.abs(stored) >= least, factors(points), np.nan)
+        if (sizes > _NOTABLE).any():
+            self._against_stored(measure, points.assign(factor=sizes).dropna(), days)
+        return points[~np.isin(lines, lines[~np.isnan(stored)])]
 
     def _weekdays(self, measure: Measure, days: pd.DatetimeIndex) -> None:
         """A monthly series is dated on any day of the week."""
@@ -117,8 +127,6 @@ class Review:
             )
 
     def _against_stored(self, measure: Measure, points: pd.DataFrame, days: int) -> None:
-        if points.empty:
-            return
         subject = measure.keys[0]
         worst = points.loc[points["factor"].idxmax()]
         case = (
