@@ -116,3 +116,9 @@ def test_a_monthly_series_and_a_failing_bank_draw_no_warning(service):
     rows = long("market_cap_m", months, JPM=30_000).assign(assets_m=600_000)
     rows.loc[23, "market_cap_m"] = 100
     assert service.load(rows)["warnings"] == []
+
+
+def test_one_value_of_a_market_series_is_set_beside_the_stored(service):
+    service.load("date,market_index\n2024-01-08,4700\n")
+    (warning,) = service.load("date,market_index\n2024-01-09,47\n")["warnings"]
+    assert "against 4,700 stored for 2024-01-08" in warning

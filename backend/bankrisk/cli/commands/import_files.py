@@ -1,9 +1,12 @@
 """bankrisk import"""
 
+import gc
 import glob
 import shlex
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -88,6 +91,7 @@ def import_files(
     ] = False,
 ) -> None:
     """Import files, folders or patterns: each file whole or not at all, known by its content."""
+    _load_readers()
     from bankrisk.ingest.options import ImportOptions
 
     options = ImportOptions(
@@ -128,6 +132,17 @@ def import_files(
         output.print("Fits are queued: a running server does them, or run `bankrisk fit`.")
     if refusals:
         raise typer.Exit(1)
+
+
+@cache
+def _load_readers() -> None:
+    """Their modules hold no garbage, and searching them for it slows a short import."""
+    gc.disable()
+    try:
+        import_module("bankrisk.operations.importing.files")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _import(

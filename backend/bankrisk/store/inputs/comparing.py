@@ -1,6 +1,7 @@
 """Stored inputs to set beside those of a file that is being imported."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,17 @@ def nearest(
     That is the latest up to the point's date, or else the first after it, at most `days` away.
     """
     keys = [name for name in points if name in table.info["keys"] and name != "date"]
-    arrays = (_array(points[name], table.c[name]) for name in (*keys, "date"))
+    lists = {name: points[name].tolist() for name in keys}
+    lists["date"] = points["date"].to_numpy("datetime64[D]").tolist()
+    # One text travels faster than a list.
+    texts = {f"{name}_list": _BETWEEN.join(map(str, cells)) for name, cells in lists.items()}
+    rows = read_frame(connection, _nearest(table, column, tuple(keys), days), texts)
+    return points.assign(stored=rows["value"].to_numpy(), stored_on=rows["date"].to_numpy())
+
+
+@cache
+def _nearest(table: sa.Table, column: str, keys: tuple[str, ...], days: int) -> sa.Select[Any]:
+    arrays = (_array(table.c[name]) for name in (*keys, "date"))
     point = (
         sa.func.unnest(*arrays).table_valued(*keys, "date", with_ordinality="n").render_derived()
     )
@@ -35,8 +46,7 @@ def nearest(
     later = after.order_by(table.c.date).limit(1).lateral()
     found = (sa.func.coalesce(earlier.c[n], later.c[n]).label(n) for n in ("value", "date"))
     joined = point.outerjoin(earlier, sa.true()).outerjoin(later, sa.true())
-    rows = read_frame(connection, sa.select(*found).select_from(joined).order_by(point.c.n))
-    return points.assign(stored=rows["value"].to_numpy(), stored_on=rows["date"].to_numpy())
+    return sa.select(*found).select_from(joined).order_by(point.c.n)
 
 
 def corrections(
@@ -63,12 +73,9 @@ def corrections(
     return read_frame(connection, query.limit(most))
 
 
-def _array(values: pd.Series, column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
-    """One text travels faster than a list. An array's type takes no collation."""
-    cells = values.to_numpy("datetime64[D]") if column.name == "date" else values.tolist()
-    text = _BETWEEN.join(map(str, cells))
-    texts = sa.func.string_to_array(text, _BETWEEN)
-    # An empty text makes an empty array, and the market's series have an empty institution.
-    texts = sa.func.array_append(texts, "") if len(cells) and not text else texts
+def _array(column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
+    """An empty text stays one cell: the market's series have an empty institution."""
+    texts = sa.func.regexp_split_to_array(sa.bindparam(f"{column.name}_list"), _BETWEEN)
+    # An array's type takes no collation.
     kind = sa.Text() if isinstance(column.type, sa.Text) else column.type
     return sa.cast(texts, sa.ARRAY(kind))
