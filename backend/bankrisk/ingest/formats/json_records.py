@@ -30,7 +30,9 @@ def records(content: Any) -> list[dict[str, Any]]:
         return found
     uses = Counter(field[1] if isinstance(field, tuple) else field for field in fields)
     clashing = {owner for owner, name in inner if uses[name] > 1}
-    names = {field: ".".join(field) if field[0] in clashing else field[1] for field in inner}
+    names: dict[Any, Any] = {
+        field: ".".join(field) if field[0] in clashing else field[1] for field in inner
+    }
     return [{names.get(field, field): value for field, value in row.items()} for row in found]
 
 

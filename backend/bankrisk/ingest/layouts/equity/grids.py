@@ -60,11 +60,10 @@ def columns_of(grid: QuoteGrid) -> list[Column]:
         unit = next(filter(None, (each.money for each in (own, group, *under))), None)
         unit = unit or fields.money_in(" ".join(grid.under(n)))
         name = securities[n] or own.name or group.name or next(iter(tickers & {*grid.under(n)}), "")
-        name = DEAD.sub("", name) or None
         # Under a firm's name, a word that is not known is some other item, not another firm.
         is_unknown_item = not what.series and own.name and group.name
         series = "other" if is_unknown_item and _has_items(grid) else what.series
-        found.append(Column(n, Field(series, what.rank, name, unit)))
+        found.append(Column(n, Field(series, what.rank, DEAD.sub("", name) or None, unit)))
     found = _with_bare_prices(table.headers, found)
     if not any(column.field.series for column in found):
         close = closing_column(table, [column.position for column in found])
