@@ -172,6 +172,13 @@ def test_real_yields_are_refused_alone_and_left_out_of_an_archive():
     assert stored(archive.getvalue(), "rate") == {(0.025,)}
 
 
+def test_sheets_that_do_not_say_what_they_hold_need_confirming():
+    rows = [["Date", "A", "B"], [TWO, 41, 12]]
+    _, parsed, _ = read_file(workbook({"Macro": rows, "Equity_EPS": rows}), **EQUITY)
+    assert "Macro, Equity_EPS" in parsed.doubts[0]
+    assert "book_equity" not in set(parsed.tables["observations"]["series"])
+
+
 def chain(header, scale=1):
     quotes = ((40, "C", 11), (50, "C", 4), (40, "P", 1), (50, "P", 4))
     rows = (f"{TWO},ALDR,2024-06-21,{k * scale},{right},{p},{p}\n" for k, right, p in quotes)

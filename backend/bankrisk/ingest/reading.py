@@ -143,8 +143,8 @@ def _note_what_was_passed_over(document: Document, parsed: Parsed) -> None:
     opened = {name for name, _ in used}
     if document.is_workbook and (rest := [s.name for s in document.sheets if s.name not in opened]):
         parsed.warnings.append(
-            f"Sheets ignored (not part of this layout): {some(rest)}. If one holds another kind "
-            "of data, import the file again with --kind."
+            f"Sheets ignored (not part of this layout): {some(rest)}. To import one, save it as "
+            "a file of its own."
         )
     asked = {column for _, column in used}
     if idle := [name for name in document.options.filled if header_key(name) not in asked]:

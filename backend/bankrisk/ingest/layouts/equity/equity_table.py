@@ -31,6 +31,8 @@ def _read(document: Document) -> Parsed | None:
     document.tables[:] = [grid.table for grid, _ in found]
     parsed = Parsed()
     rows = pd.concat([_values(grid, columns, parsed) for grid, columns in found], ignore_index=True)
+    if parsed.assumed and len(sheets := list(rows["sheet"].unique())) > 1:
+        parsed.doubts.append(f"Nothing says that these sheets all hold shares: {some(sheets)}.")
     if zeros := int((rows["value"] == 0).sum()):
         parsed.warnings.append(f"{zeros:,} values of zero were read as missing.")
     if len(rows := rows[rows["value"] != 0]):
@@ -128,8 +130,10 @@ def _without_series(field: Field) -> Field:
 def _series_of(grid: QuoteGrid, parsed: Parsed) -> str:
     """Of a table whose headers are only names."""
     document = grid.table.document
-    own = fields.field(grid.table.sheet.name).series if len(document.tables) > 1 else None
-    if series := own if own in fields.STORED else grid.surroundings.series:
+    of_sheet = fields.field(grid.table.sheet.name)
+    # "Equity" beside "Assets" is book equity, but "Equity EPS" is not.
+    is_own = len(document.tables) > 1 and of_sheet.series in fields.STORED and not of_sheet.name
+    if series := of_sheet.series if is_own else grid.surroundings.series:
         earlier = document.settled.setdefault("series", series.replace("_", " "))
         if series.replace("_", " ") not in earlier:
             document.settled["series"] = f"{earlier}, {series.replace('_', ' ')}"
