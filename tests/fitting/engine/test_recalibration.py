@@ -50,17 +50,20 @@ def test_a_withdrawn_file_leaves_no_trace_in_the_index_the_crisis_days_or_a_dist
 
 
 def test_a_withdrawn_edf_file_leaves_no_trace_in_a_premium(service):
+    def of_another_bank():
+        service.fit("premium")
+        return service.estimates("risk_premium", institution="ALDM")["value"].tolist()
+
     files = small_market.files()
     for name in ("non-banks", "non-bank-cds", "non-bank-equity", "bank-edfs"):
         service.load(files[name])
     service.load(files["cds"].query("tenor == '5Y' and tier == 'senior'"))
+    right = of_another_bank()
     edfs = files["bank-edfs"].query("institution == 'KEST'")
     report = service.load(edfs.assign(edf_pct=edfs["edf_pct"] * 8), confirm=True)
-    service.fit("premium")
-    misled = service.estimates("risk_premium", institution="ALDM")["value"]
+    assert of_another_bank() != right
     withdraw(service, report)
-    service.fit("premium")
-    assert (service.estimates("risk_premium", institution="ALDM")["value"] != misled).all()
+    assert of_another_bank() == right
     assert is_as_in_full(service, "premium")
 
 
