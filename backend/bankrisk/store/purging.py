@@ -18,7 +18,7 @@ from bankrisk.store.tables.results import day_notes, estimates, fit_caches, fits
 from bankrisk.store.tables.warning import alerts
 
 # Parts of an import's report that may quote its values.
-_QUOTING = {"warnings": [], "rejected_rows": [], "read_as": {}}
+_QUOTING: dict[str, Any] = {"warnings": [], "rejected_rows": [], "read_as": {}}
 _PURGED = "Purged with the data that it rested on."
 
 

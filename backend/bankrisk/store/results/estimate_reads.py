@@ -149,7 +149,8 @@ def monthly_means(connection: sa.Connection, selection: Selection) -> Sequence[s
     query = sa.select(
         institutions.c.kind,
         sa.func.max(points.c.date).label("date"),
-        sa.func.avg(points.c.value).label("value"),
+        # A sum's last digits depend on its order, which a restore or as_of would change.
+        sa.func.avg(aggregate_order_by(points.c.value, points.c.value)).label("value"),
     ).join_from(points, institutions, institutions.c.id == points.c.subject)
     return connection.execute(query.group_by("kind", month).order_by("kind", "date")).all()
 
