@@ -5,7 +5,7 @@ A row's `fit_id` is minus the id of its import. A series of the whole market is 
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, distinct_on
@@ -19,7 +19,7 @@ from bankrisk.store.tables.results import estimates
 from bankrisk.store.vintages import known
 
 _Query = TypeVar("_Query", bound=sa.Select[*tuple[Any, ...]])
-_rival = observations.alias("rival")
+_rival = cast(sa.Alias, observations.alias("rival"))
 
 
 def included(query: _Query, measures: Sequence[str], group: str, as_of: datetime | None) -> _Query:

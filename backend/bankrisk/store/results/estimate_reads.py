@@ -142,7 +142,7 @@ def series(connection: sa.Connection, selection: Selection, limit: int) -> Seque
     return connection.execute(query.group_by(*key).order_by(*key)).all()
 
 
-def monthly_means(connection: sa.Connection, selection: Selection) -> Sequence[sa.Row[Any]]:
+def monthly_means(connection: sa.Connection, selection: Selection) -> Sequence[Any]:
     """(kind, date, value) for each kind and month, dated at the month's last value."""
     points = _points(_curves(selection).subquery(), selection).order_by(None).subquery()
     month = sa.func.date_trunc("month", sa.cast(points.c.date, sa.DateTime))
