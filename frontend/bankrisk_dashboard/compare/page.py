@@ -17,6 +17,7 @@ from bankrisk_dashboard.components.chart import chart
 from bankrisk_dashboard.components.flags import flag_badges
 from bankrisk_dashboard.components.peers import Peers
 from bankrisk_dashboard.components.period import log_switch, period_control
+from bankrisk_dashboard.components.usual_measure import usual_measure
 
 _MOST_BANKS, _POINTS = 10, 1200
 _SCALES = {
@@ -35,7 +36,7 @@ _CAUTIONS = {
 
 def _render(view: View) -> Content:
     named = _named_banks(view)
-    choice = choose(view, named, "cds_spread")
+    choice = choose(view, named, usual_measure(view, named))
     of_banks = choice.measure["subject"] != "group"
     shows = _SCALES | {_SCATTER: "Against another measure"}
     shows = shows if of_banks else {key: shows[key] for key in ("level", "rebased")}

@@ -104,5 +104,5 @@ def calibration_note(fit: Json) -> str:
 
 
 def no_data() -> html.Div:
-    reason = "Start with CDS quotes: a CSV with the columns date,institution,tenor,spread_bp."
+    reason = "Start with banks' accounts, share prices or CDS quotes, as the vendor wrote them."
     return empty_state("No data yet", reason, dcc.Link("Upload a file", href=address("/data")))

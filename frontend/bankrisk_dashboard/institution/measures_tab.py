@@ -8,13 +8,15 @@ from bankrisk_dashboard.common.client import Json
 from bankrisk_dashboard.common.view import Content, Tab, View
 from bankrisk_dashboard.components import cards, controls
 from bankrisk_dashboard.components.chart import chart
+from bankrisk_dashboard.components.usual_measure import usual_measure
 
 _MOST_LINES = 8
 
 
 def _render(view: View, institution: Json) -> Content:
     names = [m["id"] for m in view.measures.values() if m["subject"] != "group"]
-    measure = view.measures[view.choice("measure", names)]
+    usual = usual_measure(view, [institution["id"]])
+    measure = view.measures[view.choice("measure", [usual, *names])]
     chooser = [controls.measure_select(view, "measure", "Measure", names, measure["id"])]
     if measure["subject"] == "peer":
         chooser.append(controls.group_control(view))

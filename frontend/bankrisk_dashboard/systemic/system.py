@@ -22,6 +22,7 @@ LEVEL_WORDS = (
     "Severe stress",
     "Full crisis",
 )
+_MOST_EVENTS = 60
 _VIEWS = {"hindsight": "With hindsight", "as-known": "As known on the day"}
 
 
@@ -87,11 +88,15 @@ class System:
 
     @cached_property
     def events(self) -> list[Json]:
-        """Those within the index's history."""
+        """Those within the index's history. Of a whole system's failures, only its own banks'."""
         if self.index is None:
             return []
         first, last = self.index["dates"][0], self.index["dates"][-1]
-        return [e for e in self.view.api.get("/events").data if first <= e["date"] <= last]
+        events = [e for e in self.view.once("/events").data if first <= e["date"] <= last]
+        if len(events) <= _MOST_EVENTS:
+            return events
+        weighted = {bank for each in self.yardsticks for bank in each["weights"]}
+        return [e for e in events if e["kind"] != "failure" or e["institution_id"] in weighted]
 
     def name(self, bank: str) -> str:
         return str(self.view.institutions.get(bank, {"name": bank})["name"])

@@ -8,9 +8,10 @@ from dash import ALL, Input, callback, ctx, dcc, html
 from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import ApiError, Json
 from bankrisk_dashboard.common.view import Content, Page, View
-from bankrisk_dashboard.components import cards, forms, tables
+from bankrisk_dashboard.components import cards, controls, forms, tables
 
 _FORM = "event"
+_EVENTS_A_PAGE = 50
 _KINDS = {"failure": "Failure", "rescue": "Rescue", "market": "Market event"}
 _BANDS = {str(band): f"Band {band}" for band in range(1, 5)}
 _SIDES = {"band_before": "50 days before", "band_after": "50 days after"}
@@ -22,11 +23,13 @@ def _render(view: View) -> Content:
     events = view.api.get("/events").data
     edited = next((e for e in events if str(e["id"]) == view.parameters.get("edit")), _NEW)
     headers = ["Date", "Event", "Kind", "Institution", "Sets", ""]
-    rows = [_row(view, event) for event in reversed(events)]
+    page = controls.page_of(view, "page", _EVENTS_A_PAGE)
+    rows = [_row(view, event) for event in events[::-1][page["offset"] :][: page["limit"]]]
+    table = tables.table(headers, rows) if rows else cards.footnote("No events.")
     return [
         cards.heading("Calendar", "Marks on the index, and what the backtest tries to predict"),
         view.may("analyst") and _form(view, edited),
-        cards.card("Events", tables.table(headers, rows) if rows else cards.footnote("No events.")),
+        cards.card("Events", table, controls.pager("page", page, len(events), "events")),
     ]
 
 

@@ -9,11 +9,12 @@ from pydantic import BaseModel, Field
 from bankrisk.api.context import Context, Reply, RequestContext
 from bankrisk.api.routers.catalogue import Display
 from bankrisk.fitting.ranking.catalogue import RANKING
+from bankrisk.fitting.ranking.scores import JOINED
 from bankrisk.fitting.ranking.signals import KINDS, SIGNALS
 from bankrisk.operations.estimates.selecting import resolve_subjects
 from bankrisk.operations.ranking.account_histories import RatioHistory, ratio_histories
 from bankrisk.operations.ranking.as_csv import as_csv
-from bankrisk.operations.ranking.standings import Ranking, RankingChoice
+from bankrisk.operations.ranking.standings import Ranking, RankingChoice, ranking_on
 from bankrisk.operations.warning.editing import EventDate
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.results import fits
@@ -136,6 +137,8 @@ def list_ranking_signals(context: Context) -> Any:
 
 def _ranking(context: RequestContext, query: RankingQuery) -> tuple[Ranking, list[str] | None]:
     among = resolve_subjects(context.connection, query.institution)
+    if query.by == JOINED and not query.last_ranked:
+        return ranking_on(context.connection, query.group, query.date), among
     last_of = among if query.last_ranked else None
     return Ranking(context.connection, query.group, query.date, query.by, last_of), among
 

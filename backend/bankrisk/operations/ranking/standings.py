@@ -18,8 +18,9 @@ from bankrisk.operations.warning.editing import EventDate
 from bankrisk.quant.arrays import Ints
 from bankrisk.quant.ranking import freshness, joining
 from bankrisk.store import past
-from bankrisk.store.directory import groups
+from bankrisk.store.directory import groups, search
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 
 Row = dict[str, Any]
 _BEFORE, _NOW = 0, 1
@@ -183,6 +184,15 @@ class Ranking:
         ):
             own_fields = {"value": value, "date": day, "age_days": age, "place": place}
             yield row, {**same, **own_fields, "score": score, "flags": flags[flagged]}
+
+
+def ranking_on(connection: sa.Connection, group: str, day: datetime.date | None) -> Ranking:
+    """The latest is remembered, since most pages show a part of it. Each takes megabytes."""
+    if day is not None or past.moment_of(connection):
+        return Ranking(connection, group, day)
+    today = datetime.datetime.now(datetime.UTC).date()
+    question = ("ranking", groups.get(connection, group), search.revision(connection), today)
+    return remembered(connection, question, lambda: Ranking(connection, group))
 
 
 def _whole(number: float) -> int | None:

@@ -22,8 +22,10 @@ from bankrisk.quant.systemic.alerts import Trigger
 from bankrisk.quant.systemic.backtest import Backtest, DistressEvent, Outcome, Verdict, backtest
 from bankrisk.quant.systemic.signals import jump
 from bankrisk.store import past
+from bankrisk.store.directory import search
 from bankrisk.store.directory.groups import Group
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 from bankrisk.store.warning import alert_rules
 from bankrisk.store.warning.alert_rules import Rule
 
@@ -81,10 +83,23 @@ class BacktestReport:
 def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> BacktestReport:
     chosen = cast(SystemicSettings, settings.read(connection, ALERTS))
     today = (past.moment_of(connection) or datetime.datetime.now(datetime.UTC)).date()
+    events, rules = ranking.distresses(connection, group.members), alert_rules.listing(connection)
+    question = (group, horizon_days, chosen, today, events, rules, search.revision(connection))
     scorer = Scorer(GroupCache(connection, group.id), chosen, today)
-    events = ranking.distresses(connection, group.members)
+    return remembered(
+        connection, question, lambda: _report(scorer, events, rules, horizon_days, today)
+    )
+
+
+def _report(
+    scorer: Scorer,
+    events: list[Distress],
+    rules: list[Rule],
+    horizon_days: int,
+    today: datetime.date,
+) -> BacktestReport:
     records, idle = [], {}
-    for rule in alert_rules.listing(connection):
+    for rule in rules:
         if rule.enabled and not signals()[rule.signal].data_quality:
             try:
                 records.append(_Replay(scorer.scores(rule), events, horizon_days).record(rule))

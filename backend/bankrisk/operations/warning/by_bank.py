@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from bankrisk.operations.ranking.standings import Ranking
+from bankrisk.operations.ranking.standings import ranking_on
 from bankrisk.store.directory import institutions
 from bankrisk.store.warning import alerts
 from bankrisk.store.warning.alerts import AlertFilter
@@ -22,7 +22,7 @@ def alerts_by_bank(
     counts = alerts.count_by_subject(connection, which)
     if not list(counts)[page]:
         return [], len(counts)
-    ranking = Ranking(connection, which.group, which.end)
+    ranking = ranking_on(connection, which.group, which.end)
     shown = sorted(counts, key=lambda bank: ranking.rank_of(bank) or math.inf)[page]
     names = {each.id: each.name for each in institutions.listing(connection, shown)}
     rows = [

@@ -37,6 +37,8 @@ def remembered(connection: sa.Connection, question: object, work: Callable[[], _
             return cast(_Answer, kept[key])
     answer = work()
     with _lock:
+        for old in [each for each in kept if each[-1] != state]:
+            del kept[old]
         kept[key] = answer
         if len(kept) > _MOST_ANSWERS:
             kept.popitem(last=False)
