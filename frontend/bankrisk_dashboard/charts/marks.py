@@ -32,15 +32,16 @@ def crisis_shapes(levels: Json) -> list[Json]:
 
 def event_marks(events: list[Json]) -> list[Json]:
     marker = {"symbol": "triangle-down", "size": 10, "color": style.INK}
-    return _marks("Events", [(event["date"], event["name"]) for event in events], marker)
+    return _marks("Events", [(event["date"], event["name"]) for event in events], marker, 0.975)
 
 
 def alert_marks(alerts: list[Json]) -> list[Json]:
     marker = {"symbol": "diamond", "size": 7, "color": style.COLOURS[1]}
-    return _marks("Alerts", [(alert["fired"], alert["rule_name"]) for alert in alerts], marker)
+    # A row lower, or they would hide the event that they warned of.
+    return _marks("Alerts", [(each["fired"], each["rule_name"]) for each in alerts], marker, 0.91)
 
 
-def _marks(name: str, happenings: list[tuple[str, str]], marker: Json) -> list[Json]:
+def _marks(name: str, happenings: list[tuple[str, str]], marker: Json, height: float) -> list[Json]:
     texts: dict[str, list[str]] = defaultdict(list)
     for day, text in sorted(happenings):
         texts[day] += map(style.plain, wrap(text, 50))
@@ -49,7 +50,7 @@ def _marks(name: str, happenings: list[tuple[str, str]], marker: Json) -> list[J
         "mode": "markers",
         "name": name,
         "x": list(texts),
-        "y": [0.975] * len(texts),
+        "y": [height] * len(texts),
         "yaxis": "y9",
         "text": ["<br>".join(lines) for lines in texts.values()],
         "marker": marker,

@@ -16,6 +16,8 @@ _INPUTS = {
 }
 _VENDORS = {
     "cboe-datashop": "Cboe DataShop",
+    "call-rcfd": "FFIEC call reports",
+    "call-rcon": "FFIEC call reports",
     "cma": "CMA",
     "fdic": "FDIC",
     "fed": "Federal Reserve",

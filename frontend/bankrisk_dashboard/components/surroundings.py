@@ -43,7 +43,7 @@ def surrounded(view: View, drawing: Drawing, first: str, last: str, *, peers: bo
         reply = view.once("/estimates/comparison", wait=not view.on_screen, **wanted.query)
         band, late = wanted.traces(reply), wanted.if_pending(reply)
     above = [shown for trace in above if (shown := cut_trace(trace, first, last))["x"]]
-    shading = _shading(view)
+    shading = _shading(view, first, last)
     layout = layout | {"shapes": [*shading, *layout.get("shapes", [])]}
     if band or late or above:
         legend = layout["legend"] | {"traceorder": "normal"}
@@ -71,9 +71,11 @@ def _peers(view: View, own: list[Numbers], first: str, last: str) -> Peers | Non
     return Peers(query, measure, name, median=False, days=(first, last))
 
 
-def _shading(view: View) -> list[Json]:
+def _shading(view: View, first: str, last: str) -> list[Json]:
     start, end = view.window()
     measure = "crisis_level_cds" + "_as_known" * (view.parameters.get("view") == "as-known")
     query = {"measure": measure, "institution": view.group["id"], "start": start, "end": end}
     found: list[Json] = view.once("/estimates/series", **query).data
-    return marks.crisis_shapes(found[0]) if found else []
+    days = zip(found[0]["dates"], found[0]["values"], strict=True) if found else ()
+    is_in_view = any(level and first <= day <= last for day, level in days)
+    return marks.crisis_shapes(found[0]) if is_in_view else []

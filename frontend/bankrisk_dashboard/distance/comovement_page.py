@@ -114,8 +114,8 @@ def _one_scale_card(view: View) -> Any:
     ]
     drift, lag = fit["parameters"]["drift"], fit["parameters"]["lag"]
     note = (
-        f"The nearest {len(rows)} of {latest.meta['total']} banks, each on its latest day, with a "
-        f"drift of {formatting.number(drift)} and a lag of {formatting.number(lag, 1)} years."
+        f"The nearest {len(rows)} of {latest.meta['total']} banks, those still quoted first, with "
+        f"a drift of {formatting.number(drift)} and a lag of {formatting.number(lag, 1)} years."
     )
     body = tables.table(["Bank", "Distance, σ", "On", "Flags"], rows, numbers=(1,))
     return cards.measure_card(view, measure, body, cards.footnote(note))

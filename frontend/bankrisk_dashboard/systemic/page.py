@@ -57,7 +57,9 @@ def _heat_map_card(view: View) -> Any:
     if names:
         query["institution"] = list(names)
         means = view.api.get("/estimates/means", **query)
-        behind = [numbers.Numbers({"institution": system.group, "date": view.last_day}, measure)]
+        # On a screen, only enough to name the sources: whose cells they are, and of which days.
+        cells = {"institution": system.group, "date": means.meta["dates"]}
+        behind = [numbers.Numbers(cells, measure)]
         if not view.on_screen:
             found = view.api.get("/estimates/series", **query).data
             behind = [numbers.of_series(names[s["institution"]], s, measure) for s in found]

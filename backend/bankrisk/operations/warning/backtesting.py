@@ -87,16 +87,16 @@ def run_backtest(connection: sa.Connection, group: Group, horizon_days: int) -> 
     question = (group, horizon_days, chosen, today, events, rules, search.revision(connection))
     scorer = Scorer(GroupCache(connection, group.id), chosen, today)
     return remembered(
-        connection, question, lambda: _report(scorer, events, rules, horizon_days, today)
+        connection, question, lambda: _report(scorer, group, events, rules, horizon_days)
     )
 
 
 def _report(
     scorer: Scorer,
+    group: Group,
     events: list[Distress],
     rules: list[Rule],
     horizon_days: int,
-    today: datetime.date,
 ) -> BacktestReport:
     records, idle = [], {}
     for rule in rules:
@@ -112,9 +112,9 @@ def _report(
         weekly_jump = Scores(cds.dates, cds.members, jump(cds.dates, cds.values))
         replays["jump"] = _Replay(weekly_jump, events, horizon_days)
     is_usual = horizon_days == ranking.HORIZON_DAYS
-    ranked = ranking.stored(connection, group, events) if is_usual else None
+    ranked = ranking.stored(scorer.cache.connection, group, events) if is_usual else None
     if events and not ranked:
-        ranked = ranking.measure(scorer.evidence, events, horizon_days, today)
+        ranked = ranking.measure(scorer.evidence, events, horizon_days, scorer.today)
     within = {name: replay.within_dates() for name, replay in replays.items()}
     return BacktestReport(events, records, pooled, idle, ranked, within)
 
