@@ -118,6 +118,8 @@ def test_a_loss_rate_that_could_be_zero_has_no_figures_and_gives_no_split(servic
         "verdict": "undetermined"
     }
     assert linear["lgd_difference_p_value"] is None
+    reply = service.http.get("/estimates?measure=risk_premium&institution=F000").json()
+    assert "do not settle the loss given default" in reply["warnings"][0]
 
     service.load(NEW_MONTH[QUOTES])
     service.load(NEW_MONTH[EDFS])

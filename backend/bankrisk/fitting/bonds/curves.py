@@ -47,7 +47,8 @@ def fit(request: FitRequest[BondSettings]) -> FitResult:
     pool_fit_id, pooled = shared_calibrations.in_force(connection, BOND_POOL)
     riskless, prior = pool.unpack(pooled)
 
-    estimates, notes = [], []
+    estimates: list[Estimates] = []
+    notes = []
     for rows in screened.quarters():
         tier, used = rows["tier"].iloc[0], screens.usable(rows)
         day = (used if len(used) else rows)["date"].max().date()
@@ -109,7 +110,7 @@ def _estimates(curve: CurveFit, trades: Trades, used: pd.DataFrame) -> Iterator[
     day, tier = trades.dates.max(keepdims=True), used["tier"].iloc[0]
     yield Estimates("bond_spread", day, spreads[None], HORIZONS, flags, tier)
     for slope in forwards.SLOPES:
-        own = flags | {"outside_traded": outside[_ends(slope)].any(keepdims=True)}
+        own = flags | {"outside_traded": np.array([outside[_ends(slope)].any()])}
         value = np.array([_slope(spreads, slope)])
         yield Estimates(slope_id("bond", *slope), day, value, flags=own, tier=tier)
 

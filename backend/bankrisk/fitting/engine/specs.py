@@ -102,6 +102,8 @@ class Model:
     settings: type[Settings] = Settings
     version: int = 1
     reads_nonbanks: bool = False
+    # Why a fit that succeeded may still give a measure no value.
+    withholds: str = ""
     needs: str | None = None
     settings_name: str | None = None
     also_affected: Callable[[Any, str], list[str]] | None = None

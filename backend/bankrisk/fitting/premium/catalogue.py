@@ -50,6 +50,9 @@ PREMIUM = Model(
     series=(*share_prices.SERIES, "liabilities", "edf", "market_index", "vix", "swap_spread"),
     reach=(RATES_REACH,),
     reads_nonbanks=True,
+    withholds="It is withheld where the data do not settle the loss given default (see each "
+    "verdict in the premium fit's parameters), and needs five-year spreads with EDFs, or with "
+    "shares and debt. More firms, or EDFs, could supply it.",
     settings=PremiumSettings,
     version=2,
     measures=(

@@ -149,9 +149,18 @@ def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[st
         for fit in found
         if fit["reason"]
     ]
-    reasons += _inputs_lacking(connection, selection)
+    reasons = (reasons or _withheld(connection, selection)) + _inputs_lacking(connection, selection)
     hidden = len(reasons) - _REASONS_SHOWN
     return reasons[:_REASONS_SHOWN] + [f"And {hidden} more; see the fits."] * (hidden > 0)
+
+
+def _withheld(connection: sa.Connection, selection: Selection) -> list[str]:
+    return [
+        f"{registry.measure(measure).name}: none for this selection. {why}"
+        for measure in selection.measures
+        if (why := registry.estimator(measure).withholds)
+        and not estimate_reads.latest(connection, replace(selection, measures=[measure]))
+    ]
 
 
 def _inputs_lacking(connection: sa.Connection, selection: Selection) -> list[str]:

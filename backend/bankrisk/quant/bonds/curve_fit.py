@@ -149,7 +149,7 @@ def _describe(
 
     curves = models.spreads(short_spreads[:, None], HORIZONS)
     gradients = (curves[1:] - curves[0]) / _NUDGE
-    posterior = np.linalg.inv(mode.information + np.diag(prior.deviations**-2))
+    posterior = np.linalg.inv(mode.information + np.diag(prior.deviations**-2)).astype(float)
     variances = np.diag(gradients.T @ posterior @ gradients)
     variances = variances + path_doubt * (models.exposure(HORIZONS)[0] / HORIZONS) ** 2
     tilt = gradients @ _SLOPE
