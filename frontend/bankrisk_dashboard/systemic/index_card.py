@@ -20,7 +20,7 @@ def index_card(system: System, height: int = 300) -> Any:
     weights = yardstick["weights"]
     heaviest = max(weights, key=weights.__getitem__)
     dominates = weights[heaviest] > max(_DOMINANT_WEIGHT, 2 / len(weights))
-    notes = [
+    notes: list[Any] = [
         system.source == "ipod"
         and "The paper's index, on a PoD that is mostly quote noise: monitor with “Options”.",
         f"{len(weights)} banks; their common component explains "

@@ -40,7 +40,8 @@ def freshness(connection: sa.Connection, today: date) -> Freshness:
     listed = sa.select(*institutions.c["id", "exited_on"]).where(
         institutions.c.merged_into.is_(None)
     )
-    exits = dict(connection.execute(listed.order_by(*institutions.c["name", "id"])).all())
+    rows = connection.execute(listed.order_by(*institutions.c["name", "id"]))
+    exits = {row.id: row.exited_on for row in rows}
     late = {
         bank
         for bank, day in oldest.items()
