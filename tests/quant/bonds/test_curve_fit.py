@@ -159,3 +159,11 @@ def test_a_prior_without_the_last_coordinate_gives_bonds_no_effects():
     fit = fit_curve(simulated.trades, RISKLESS, prior)
     assert (fit.converged, fit.bond_effect) == (True, 0)
     assert fit.spreads == pytest.approx(true_spreads(simulated), abs=15 * BP)
+
+
+def test_the_level_slopes_are_the_derivatives_of_the_residuals():
+    likelihood, point = QuarterLikelihood(quarter().trades, RISKLESS), STARTING_PRIOR.means
+    steps = 1e-5 * np.eye(len(point))[:2]
+    up, down = (likelihood.moments(point + sign * steps).residuals for sign in (1, -1))
+    slopes = likelihood.moments(point[None]).level_slopes[0]
+    np.testing.assert_allclose(slopes.T, (up - down) / 2e-5, rtol=1e-5)

@@ -12,6 +12,7 @@ from bankrisk.quant.options import (
     historical_volatility,
     simulate_chain,
 )
+from bankrisk.quant.options.jump_fit import as_good_as
 from bankrisk.quant.options.jump_pricing import contract_table, price_terms
 from bankrisk.quant.options.jump_search import HazardProfile
 from tests.quant.options.chains import DISCOUNT, EXACT, LISTING, lognormal, noisy_chain, select
@@ -120,3 +121,8 @@ def test_historical_volatility_uses_the_last_twenty_returns():
     assert historical_volatility(prices) == pytest.approx(0.01 * np.sqrt(252 * 20 / 19))
     with pytest.raises(NotEnoughDataError):
         historical_volatility(prices[:20])
+
+
+def test_a_fit_is_as_good_within_a_tenth_or_the_chi_square_margin_if_that_is_wider():
+    assert as_good_as(2.0, freedom=100) == pytest.approx(2.2)
+    assert as_good_as(2.0, freedom=4) == pytest.approx(2 * np.sqrt(1 + 3.84 / 4))
