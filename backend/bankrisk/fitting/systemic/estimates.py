@@ -24,7 +24,8 @@ def view_estimates(
     flags = breaks | {"renormalised": _banks_missing(levels, view), "carried_quote": view.carried}
     own = levels.flags
     flags |= {
-        flag: (own[flag] & (view.weights > 0)).any(axis=1) for flag in levels.implausible_flags
+        flag: np.asarray((own[flag] & (view.weights > 0)).any(axis=1))
+        for flag in levels.implausible_flags
     }
     switched = {"reference_changed": _reference_changed(view)}
     return [

@@ -113,7 +113,7 @@ class Surface:
     def hazard_bound(self) -> float | None:
         """The put bound of the expiry nearest one year, as a constant hazard rate."""
         expiry = self._bounding_expiry()
-        return expiry and constant_hazard(expiry.pod_bound or 0.0, expiry.years)
+        return constant_hazard(expiry.pod_bound or 0.0, expiry.years) if expiry else None
 
     def bound_flags(self) -> tuple[str, ...]:
         if (expiry := self._bounding_expiry()) is None:
