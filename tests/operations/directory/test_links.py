@@ -72,6 +72,14 @@ def test_a_users_name_outlasts_the_registers(service):
     assert set(uninsured(service)) == {"Ours", "Oak Trust"}
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_bank_that_is_linked_late_gets_the_directorys_name_and_exit(service, order):
+    for file in (CALL, "cert,rssd,name\n27332,9001,OLD CHARTER\n")[::order]:
+        service.load(file)
+    bank = service.get("/institutions/FRBK")
+    assert (bank["name"], bank["exited_on"]) == ("Republic First Bancorp", "2024-04-26")
+
+
 def test_namesakes_are_told_apart_by_their_towns(service):
     rows = ["700001,First Bank,1,9001,Elm,TX", "700002,First Bank,1,9002,Oak,OH"]
     service.load("\n".join(["CERT,NAME,ACTIVE,FED_RSSD,CITY,STALP", *rows]))

@@ -38,9 +38,11 @@ def set_exits(connection: sa.Connection, firms: dict[str, Firm]) -> list[Change]
     for row in failures.ever_listed(connection):
         if row.kind == "failure" and row.superseded_by is None:
             failed.setdefault(row.certificate, row.date)
-    # A group in the directory may outlive a charter that it gave up.
+    # A group in the directory may outlive a charter that it gave up. One that was added under its
+    # number has yet to get the directory's exit.
     exits = {
-        each: failed.get(firm.certificate) or (None if built_in.look_up(each) else firm.exited_on)
+        each: failed.get(firm.certificate)
+        or (None if built_in.look_up(each) else built_in.best_known(firm).exited_on)
         for each, firm in firms.items()
     }
     return [Change(MEMBERSHIP, each) for each in registering.revise(connection, "exited_on", exits)]

@@ -18,7 +18,8 @@ def remove_unused(connection: sa.Connection, candidates: list[str]) -> list[str]
             unused -= set(vintages.institutions_in(connection, table, among=unused))
     unused -= spellings.standing(connection, list(unused)).keys()
     chosen = [group for group in groups.listing(connection) if group.id != groups.ALL_BANKS]
-    unused -= {m for each in (*chosen, *watchlists.listing(connection)) for m in each.members}
+    unused -= {member for group in chosen for member in group.members}
+    unused -= {member for each in watchlists.listing(connection) for member in each.members}
     if not (leaving := sorted(unused - {merge.into for merge in merges.listing(connection)})):
         return []
     topics = (MEMBERSHIP, NATIONALITY)

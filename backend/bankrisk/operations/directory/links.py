@@ -96,7 +96,8 @@ def describe(connection: sa.Connection, firms: list[Firm]) -> tuple[dict[str, Fi
     stored = {owners[f.spellings[0]]: f for f in firms if f.spellings[0] in owners}
     if not stored:
         return {}, []
-    names = {each: f.name for each, f in stored.items() if f.name and not built_in.look_up(each)}
+    best = {each: built_in.best_known(firm).name for each, firm in stored.items()}
+    names = {each: name for each, name in best.items() if name and not built_in.look_up(each)}
     renamed = registering.revise(connection, "name", names)
     # Dozens of banks are called First State Bank.
     counts = Counter(name_key(firm.name) for firm in firms if firm.name)

@@ -76,7 +76,8 @@ class Fetch:
     def _fetch(self, state: Progress, config: Config, today: date) -> None:
         requester = Requester(states.url_of(self.source.id, config), self.stopping, self.say)
         since, key = max(state.since or today, self.source.earliest), config.fdic_api_key
-        order = Order(requester, since, today, state.last_success, key and key.get_secret_value())
+        secret = key.get_secret_value() if key else None
+        order = Order(requester, since, today, state.last_success, secret)
         pieces = list(self.source.pieces(order))
         with self.engine.connect() as connection:
             digests = fetched.digests(connection, [piece.file_name for piece in pieces])

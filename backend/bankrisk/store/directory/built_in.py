@@ -62,6 +62,11 @@ def look_up(name: str) -> Entry | None:
     return by_key.get(name_key(name)) or by_listing.get(_listing(name)) or by_stem.get(_stem(name))
 
 
+def best_known(firm: Firm) -> Entry | Firm:
+    """Whichever has the name and exit to go by: the directory's come before a register's."""
+    return (look_up(firm.ticker) if firm.ticker else None) or firm
+
+
 def legal_entity(name: str) -> Literal["group", "bank"] | None:
     """Which of the two a name is, if its entry has both. A ticker or a bare name says neither."""
     entry = look_up(name)
