@@ -20,7 +20,7 @@ from bankrisk_dashboard.importing.history import confirmed
 
 _FORM = "names"
 _ALIKE = 0.85
-_NUMBERED = re.compile(r"(FDIC|RSSD)-\d+")
+_NUMBERED = re.compile(r"(FDIC|RSSD)[ -]\d+")
 
 
 def card(view: View) -> Any:
@@ -54,17 +54,19 @@ def card(view: View) -> Any:
 
 
 def _lookalikes(institutions: list[Json]) -> list[str]:
-    """Neighbours in alphabetical order of which one begins the other, or that hardly differ.
-
-    Two with a register's number are two banks, however alike their names.
-    """
+    """Neighbours in alphabetical order of which one begins the other, or that hardly differ."""
     named = [(" ".join(re.findall(r"\w+", each["name"].lower())), each) for each in institutions]
     return [
         f"{one['name']} and {other['name']}"
         for (first, one), (second, other) in pairwise(sorted(named, key=itemgetter(0)))
-        if not (_NUMBERED.fullmatch(one["id"]) and _NUMBERED.fullmatch(other["id"]))
-        and _are_alike(first, second)
+        if not _are_two(one, other) and _are_alike(first, second)
     ]
+
+
+def _are_two(*pair: Json) -> bool:
+    """However alike their names: each has a register's number, or their countries differ."""
+    numbered = all(any(map(_NUMBERED.fullmatch, (each["id"], *each["aliases"]))) for each in pair)
+    return numbered or len({each["country"] for each in pair} - {None}) > 1
 
 
 @lru_cache(maxsize=20_000)
