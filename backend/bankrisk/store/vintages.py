@@ -1,6 +1,6 @@
 """Writing new vintages, and reading what was known at a time."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -89,12 +89,14 @@ def record(
     scope: Condition,
     *,
     replace: bool = False,
+    if_repeated: Callable[[sa.Table, Condition], None] | None = None,
 ) -> Written:
     """Store the rows that are new or differ, and supersede what they correct.
 
     `scope` must cover every key in `rows`. With `replace`, rows in scope that `rows` lacks are
     superseded too. The caller holds a lock that keeps other writers out of the scope.
     For several writers at once, `rows` name their own and `writer_id` gives a stored row's.
+    If some were stored already, `if_repeated` is given `rows` as a table, and those in force.
     """
     current = sa.and_(known(table), scope)
     if isinstance(writer_id, int):
@@ -120,6 +122,8 @@ def record(
     fresh = sa.select(staged).where(~sa.exists().where(current, same_key))
     insert = table.insert().from_select(rows.column_names, fresh)
     inserted = connection.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
+    if if_repeated and inserted < len(rows):
+        if_repeated(staged, current)
     connection.execute(sa.text("SET LOCAL enable_nestloop = on"))
     staged.drop(connection)
     return Written(inserted - changed, changed, removed, len(rows) - inserted)

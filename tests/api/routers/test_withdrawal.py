@@ -1,4 +1,6 @@
+import numpy as np
 import pandas as pd
+import pytest
 
 from tests.support.made_up import cds_history, curve, flat_rates
 
@@ -69,9 +71,44 @@ def test_withdrawn_rates_leave_the_curves_as_if_they_had_never_come(service):
     pd.testing.assert_frame_equal(service.estimates("cds_pd").drop(columns="fit_id"), alone)
 
 
-def test_a_later_file_that_only_repeated_the_values_is_named(service):
+def test_the_right_file_stays_whole_when_the_wrong_one_is_withdrawn_after_it(service):
+    wrong = service.load(curve(DAY, "A", {"1Y": 50, "5Y": 130, "7Y": 140}))
+    service.load(curve(DAY, "A", {"1Y": 50, "5Y": 100}))
+    assert withdraw(service, wrong)["warnings"] == []
+    assert spreads(service) == {1: 0.005, 5: 0.01}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_overlapping_files_withdrawn_in_any_order_leave_the_values_of_those_that_stand(
+    service, seed
+):
+    random, standing, answers = np.random.default_rng(seed), {}, {}
+    days = pd.bdate_range("2024-01-08", periods=5).strftime("%Y-%m-%d")
+    keys = [(bank, day) for bank in "AB" for day in days]
+
+    def stored(**query):
+        rows = service.get("/estimates", measure="share_price", **query)
+        return {(row["institution"], row["date"]): row["value"] for row in rows}
+
+    for _ in range(20):
+        if len(standing) > 2 and random.random() < 0.6:
+            del standing[withdraw(service, {"id": random.choice(list(standing))})["withdraws"]]
+        else:
+            prices = {key: random.choice([20, 20, 21]) for key in keys if random.random() < 0.7}
+            rows = [(*key, price) for key, price in prices.items()]
+            frame = pd.DataFrame(rows, columns=["institution", "date", "share_price"])
+            standing[service.load(frame)["id"]] = prices
+        expected = {key: price for prices in standing.values() for key, price in prices.items()}
+        assert stored() == expected
+        answers[service.now()] = expected
+    assert {moment: stored(as_of=moment) for moment in answers} == answers
+
+
+def test_a_later_file_from_before_repeats_were_recorded_is_named(service):
     first = service.load(curve(DAY, "A", {"5Y": 100}))
     service.load(curve(DAY, "A", {"5Y": 100, "7Y": 110}), name="longer.csv")
+    with service.engine.begin() as connection:
+        connection.exec_driver_sql("DELETE FROM repeats")
     assert "longer.csv" in withdraw(service, first)["warnings"][0]
 
 

@@ -33,7 +33,8 @@ def records(content: Any) -> list[dict[str, Any]]:
     names: dict[Any, Any] = {
         field: ".".join(field) if field[0] in clashing else field[1] for field in inner
     }
-    return [{names.get(field, field): value for field, value in row.items()} for row in found]
+    names |= {field: field for field in fields if field not in names}
+    return [{names[field]: value for field, value in row.items()} for row in found]
 
 
 def _records(node: Any) -> list[_Record]:

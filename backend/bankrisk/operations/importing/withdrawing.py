@@ -11,14 +11,14 @@ from bankrisk.ingest.parsed import some
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.operations.directory import failures, leaving
 from bankrisk.store import properties
-from bankrisk.store.inputs import imports, restating
+from bankrisk.store.inputs import imports, repeats, restating
 
 
 class Withdrawal(BaseModel):
     id: int
     withdraws: int
     removed: int = Field(0, description="Rows taken out of force with nothing in their place.")
-    restored: int = Field(0, description="Rows put back to an earlier import's values.")
+    restored: int = Field(0, description="Rows that take the values of another import.")
     institutions_removed: list[str] = Field([], description="Those that nothing else uses.")
     warnings: list[str] = []
     job_id: int | None = None
@@ -72,11 +72,12 @@ def _check(connection: sa.Connection, record: sa.RowMapping) -> None:
 
 
 def _warnings(connection: sa.Connection, record: sa.RowMapping) -> list[str]:
-    """A value that a later file only repeated is not stored twice, and so leaves with the first."""
+    """Files from before the upgrade from schema 0008 have no record of what they repeated."""
+    noted = repeats.noted_after(connection, record["id"])
     repeaters = [
         f"{later['file_name']} (import {later['id']})"
         for later in imports.later_files(connection, record["id"])
-        if _may_repeat(later["summary"], record["summary"])
+        if later["id"] not in noted and _may_repeat(later["summary"], record["summary"])
     ]
     advice = "Values that these later files only repeated have left too. Import them with --again:"
     return [f"{advice} {some(repeaters)}."] if repeaters else []

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -13,7 +13,7 @@ from bankrisk.discovery import modules_of
 from bankrisk.errors import NotFoundError
 from bankrisk.store import vintages
 from bankrisk.store.changes import Change
-from bankrisk.store.inputs import spans
+from bankrisk.store.inputs import repeats, spans
 from bankrisk.store.postgres import bulk, locks
 from bankrisk.store.tables.base import metadata
 from bankrisk.store.tables.inputs import imports
@@ -108,7 +108,8 @@ def write_rows(
     )
     touched = spans.of_frame(table, frame)
     ends = spans.stored_ends(connection, table, touched)
-    written = vintages.record(connection, table, rows, import_id, scope)
+    note = partial(repeats.note, connection, table, import_id)
+    written = vintages.record(connection, table, rows, import_id, scope, if_repeated=note)
     if written.touched >= _ROWS_WORTH_ANALYSING:
         bulk.refresh_statistics(connection, table)
     if not written.touched:

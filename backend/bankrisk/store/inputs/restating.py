@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import distinct_on
+from sqlalchemy.dialects.postgresql import distinct_on, insert
 
 from bankrisk.store import vintages
 from bankrisk.store.changes import Change
-from bankrisk.store.inputs import imports
+from bankrisk.store.inputs import imports, repeats
+from bankrisk.store.tables import inputs
 from bankrisk.store.tables.inputs import imports as log
 from bankrisk.store.tables.reference import institutions
 
@@ -32,6 +33,8 @@ def undo(connection: sa.Connection, table: sa.Table, withdrawn: int, writer: int
     """
     keys = _keys(connection, table)
     touched = sa.select(*keys).where(table.c.import_id == withdrawn).distinct().subquery()
+    if repeats.noted_after(connection, withdrawn):
+        _write_out_repeats(connection, table, touched)
     superseded, restored = _restate(connection, table, touched, withdrawn, writer)
     changes = imports.changes_in(connection, table, table.c.superseded_by == writer)
     return Restated(superseded - restored, restored, changes)
@@ -52,6 +55,26 @@ def part(
     _, restored = _restate(connection, table, touched, merge, writer)
     restated = sa.or_(table.c.superseded_by == writer, table.c.import_id == writer)
     return Restated(0, restored, imports.changes_in(connection, table, restated))
+
+
+def _write_out_repeats(connection: sa.Connection, table: sa.Table, touched: sa.Subquery) -> None:
+    """The latest standing file that repeated a key gets a row of its own for it.
+
+    That file also supersedes the row, which is thus in force at no time and only there to restore.
+    """
+    keys, names = _keys(connection, table), [*table.info["keys"], *table.info["values"]]
+    repeater = inputs.repeats.c.import_id
+    rows = (
+        sa.select(*table.c[*names], repeater, repeater.label("superseded_by"))
+        .join_from(table, touched, sa.and_(*(key == touched.c[key.name] for key in keys)))
+        .join(inputs.repeats, repeats.vouching(table))
+        .where(repeater.in_(imports.standing_files()))
+        .ext(distinct_on(*table.c[*table.info["keys"]]))
+        .order_by(*table.c[*table.info["keys"]], repeater.desc())
+    )
+    connection.execute(sa.text("SET LOCAL enable_nestloop = off"))
+    written = insert(table).from_select([*names, "import_id", "superseded_by"], rows)
+    connection.execute(written.on_conflict_do_nothing())
 
 
 def _restate(
@@ -90,8 +113,8 @@ def _restate(
     missing = sa.select(*wanted.c[*names, *values], sa.literal(writer)).where(
         wanted.c.import_id.is_not(None), ~sa.exists().where(current).correlate(wanted)
     )
-    insert = table.insert().from_select([*names, *values, "import_id"], missing)
-    restored = connection.execute(insert, execution_options={"preserve_rowcount": True}).rowcount
+    anew = table.insert().from_select([*names, *values, "import_id"], missing)
+    restored = connection.execute(anew, execution_options={"preserve_rowcount": True}).rowcount
     connection.execute(sa.text("SET LOCAL enable_nestloop = on"))
     wanted.drop(connection)
     return superseded, restored

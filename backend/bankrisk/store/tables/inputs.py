@@ -17,6 +17,19 @@ imports = sa.Table(
     sa.Column("known_at", Timestamp, nullable=False),
 )
 
+# For each series in which a file repeated stored values: all that were in force from the first date
+# to the last, but for those that it `lacked`. `series` is the table's keys without the date.
+repeats = sa.Table(
+    "repeats",
+    metadata,
+    sa.Column("import_id", sa.Integer, nullable=False, index=True),
+    sa.Column("table_name", sa.Text, nullable=False),
+    sa.Column("series", JSONB, nullable=False),
+    sa.Column("first_date", sa.Date, nullable=False),
+    sa.Column("last_date", sa.Date, nullable=False),
+    sa.Column("lacked", sa.ARRAY(sa.Date)),
+)
+
 # Par spread: `spread` alone. Quoted spread: with `coupon`. Upfront quote: `coupon` and `upfront`.
 cds_quotes = vintaged_table(
     "cds_quotes",
