@@ -38,12 +38,13 @@ def _render(view: View) -> Content:
     alerts, (crisis, source) = _open_alerts(view), crisis_tile(view)
     is_old = meta["stale"] and meta["date"] and not view.date
     old = f"This page is old: nothing has arrived since {formatting.day(meta['date'])}."
+    counts = [_ranked_tile(listing), _alerts_tile(view, alerts), crisis]
+    kinds = [_kind_tile(listing, kind) for kind in meta["evidence"]]
+    rows = [counts, kinds] if len(kinds) > 1 else [counts + kinds]
     return [
         cards.heading("Overview", subtitle, choosers),
         cards.notice(old) if is_old else None,
-        cards.figures(
-            _ranked_tile(listing), _alerts_tile(view, alerts), crisis, _data_tile(listing)
-        ),
+        *(cards.figures(*row) for row in rows),
         ranking_card(listing),
         cards.columns(_alerts_card(view, alerts), risers_card(listing)),
         source and index_card(System(view, source, as_known=False), 260),
@@ -105,15 +106,18 @@ def _alerts_tile(view: View, alerts: Reply | None) -> Any:
     )
 
 
-def _data_tile(listing: Listing) -> Any:
-    lines = [
-        cards.footnote(
-            [html.Strong(words.KINDS[kind]), f" {own['banks']:,}, to {formatting.day(own['date'])}"]
-        )
-        for kind, own in listing.reply.meta["evidence"].items()
+def _kind_tile(listing: Listing, kind: str) -> Any:
+    view, meta = listing.view, listing.reply.meta
+    held, worst = meta["evidence"][kind], meta["worst"][kind]
+    names = [html.Div([f"{row['place']:,}. ", words.bank_link(view, row)]) for row in worst]
+    every = dcc.Link(f"Of {held['banks']:,}", href=view.link(by=kind))
+    label = f"Worst on {kind if kind != 'cds' else 'CDS'} alone"
+    parts = [
+        html.Div(label, className="figure-label"),
+        html.Div(names, className="worst"),
+        cards.footnote([every, f", to {formatting.day(held['date'])}"]),
     ]
-    label = html.Div("Banks with each kind of evidence", className="figure-label")
-    return html.Div([label, *(lines or [cards.footnote("None is current")])], className="figure")
+    return html.Div(parts, className="figure")
 
 
 def _alerts_card(view: View, alerts: Reply | None) -> Any:

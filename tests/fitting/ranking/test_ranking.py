@@ -57,6 +57,8 @@ def test_every_bank_is_ranked_worst_first_with_its_evidence_and_a_reason(mixed):
     assert (capital["place"], capital["of"]) == (2, 11)
     counts = {kind: own["banks"] for kind, own in reply["meta"]["evidence"].items()}
     assert counts == {"shares": 6, "cds": 3, "accounts": 11}
+    worst = {kind: own[0]["institution"] for kind, own in reply["meta"]["worst"].items()}
+    assert worst == {"shares": bank(10), "cds": bank(6), "accounts": bank(11)}
 
 
 def test_accounts_count_from_sixty_days_after_their_period(mixed):

@@ -14,7 +14,7 @@ from bankrisk.quant.systemic.views import as_known_view, hindsight_view
 from bankrisk.store.directory import groups
 from bankrisk.store.results.fit_caches import GroupCache
 from tests.support.option_files import plain_chain
-from tests.support.panels import DATES, as_quotes, day, flagged_days, spreads_bp, wide
+from tests.support.panels import DATES, TROUBLE, as_quotes, day, flagged_days, spreads_bp, wide
 
 VIEWS = ("systemic_cds", "systemic_cds_as_known")
 
@@ -35,21 +35,24 @@ def calibration(service, group="all"):
 @pytest.mark.parametrize(("group", "banks"), [("all", slice(None)), ("two", slice(1, 3))])
 def test_the_stored_measures_are_the_formulas_worked_by_hand(fitted, group, banks):
     levels = spreads_bp().iloc[:, banks] / 1e4
-    vector = np.linalg.eigh(levels.cov())[1][:, -1]
-    index = levels @ (vector / vector.sum())
+    # OMEGA's leap is its own, so for three days it is doubted and steers nothing.
+    doubted = spreads_bp().assign(OMEGA=lambda g: g["OMEGA"].drop(DATES[TROUBLE:][:3])).isna()
+    trusted = levels.mask(doubted[levels.columns])
+    vector = np.linalg.eigh(trusted.ffill().cov())[1][:, -1]
+    index, sample = (each @ (vector / vector.sum()) for each in (levels, trusted.ffill()))
     expected = {
         "vs_system_cds": levels.sub(index, axis=0),
         "vs_resilient_cds": levels.sub(levels.iloc[:, 0], axis=0),
-        "vs_history_cds": (levels - levels.expanding().mean().shift())["2019-01-01":],
+        "vs_history_cds": (levels - trusted.expanding().mean().shift())["2019-01-01":],
     }
     for measure, values in expected.items():
         stored = wide(fitted, measure, group=group)
         np.testing.assert_allclose(stored[values.columns], values, atol=1e-10)
     np.testing.assert_allclose(wide(fitted, "systemic_index_cds")[group], index, rtol=1e-9)
     least = np.maximum(
-        index.quantile(0.25) * np.array([1.5, 2, 2.5, 3]), [0.01, 0.015, 0.02, 0.025]
+        sample.quantile(0.25) * np.array([1.5, 2, 2.5, 3]), [0.01, 0.015, 0.02, 0.025]
     )
-    thresholds = np.maximum(np.percentile(index, [70, 85, 95, 99]), least)
+    thresholds = np.maximum(np.percentile(sample, [70, 85, 95, 99]), least)
     reached = (index.to_numpy()[:, None] >= thresholds).sum(axis=1)
     assert wide(fitted, "crisis_level_cds")[group].tolist() == reached.tolist()
 
@@ -162,6 +165,29 @@ def test_an_implausible_quote_flags_its_days_index_and_steers_nothing(service):
     )
 
 
+def test_a_spike_in_a_week_when_all_rose_is_news_and_counts(service):
+    grid = spreads_bp()[:330]
+    grid.iloc[100:102] *= [1.4, 3.5, 1.4, 1.4, 1.4]
+    service.load(as_quotes(grid))
+    service.fit("systemic_cds")
+    assert flagged_days(service.estimates("systemic_index_cds"), "spike") == [day(100), day(101)]
+    vector = np.linalg.eigh(grid.cov())[1][:, -1]
+    assert calibration(service)["parameters"]["weights"]["BETA"] == pytest.approx(
+        vector[1] / vector.sum()
+    )
+
+
+def test_a_quote_that_is_repeated_for_months_leaves_the_index(service):
+    grid = spreads_bp()
+    grid.iloc[440:, -1] = grid.iloc[440, -1]
+    service.load(as_quotes(grid))
+    service.fit(*VIEWS)
+    for measure in ("systemic_index_cds", "systemic_index_cds_as_known"):
+        index, others = 1e4 * wide(service, measure)["all"], grid.iloc[:, :-1].max(axis=1)
+        assert index[DATES[460]] > others.iloc[460]
+        assert (index[DATES[480] :] < others.iloc[480:]).all()
+
+
 def test_bands_arrive_with_the_first_year_and_then_stand(service):
     for days in (250, 270, 271):
         service.load(as_quotes(spreads_bp()[:days]))
@@ -176,7 +202,7 @@ def test_the_seeded_calendar_gives_the_papers_episodes(fitted):
         seeded = reference_episodes(connection)
     assert [(e.start, e.end) for e in seeded] == [(e.start, e.end) for e in PAPER_EPISODES]
     years = {date.fromisoformat(e["date"]).year for e in fitted.get("/events") if e["institution"]}
-    assert (min(years), max(years)) == (2007, 2023)
+    assert (min(years), max(years)) == (2007, 2024)
 
 
 @pytest.mark.parametrize(

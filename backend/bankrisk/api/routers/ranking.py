@@ -21,7 +21,7 @@ from bankrisk.store.results import fits
 
 router = APIRouter(tags=["ranking"])
 
-_RISERS = 5
+_RISERS, _WORST_OF_A_KIND = 5, 3
 
 
 class Evidence(BaseModel):
@@ -91,8 +91,8 @@ class RankingDownload(RankingQuery):
 def get_ranking(context: Context, query: Annotated[RankingDownload, Query()]) -> Response:
     """Worst first, from what was known on the day.
 
-    `meta` says how many banks have which evidence, who rose most in the week, and the ranking's
-    `record` against past failures, which /backtest gives in full.
+    `meta` says how many banks have which evidence, who is `worst` on each kind, who rose most in
+    the week, and the ranking's `record` against past failures, which /backtest gives in full.
     """
     ranking, among = _ranking(context, query)
     order = ranking.order(among)
@@ -105,6 +105,7 @@ def get_ranking(context: Context, query: Annotated[RankingDownload, Query()]) ->
         for row in ranking.rows(ranking.risers(among)[:_RISERS])
     ]
     meta = ranking.summary | {"total": len(order), "risers": risers}
+    meta["worst"] = ranking.worst_by_kind(_WORST_OF_A_KIND, among)
     return context.large_reply(rows, ranking.warnings(), **meta, record=_record(context, ranking))
 
 

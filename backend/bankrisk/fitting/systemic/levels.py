@@ -14,8 +14,9 @@ from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE, Panel, aligned
 from bankrisk.fitting.systemic.catalogue import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
+from bankrisk.quant.medians import median_of_known
 from bankrisk.quant.options import MaturityCorrection
-from bankrisk.quant.systemic import views
+from bankrisk.quant.systemic import signals, views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
 from bankrisk.quant.systemic.panel import trailing_median
 from bankrisk.store.directory import groups, institutions
@@ -23,6 +24,10 @@ from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import day_notes, fits
 from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.warning import events
+
+_DEAD_AFTER_DAYS = 35
+# Rises over a week: one of a fifth is a market's move, and one of several times a typing error.
+_GENERAL_RISE, _SLIPPED_DIGIT = 0.2, 5
 
 
 @dataclass(frozen=True)
@@ -63,8 +68,7 @@ class GroupLevels:
     @cached_property
     def steadied(self) -> Floats:
         """What the index is built on."""
-        days = self.source.median_days
-        return trailing_median(self.dates, self.values, days) if days else self.values
+        return self._steady(self.values)
 
     @cached_property
     def current(self) -> Floats:
@@ -73,9 +77,29 @@ class GroupLevels:
     @cached_property
     def trusted(self) -> Floats | None:
         """Without the implausible quotes, which must steer no estimate. None if there are none."""
-        return (
-            replace(self, panel=self.panel.plausible()).steadied if self.implausible_flags else None
+        if not self.implausible_flags:
+            return None
+        return self._steady(np.where(self._news, self.values, self.panel.plausible().values))
+
+    @property
+    def _news(self) -> Bools:
+        """Spikes that are doubted for nothing else, in a week when the whole group rose."""
+        alone = np.array([*(IMPLAUSIBLE & {*s} == {"spike"} for s in self.panel.flag_sets), False])
+        if not (spikes := alone[self.panel.flag_set_at]).any():
+            return np.asarray(spikes)
+        rises = signals.jump(self.dates, self.values)
+        others = median_of_known(np.where(spikes, np.nan, rises))[:, None]
+        return np.asarray(
+            spikes & (others > _GENERAL_RISE) & (rises > 0) & (rises < _SLIPPED_DIGIT)
         )
+
+    def _steady(self, values: Floats) -> Floats:
+        """Vendors repeat a defaulted bank's last quote for years, which would hold the index up."""
+        if (stale := self.panel.flagged("stale_quote")).any():
+            dead = stale & (signals.days_unchanged(self.dates, self.values) > _DEAD_AFTER_DAYS)
+            values = np.where(dead, np.nan, values)
+        days = self.source.median_days
+        return trailing_median(self.dates, values, days) if days else values
 
     @cached_property
     def current_trusted(self) -> Floats:

@@ -87,6 +87,19 @@ class Ranking:
         rose = (growth > 0) & (self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns])
         return np.asarray(columns[rose][np.argsort(-growth[rose], kind="stable")])
 
+    def worst_by_kind(self, count: int, among: Iterable[str] | None = None) -> dict[str, list[Row]]:
+        """The worst of a few listed banks cannot outscore the worst of thousands with accounts."""
+        found, members = {}, self._evidence.members
+        for kind in self.summary["evidence"]:
+            places = ranks(self._standings.scores(kind)[_NOW:])[0]
+            columns = np.argsort(places)[: np.isfinite(places).sum()]
+            columns = columns if among is None else columns[np.isin(columns, self._columns(among))]
+            found[kind] = [
+                {"institution": members[c].id, "name": members[c].name, "place": int(places[c])}
+                for c in columns[:count]
+            ]
+        return found
+
     def rows(self, columns: Ints) -> list[Row]:
         readings: list[list[Reading]] = [[] for _ in columns]
         for signal in self._standings.signals.values():
