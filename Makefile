@@ -10,7 +10,9 @@ install: .venv/installed
 demo: .venv/installed
 	$(BIN)/python -m bankrisk serve --demo $(if $(PORT),--port $(PORT))
 
+# Compiled first, or with PYTHONDONTWRITEBYTECODE each command that a test starts would do it again.
 test: .venv/installed-dev
+	@$(BIN)/python -m compileall -q backend frontend migrations
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadgroup $(TEST_OPTIONS)
 
 mutation: .venv/installed-dev

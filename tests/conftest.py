@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -10,6 +11,9 @@ settings.load_profile("seeded")
 # No test, and no process that one starts, can reach a feed's real host.
 BARRED_FEEDS = {f"BANKRISK_{feed}_URL": "off" for feed in ("FDIC", "TREASURY", "ECB")}
 os.environ |= BARRED_FEEDS
+
+# Hundreds of imported modules make each full collection slow.
+gc.set_threshold(50_000, 20, 20)
 
 pytest_plugins = [
     f"tests.support.{name}" for name in ("database", "service", "processes", "browser")

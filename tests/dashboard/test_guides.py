@@ -65,6 +65,7 @@ def test_the_rest_client_s_guide(run_commands, demo_url, tmp_path):
     for block in re.findall(r"```python\n(.*?)```", guide("rest-client", demo_url), re.S):
         exec(block, made)
     assert (made["widest"]["institution"], made["fit"]["model"]) == ("KEST", "hazard")
-    whole = api(demo_url, "/estimates/series", measure="cds_spread", horizon=5, tier="senior")
+    query = {"measure": "cds_spread", "institution": "all", "horizon": 5, "tier": "senior"}
+    whole = api(demo_url, "/estimates/series", **query)
     assert len(made["rows"]) == sum(len(series["dates"]) for series in whole) > 5000
     assert "Aldermoor Bank" in made["refusal"]

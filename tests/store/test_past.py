@@ -69,7 +69,7 @@ def test_an_edit_becomes_known_with_its_import_or_else_when_it_commits(engine):
 
 
 def test_alerts_become_known_with_their_fit_and_an_unchanged_one_leaves_no_history(engine):
-    episodes = [Episode("rule", bank, DAY, None, 0.1 + 0.2, "up") for bank in "AB"]
+    episodes = [Episode("rule", bank, DAY, None, 0.1 + 0.2, "up", "bank") for bank in "AB"]
     record = {"model": "alerts", "subject": "all", "status": "fitted", "settings": {}}
     with engine.begin() as connection:
         alerts.restate(connection, "all", episodes)
@@ -82,7 +82,9 @@ def test_alerts_become_known_with_their_fit_and_an_unchanged_one_leaves_no_histo
         alerts.restate(connection, "all", episodes)
     assert entries(engine) == kept
     with engine.begin() as connection:
-        alerts.restate(connection, "all", [episodes[0], Episode("rule", "B", DAY, DAY, 1, "down")])
+        alerts.restate(
+            connection, "all", [episodes[0], Episode("rule", "B", DAY, DAY, 1, "down", "bank")]
+        )
     assert entries(engine) == kept + 1
     with past.reading(engine, stamp) as connection:
         assert alerts.page(connection, AlertFilter("all"), None, 10) == first

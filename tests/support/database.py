@@ -15,7 +15,9 @@ class Databases:
         self._url = url
         self._admin = sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)
         self._numbers = itertools.count()
-        self._run("ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()")
+        careless = ("fsync", "synchronous_commit", "full_page_writes")
+        self._run(*(f"ALTER SYSTEM SET {name} = off" for name in careless))
+        self._run("SELECT pg_reload_conf()")
         self._run("CREATE DATABASE migrated")
         with connect(url.set(database="migrated")):
             pass

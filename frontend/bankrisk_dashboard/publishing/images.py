@@ -5,6 +5,7 @@ import logging
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
@@ -79,8 +80,13 @@ def _browser() -> str:
 
 
 async def _draw(figure: Json, ending: str, browser: str) -> bytes:
-    import kaleido
-    from choreographer.browsers import Chromium
+    # Their logging library parses the command line on import, and exits on our --log.
+    arguments, sys.argv = sys.argv, sys.argv[:1]
+    try:
+        import kaleido
+        from choreographer.browsers import Chromium
+    finally:
+        sys.argv = arguments
 
     class OfflineChromium(Chromium):
         def get_cli(self) -> Sequence[str]:

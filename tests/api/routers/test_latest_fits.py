@@ -32,4 +32,4 @@ def test_a_missing_measure_is_explained_by_the_model_that_estimates_it(service):
     (skipped,) = service.fit("entropy")
     reply = service.http.get("/estimates/latest", params={"measure": "ipod"}).json()
     (warning,) = reply["warnings"]
-    assert warning.endswith(f"of ALPHA: {skipped['reason']}")
+    assert warning == f"Entropy PoD of the institutions without its data: {skipped['reason']}"

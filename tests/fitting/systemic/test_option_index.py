@@ -30,6 +30,8 @@ def test_the_pod_side_has_two_views_an_alert_and_no_look_ahead(service, monkeypa
     monkeypatch.setattr(maturity, "LEAST_MATURITIES", 10)
     service.load(as_quotes(pd.DataFrame({"ALPHA": 80.0, "BETA": 120.0}, WEEKS)))
     service.load(chains(29))
+    (rule,) = (r for r in service.get("/alert-rules") if r.pop("id") == "pod-parts-from-cds")
+    service.http.put("/alert-rules/pod-parts-from-cds", json=rule | {"source": "ipod"})
     service.fit(*MODELS)
     known, corrected = service.estimates(AS_KNOWN), wide(service, "ipod_corrected")
     (alert,) = (a for a in service.get("/alerts") if a["rule"] == "pod-parts-from-cds")
