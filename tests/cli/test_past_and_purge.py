@@ -60,6 +60,7 @@ def test_a_purge_leaves_no_trace_of_a_source_and_the_others_as_they_were(service
     licensed = as_quotes(panel[["OMEGA"]])
     service.load(as_quotes(panel.drop(columns="OMEGA")))
     service.load(licensed, source="vendor")
+    service.load(licensed[:3], source="vendor")
     service.fit("alerts", "systemic_cds")
     first = service.now()
     service.load(curve("2019-07-15", "OMEGA", {"5Y": 437.7}), source="vendor-2")
@@ -80,6 +81,7 @@ def test_a_purge_leaves_no_trace_of_a_source_and_the_others_as_they_were(service
     assert not any(trace in stored for trace in ("437.7 bp", "0.04377"))
     assert service.get("/audit")[0]["action"] == "bankrisk purge --source Vendor"
     assert service.scalar("SELECT count(*) FROM fit_caches") == 0
+    assert service.scalar("SELECT count(*) FROM repeats") == 0
     for when in ({}, {"as_of": first}):
         assert service.get("/estimates", institution="OMEGA", **when) == []
         assert service.get("/estimates", measure="systemic_index_cds", **when) == []

@@ -78,6 +78,25 @@ def test_the_right_file_stays_whole_when_the_wrong_one_is_withdrawn_after_it(ser
     assert spreads(service) == {1: 0.005, 5: 0.01}
 
 
+def test_a_value_stays_while_any_file_that_gave_it_stands(service):
+    first, _, third = (
+        service.load(curve(DAY, "A", {"5Y": 100, other: 100})) for other in ("1Y", "3Y", "7Y")
+    )
+    withdraw(service, first)
+    withdraw(service, third)
+    assert spreads(service) == {3: 0.01, 5: 0.01}
+
+
+def test_a_value_repeated_under_the_keepers_name_stays_with_it_after_an_unmerge(service):
+    service.load(curve(DAY, "KEEPER", {"1Y": 60}))
+    service.load(curve(DAY, "TWIN", {"5Y": 100}))
+    service.http.post("/institutions/TWIN/merge", json={"into": "KEEPER"})
+    service.load(curve(DAY, "KEEPER", {"5Y": 100}))
+    assert service.http.post("/institutions/TWIN/unmerge").is_success
+    assert spreads(service, institution="KEEPER") == {1: 0.006, 5: 0.01}
+    assert spreads(service, institution="TWIN") == {5: 0.01}
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_overlapping_files_withdrawn_in_any_order_leave_the_values_of_those_that_stand(
     service, seed

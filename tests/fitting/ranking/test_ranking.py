@@ -132,7 +132,9 @@ def test_the_record_replays_the_very_rankings_that_are_served(mixed):
     assert record["areas"]["equity_to_assets"]["area"] == pytest.approx(0.9)
     assert ranking(mixed)["meta"]["record"]["roc_area"] == record["areas"]["ranking"]
     afresh = mixed.get("/backtest", horizon_days=364)["ranking"]
-    assert (afresh["events"], afresh["areas"].keys()) == (record["events"], record["areas"].keys())
+    assert afresh["events"] == record["events"]
+    stored, found = ({by: a["area"] for by, a in r["areas"].items()} for r in (record, afresh))
+    assert stored == pytest.approx(found, abs=0.01)
 
 
 def test_a_banks_ratios_come_with_its_peers_quartiles(mixed):

@@ -66,11 +66,11 @@ def test_a_band_is_crossed_and_an_exit_ends_a_banks_alerts(watched):
 def test_an_alert_lapses_when_its_bank_has_long_been_silent(service):
     grid = spreads_bp()
     grid.iloc[100:, 1] *= 4
-    grid.iloc[121:, 1] = np.nan
+    grid.iloc[121:450, 1] = np.nan
     service.load(as_quotes(grid))
     service.fit("alerts")
-    (alert,) = alerts(service, "above-peers", institution="BETA")
-    assert alert["cleared"] == f"{DATES[120] + pd.Timedelta(days=400):%Y-%m-%d}"
+    found = {a["fired"]: a["cleared"] for a in alerts(service, "above-peers", institution="BETA")}
+    assert found == {day(100): f"{DATES[120] + pd.Timedelta(days=400):%Y-%m-%d}", day(450): None}
 
 
 def test_alerts_are_paged_without_loss(watched):

@@ -109,9 +109,12 @@ def _last_news(
         reported = np.any([np.isfinite(each.values) for each in ratios.values()], axis=0)
         is_news = reported & (published[:, None] < gone)
         for row in np.flatnonzero(is_news.any(axis=1))[-1:]:
+            # So is the exit of one of them while others go on, or it would stay on the list. But
+            # not one so late that the last quotes would have lapsed.
+            lapses = [np.datetime64(day) + MARKETS.grace for day in filter(None, days)]
+            ends = [np.datetime64(until), published[row] + ACCOUNTS.usual + ACCOUNTS.grace]
+            end = min(ends + sorted(day for day in lapses if day >= published[row])[-1:])
             days.append(published[row].item())
-            # So is the exit of one of them while others go on, or it would stay on the list.
-            end = min(np.datetime64(until), published[row] + ACCOUNTS.usual + ACCOUNTS.grace)
             if (leaving := gone[is_news[row]]).max() > end:
                 days += leaving[leaving <= end].tolist()
     return max(filter(None, days), default=None)

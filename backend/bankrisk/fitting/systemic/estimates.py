@@ -24,7 +24,7 @@ def view_estimates(
     flags = breaks | {"renormalised": _banks_missing(levels, view), "carried_quote": view.carried}
     own = levels.flags
     flags |= {
-        flag: np.asarray((own[flag] & (view.weights > 0)).any(axis=1))
+        flag: np.asarray((own[flag] & ~levels.dead & (view.weights > 0)).any(axis=1))
         for flag in levels.implausible_flags
     }
     switched = {"reference_changed": _reference_changed(view)}
@@ -68,7 +68,7 @@ def by_bank(levels: GroupLevels, values: Floats) -> dict[str, float]:
 
 def _banks_missing(levels: GroupLevels, view: SystemicView) -> Bools:
     """A bank that has not yet listed, or has left, is not missing."""
-    days, latest = day_numbers(levels.dates), latest_row(np.isfinite(levels.values))
+    days, latest = day_numbers(levels.dates), latest_row(np.isfinite(levels.values) & ~levels.dead)
     expected = (latest >= 0) & (days[:, None] - days[latest] <= MISSING_DAYS) & ~levels.exited
     return np.asarray((expected & np.isnan(levels.current) & (view.weights > 0)).any(axis=1))
 

@@ -14,20 +14,19 @@ from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE, Panel, aligned
 from bankrisk.fitting.systemic.catalogue import OPTIONS, Source, SystemicSettings
 from bankrisk.fitting.systemic.month_cache import MonthCache
 from bankrisk.quant.arrays import Bools, Dates, Floats
-from bankrisk.quant.medians import median_of_known
 from bankrisk.quant.options import MaturityCorrection
 from bankrisk.quant.systemic import signals, views
 from bankrisk.quant.systemic.bands import BANDS, BandRule, Episode
-from bankrisk.quant.systemic.panel import trailing_median
+from bankrisk.quant.systemic.panel import day_numbers, latest_row, trailing_median
 from bankrisk.store.directory import groups, institutions
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import day_notes, fits
 from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.warning import events
 
-_DEAD_AFTER_DAYS = 35
-# Rises over a week: one of a fifth is a market's move, and one of several times a typing error.
-_GENERAL_RISE, _SLIPPED_DIGIT = 0.2, 5
+_DEAD_AFTER_DAYS = 28
+# Growth in a week: by a fifth in most banks is a market's move, and sixfold a slipped digit.
+_GENERAL, _SLIP = 1.2, 6
 
 
 @dataclass(frozen=True)
@@ -87,18 +86,20 @@ class GroupLevels:
         alone = np.array([*(IMPLAUSIBLE & {*s} == {"spike"} for s in self.panel.flag_sets), False])
         if not (spikes := alone[self.panel.flag_set_at]).any():
             return np.asarray(spikes)
-        rises = signals.jump(self.dates, self.values)
-        others = median_of_known(np.where(spikes, np.nan, rises))[:, None]
-        return np.asarray(
-            spikes & (others > _GENERAL_RISE) & (rises > 0) & (rises < _SLIPPED_DIGIT)
-        )
+        growth = 1 + signals.jump(self.dates, np.where(self.dead, np.nan, self.values))
+        of_others = growth / signals.ratio_to_peers(self.dates, growth)
+        return np.asarray(spikes & (of_others > _GENERAL) & (growth > 1) & (growth < _SLIP))
+
+    @cached_property
+    def dead(self) -> Bools:
+        """Vendors repeat a defaulted bank's last quote for years, which would hold the index up."""
+        if not (stale := self.panel.flagged("stale_quote")).any():
+            return stale
+        days, last_fresh = day_numbers(self.dates), latest_row(np.isfinite(self.values) & ~stale)
+        return np.asarray(stale & (days[:, None] - days[last_fresh.clip(0)] >= _DEAD_AFTER_DAYS))
 
     def _steady(self, values: Floats) -> Floats:
-        """Vendors repeat a defaulted bank's last quote for years, which would hold the index up."""
-        if (stale := self.panel.flagged("stale_quote")).any():
-            dead = stale & (signals.days_unchanged(self.dates, self.values) > _DEAD_AFTER_DAYS)
-            values = np.where(dead, np.nan, values)
-        days = self.source.median_days
+        values, days = np.where(self.dead, np.nan, values), self.source.median_days
         return trailing_median(self.dates, values, days) if days else values
 
     @cached_property

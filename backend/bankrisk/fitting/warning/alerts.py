@@ -21,8 +21,6 @@ from bankrisk.store.warning.alert_rules import Rule
 from bankrisk.store.warning.alerts import Episode
 
 _REWEIGHTED = "Its banks, weights or bands changed that day, so this may not be a market move."
-# Longer than from one annual report to the next.
-_LAPSES_AFTER_DAYS = 400
 
 
 def fit(request: FitRequest[SystemicSettings]) -> FitResult:
@@ -85,13 +83,10 @@ def _of_bank(rule: Rule, alert: Alert, scores: Scores, scorer: Scorer) -> Episod
         flags = [flag for flag in source.inherited_flags if flag in flags]
     if (doubts := [registry.flags()[f].name for f in flags if f]) and episode.about != "data":
         episode = replace(episode, message=f"{episode.message} Flagged: {', '.join(doubts)}.")
-    if episode.cleared:
-        return episode
-    # An exit or a long silence ends whatever was open: no later score could calm down.
-    lapse = scores.dates[np.isfinite(scores.values[:, alert.column])][-1] + _LAPSES_AFTER_DAYS
-    ends = [lapse.item()] if lapse <= scores.dates[-1] else []
-    ends += [bank.exited_on] if bank.exited_on and bank.exited_on <= scorer.today else []
-    return replace(episode, cleared=min(ends, default=None))
+    # An exit ends whatever was open: the bank has no later score that could calm down.
+    if bank.exited_on and bank.exited_on <= min(scorer.today, episode.cleared or date.max):
+        return replace(episode, cleared=bank.exited_on)
+    return episode
 
 
 def _episode(

@@ -37,6 +37,8 @@ from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.warning.alert_rules import Rule
 
 DRAWDOWN = Series("drawdown", "", None)
+# Longer than from one annual report to the next.
+_LAPSE_DAYS = 400
 _SHORT_END = Series(CDS.measure, CDS.tier, 1.0)
 _OF_LEVELS = {
     "above_peers": arithmetic.ratio_to_peers,
@@ -66,7 +68,7 @@ class Scores:
 def trigger_of(rule: Rule) -> Trigger:
     sign = signals()[rule.signal].sign
     calm = None if rule.rearm_below is None else sign * rule.rearm_below
-    return Trigger(sign * rule.threshold, calm, rule.rearm_days, rule.confirmations)
+    return Trigger(sign * rule.threshold, calm, rule.rearm_days, rule.confirmations, _LAPSE_DAYS)
 
 
 class Scorer:

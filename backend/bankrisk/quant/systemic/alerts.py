@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk.errors import InvalidRequestError
-from bankrisk.quant.arrays import Dates, Floats
+from bankrisk.quant.arrays import Dates, Floats, Ints
 from bankrisk.quant.systemic.panel import day_numbers
 
 
@@ -20,6 +20,8 @@ class Trigger:
     """Calendar days from the first calm value to the one that ends the episode."""
     confirmations: int = 1
     """Values in a row at the threshold before firing. Two ignores a single bad quote."""
+    lapse_days: int | None = None
+    """Calendar days without a score that end an episode. None means that no gap does."""
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.threshold):
@@ -47,18 +49,28 @@ class Alert:
 def find_alerts(dates: Dates, scores: Floats, trigger: Trigger) -> list[Alert]:
     """Alerts on `scores` ([days, banks], or [days] as column 0), in the order they fired.
 
-    A day without a score changes nothing: a gap neither ends an episode nor starts a second.
+    A day without a score changes nothing: short of the trigger's `lapse_days`, a gap neither ends
+    an episode nor starts a second.
     For a measure where lower is worse, negate the scores and the trigger's levels.
     """
     columns = scores[None, :] if scores.ndim == 1 else scores.T
     alerts = []
     for column, series in enumerate(columns):
-        known = ~np.isnan(series)
-        when, values = dates[known], series[known]
-        for fired, cleared in _episodes(when, values, trigger):
-            end = None if cleared is None else when[cleared]
-            alerts.append(Alert(column, when[fired], float(values[fired]), end))
+        for rows, lapse in _spells(dates, np.flatnonzero(~np.isnan(series)), trigger.lapse_days):
+            when, values = dates[rows], series[rows]
+            for fired, cleared in _episodes(when, values, trigger):
+                end = lapse if cleared is None else when[cleared]
+                alerts.append(Alert(column, when[fired], float(values[fired]), end))
     return sorted(alerts, key=lambda alert: (alert.fired, alert.column))
+
+
+def _spells(dates: Dates, rows: Ints, days: int | None) -> list[tuple[Ints, np.datetime64 | None]]:
+    """The rows between silences of over `days`, each with the day on which the silence ends it."""
+    if days is None or not len(rows):
+        return [(rows, None)]
+    breaks = np.flatnonzero(np.diff(day_numbers(dates[rows])) > days) + 1
+    spells = [(own, dates[own[-1]] + days) for own in np.split(rows, breaks)]
+    return [(own, lapse if lapse < dates[-1] else None) for own, lapse in spells]
 
 
 def _episodes(dates: Dates, scores: Floats, trigger: Trigger) -> list[tuple[int, int | None]]:

@@ -33,8 +33,6 @@ def undo(connection: sa.Connection, table: sa.Table, withdrawn: int, writer: int
     """
     keys = _keys(connection, table)
     touched = sa.select(*keys).where(table.c.import_id == withdrawn).distinct().subquery()
-    if repeats.noted_after(connection, withdrawn):
-        _write_out_repeats(connection, table, touched)
     superseded, restored = _restate(connection, table, touched, withdrawn, writer)
     changes = imports.changes_in(connection, table, table.c.superseded_by == writer)
     return Restated(superseded - restored, restored, changes)
@@ -62,6 +60,10 @@ def _write_out_repeats(connection: sa.Connection, table: sa.Table, touched: sa.S
 
     That file also supersedes the row, which is thus in force at no time and only there to restore.
     """
+    if not connection.scalar(
+        sa.select(sa.exists().where(inputs.repeats.c.table_name == table.name))
+    ):
+        return
     keys, names = _keys(connection, table), [*table.info["keys"], *table.info["values"]]
     repeater = inputs.repeats.c.import_id
     rows = (
@@ -81,6 +83,7 @@ def _restate(
     connection: sa.Connection, table: sa.Table, touched: sa.Subquery, withdrawn: int, writer: int
 ) -> tuple[int, int]:
     """How many rows were superseded, and how many were written anew."""
+    _write_out_repeats(connection, table, touched)
     names, values, keys = table.info["keys"], table.info["values"], _keys(connection, table)
     own_first = []
     if "institution" in names:
