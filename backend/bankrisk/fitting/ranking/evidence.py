@@ -53,7 +53,9 @@ class Evidence:
 
 
 def members_of(connection: sa.Connection, group: str) -> list[Institution]:
-    return institutions.listing(connection, groups.get(connection, group).members)
+    return institutions.listing(
+        connection, groups.get(connection, group).members, with_aliases=False
+    )
 
 
 def whole_history(cache: GroupCache) -> Evidence:

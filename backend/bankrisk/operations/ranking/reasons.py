@@ -1,6 +1,7 @@
 """Why a bank stands where it does, in one sentence."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE
@@ -47,6 +48,7 @@ def _placed(reading: Reading) -> str:
     return f"{_value(reading)} ({f'{_ordinal(place)} ' if place > 1 else ''}{end} of {count:,})"
 
 
+@cache
 def _ordinal(number: int) -> str:
     endings = {} if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}
     return f"{number:,}{endings.get(number % 10, 'th')}"

@@ -30,18 +30,20 @@ class Institution:
     aliases: list[str]
 
 
-def listing(connection: sa.Connection, ids: list[str] | None = None) -> list[Institution]:
-    spellings = sa.func.array_agg(aggregate_order_by(aliases.c.alias, aliases.c.key)).label(
-        "aliases"
-    )
-    query = (
-        sa.select(*institutions.c["id", "name", "kind", "country", "exited_on"], spellings)
-        .join(aliases, aliases.c.institution == institutions.c.id)
-        .where(sa.true() if ids is None else institutions.c.id.in_(ids))
-        .group_by(*institutions.c)
-        .order_by(institutions.c.id)
-    )
-    return [Institution(**row) for row in connection.execute(query).mappings()]
+def listing(
+    connection: sa.Connection, ids: list[str] | None = None, *, with_aliases: bool = True
+) -> list[Institution]:
+    """Gathering the aliases of thousands takes most of the time."""
+    described = institutions.c["id", "name", "kind", "country", "exited_on"]
+    query = sa.select(*described).order_by(institutions.c.id)
+    if ids is not None:
+        query = query.where(institutions.c.id == sa.any_(sa.literal(ids, sa.ARRAY(sa.Text))))
+    if not with_aliases:
+        rows = connection.execute(query.where(institutions.c.merged_into.is_(None))).all()
+        return [Institution(*row, aliases=[]) for row in rows]
+    spellings = sa.func.array_agg(aggregate_order_by(aliases.c.alias, aliases.c.key))
+    query = query.add_columns(spellings).join(aliases, aliases.c.institution == institutions.c.id)
+    return [Institution(*row) for row in connection.execute(query.group_by(*described)).all()]
 
 
 def countries(connection: sa.Connection) -> list[str]:
