@@ -114,8 +114,8 @@ def _last_news(
             # So is the exit of one of them while others go on, or it would stay on the list. But
             # not one so late that the last quotes would have lapsed.
             lapses = [np.datetime64(day) + MARKETS.grace for day in filter(None, days)]
-            ends = [np.datetime64(until), published[row] + ACCOUNTS.usual + ACCOUNTS.grace]
-            end = min(ends + sorted(day for day in lapses if day >= published[row])[-1:])
+            limits = [np.datetime64(until), published[row] + ACCOUNTS.usual + ACCOUNTS.grace]
+            end = min(limits + sorted(day for day in lapses if day >= published[row])[-1:])
             days.append(published[row].item())
             if (leaving := gone[is_news[row]]).max() > end:
                 days += leaving[leaving <= end].tolist()
