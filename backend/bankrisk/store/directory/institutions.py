@@ -40,7 +40,9 @@ def listing(
         query = query.where(institutions.c.id == sa.any_(sa.literal(ids, sa.ARRAY(sa.Text))))
     if not with_aliases:
         rows = connection.execute(query.where(institutions.c.merged_into.is_(None))).all()
-        return [Institution(*(*row, [])) for row in rows]
+        return [
+            Institution(key, name, kind, country, end, []) for key, name, kind, country, end in rows
+        ]
     spellings = sa.func.array_agg(aggregate_order_by(aliases.c.alias, aliases.c.key))
     query = query.add_columns(spellings).join(aliases, aliases.c.institution == institutions.c.id)
     return [Institution(*row) for row in connection.execute(query.group_by(*described)).all()]
