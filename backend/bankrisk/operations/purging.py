@@ -44,9 +44,11 @@ def plan(connection: sa.Connection, source: str) -> Plan:
     reached: dict[str, set[str | None]] = {}
     results = {}
     for model in registry.models().values():
-        read = defaultdict(set, {t: reached[t] for t in _topics(model) if t in reached})
+        read = defaultdict(
+            set, {t: own for t, own in reached.items() if planning.reads(model, t, None)}
+        )
         for holding in holdings:
-            if holding.table in _topics(model) and _reads(model, holding.series):
+            if planning.reads(model, holding.table, holding.series):
                 read[holding.table].add(holding.institution)
         subjects = purging.fitted_subjects(connection, model.id) if read else set()
         if not any(_reaches_all(model, topic, owners) for topic, owners in read.items()):
@@ -81,14 +83,6 @@ def purge(connection: sa.Connection, source: str) -> Purged:
     )
     imports.finish(connection, entry, {"withdraws": None, "removed": inputs, "warnings": []})
     return Purged(inputs, estimates)
-
-
-def _topics(model: Model) -> tuple[str, ...]:
-    return (*model.inputs, *model.watches)
-
-
-def _reads(model: Model, series: str | None) -> bool:
-    return not (series and model.series) or series in model.series
 
 
 def _reaches_all(model: Model, topic: str, owners: set[str | None]) -> bool:

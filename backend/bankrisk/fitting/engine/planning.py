@@ -30,7 +30,7 @@ def note_changes(connection: sa.Connection, changes: Sequence[Change]) -> None:
     shared = {Change(topic, None, *rest): subjects for (topic, *rest), subjects in alike.items()}
     planner, marks = _Planner(connection), []
     for model in registry.models().values():
-        read = {c: subjects for c, subjects in shared.items() if _reads(model, c.topic, c.series)}
+        read = {c: subjects for c, subjects in shared.items() if reads(model, c.topic, c.series)}
         for change in merged(planner.reached(model, read)):
             span = (change.first_date, change.last_date)
             marks.append(Owed(model.id, str(change.subject), *span, voids_from=change.voids_from))
@@ -82,7 +82,7 @@ def calibrated(connection: sa.Connection, model: Model) -> list[str]:
     return [fit.subject for fit in latest if fit.calibration_id]
 
 
-def _reads(model: Model, topic: str, series: str | None) -> bool:
+def reads(model: Model, topic: str, series: str | None) -> bool:
     if series and model.series and series not in model.series:
         return False
     implied = {MEMBERSHIP: model.subject == "group", NATIONALITY: model.reads_sovereign}

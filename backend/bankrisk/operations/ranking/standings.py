@@ -15,7 +15,7 @@ from bankrisk.fitting.ranking.scores import JOINED, InForce, Standings, ranks
 from bankrisk.fitting.ranking.signals import KINDS, SIGNALS
 from bankrisk.operations.ranking.reasons import Reading, reason
 from bankrisk.operations.warning.editing import EventDate
-from bankrisk.quant.arrays import Ints
+from bankrisk.quant.arrays import Floats, Ints
 from bankrisk.quant.ranking import freshness, joining
 from bankrisk.store import past
 from bankrisk.store.directory import groups, search
@@ -76,7 +76,10 @@ class Ranking:
 
     def order(self, among: Iterable[str] | None = None) -> Ints:
         """The columns of those who are ranked, worst first."""
-        columns = np.argsort(self._ranks[_NOW])[: self.total]
+        return self._worst_first(self._ranks[_NOW], among)
+
+    def _worst_first(self, places: Floats, among: Iterable[str] | None) -> Ints:
+        columns = np.argsort(places)[: np.isfinite(places).sum()]
         return columns if among is None else columns[np.isin(columns, self._columns(among))]
 
     def risers(self, among: Iterable[str] | None = None) -> Ints:
@@ -92,11 +95,9 @@ class Ranking:
         found, members = {}, self._evidence.members
         for kind in self.summary["evidence"]:
             places = ranks(self._standings.scores(kind)[_NOW:])[0]
-            columns = np.argsort(places)[: np.isfinite(places).sum()]
-            columns = columns if among is None else columns[np.isin(columns, self._columns(among))]
             found[kind] = [
                 {"institution": members[c].id, "name": members[c].name, "place": int(places[c])}
-                for c in columns[:count]
+                for c in self._worst_first(places, among)[:count]
             ]
         return found
 
