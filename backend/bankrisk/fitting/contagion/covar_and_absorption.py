@@ -1,5 +1,7 @@
 """ΔCoVaR and the absorption ratio of a peer group, from share prices. Both only look back."""
 
+from datetime import date, timedelta
+
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
@@ -11,34 +13,38 @@ from bankrisk.fitting.inputs.estimate_grids import members_with
 from bankrisk.fitting.inputs.share_prices import read_prices
 from bankrisk.quant.systemic import absorption, covar
 from bankrisk.quant.systemic.returns import log_returns, returns_of_others
+from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.inputs.observations import read_series
 from bankrisk.store.results.estimate_writes import Estimates
 
 # ΔCoVaR's two years before the month of a change, with room for the returns that start them.
-_LOOK_BACK = pd.Timedelta(days=800)
+_LOOK_BACK = timedelta(800)
 
 
 def fit(request: FitRequest[Settings]) -> FitResult:
-    prices = members_series(request.connection, "share_price", request.subject)
-    prices = prices.dropna(how="all").dropna(how="all", axis=1)
-    if prices.shape[1] < 2:
+    connection, first = request.connection, request.changed.first
+    members = members_with(connection, request.subject, "share_price")
+    if len(members) < 2:
         raise NotEnoughDataError(
             "It needs the daily share prices of two banks. Import a file with the columns "
             "date,institution,share_price,market_cap_m."
         )
-    caps = members_series(request.connection, "market_cap", request.subject).reindex_like(prices)
-    has_caps = caps.notna().any().all()
-    first = request.changed.first
-    recent = slice(first and pd.Timestamp(first) - _LOOK_BACK, None)
-    prices, caps = prices.loc[recent], caps.loc[recent]
+    since = first and first - _LOOK_BACK
+    prices = members_series(connection, "share_price", members, since).dropna(how="all")
     if prices.empty:
         return FitResult(Window(first), [])
 
     dates = prices.index.to_numpy("datetime64[D]")
     returns = log_returns(dates, prices.to_numpy(float))
-    others = returns_of_others(dates, returns, caps.to_numpy(float) if has_caps else None)
-    losses = covar.rolling_delta_covar(dates, returns, others)
-    absorbed = absorption.absorption_ratio(returns)
+    sized = {member.id for member in members_with(connection, request.subject, "market_cap")}
+    caps = None
+    if has_caps := sized.issuperset(prices.columns):
+        stored = members_series(connection, "market_cap", members, since)
+        caps = stored.reindex_like(prices).to_numpy(float)
+    first_row = int(np.searchsorted(dates, np.datetime64(first or date.min)))
+    others = returns_of_others(dates, returns, caps)
+    losses = covar.rolling_delta_covar(dates, returns, others, first_row=first_row)
+    absorbed = absorption.absorption_ratio(returns, first_row=first_row)
     if first is None and np.isnan(losses).all() and np.isnan(absorbed.ratio).all():
         raise NotEnoughDataError("It needs more than a year of daily share prices of two banks.")
     flags = {"membership_changed": absorbed.membership_changed}
@@ -53,11 +59,14 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     return FitResult(Window(first), estimates, diagnostics=diagnostics)
 
 
-def members_series(connection: sa.Connection, series: str, group: str) -> pd.DataFrame:
-    """A column per member that has the series, empty from its exit on."""
-    members = members_with(connection, group, series)
+def members_series(
+    connection: sa.Connection, series: str, members: list[Institution], first: date | None = None
+) -> pd.DataFrame:
+    """A column per member, empty from its exit on."""
     ids = [member.id for member in members]
-    is_price = series == "share_price"
-    values = read_prices(connection, ids) if is_price else read_series(connection, series, ids)
+    if series == "share_price":
+        values = read_prices(connection, ids, first)
+    else:
+        values = read_series(connection, series, ids, first)
     exits = np.array([member.exited_on for member in members], "datetime64[D]")
     return values.mask(values.index.to_numpy("datetime64[D]")[:, None] >= exits)

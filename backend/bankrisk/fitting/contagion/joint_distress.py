@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -83,8 +84,8 @@ def stored_prior(parameters: Mapping[str, Any]) -> DistressPrior:
 
 def _changes(request: FitRequest[Settings], pods: GroupLevels, quoted: Bools) -> tuple[str, Floats]:
     """Share returns if every bank has a year of them. Stale CDS quotes understate correlation."""
-    prices = members_series(request.connection, "share_price", request.subject)
-    prices = prices.reindex(columns=np.array(pods.banks)[quoted]).dropna(how="all")
+    members = list(compress(pods.members, quoted))
+    prices = members_series(request.connection, "share_price", members).dropna(how="all")
     if (prices.count() > _ENOUGH_RETURNS).all():
         dates = prices.index.to_numpy("datetime64[D]")
         return "share returns", log_returns(dates, prices.to_numpy(float))

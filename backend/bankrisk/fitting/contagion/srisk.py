@@ -41,7 +41,8 @@ def fit(request: FitRequest[SriskSettings]) -> FitResult:
             "date,institution,share_price,market_cap_m, with balance sheets and a market index."
         )
     dates, prices = shares.index.to_numpy("datetime64[D]"), shares.to_numpy(float)
-    market = read_series(connection, "market_index")[MARKET].reindex(shares.index).to_numpy(float)
+    index = request.once("market", lambda: read_series(connection, "market_index")[MARKET])
+    market = index.reindex(shares.index).to_numpy(float)
     shared = int(np.isfinite(market).sum())
     if not shared:
         raise NotEnoughDataError(
@@ -55,6 +56,10 @@ def fit(request: FitRequest[SriskSettings]) -> FitResult:
 
     model = _beta_model(calibration)
     beta = srisk.dynamic_beta(model, dates, prices, market)
+    # From the last beta before the window, which tells whether a spell without SRISK begins in it.
+    before = np.flatnonzero(np.isfinite(beta) & ~window.holds(dates))
+    start = before.max(initial=0)
+    dates, beta = dates[start:], beta[start:]
     (caps,), (liabilities,) = capital(connection, [bank], dates, settings.publication_lag_days)
     stress = srisk.Stress(settings.market_fall, settings.capital_ratio)
     shortfall = srisk.srisk(beta, caps, liabilities, stress)

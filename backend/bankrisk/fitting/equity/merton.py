@@ -39,7 +39,7 @@ def fit(request: _Request) -> FitResult:
     dates = equity.index.to_numpy("datetime64[D]")
     wanted = equity["cap"].notna().to_numpy() & (dates >= np.datetime64(first or date.min))
     liabilities, old_balance_sheet = _liabilities(request, dates)
-    rates, rate_flags = _rates(request, dates)
+    rates, rate_flags = request.once(dates.tobytes(), lambda: _rates(request, dates))
     firm = merton.FirmHistory(
         dates,
         equity["cap"].to_numpy(),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Self
 
 import numpy as np
@@ -13,11 +13,10 @@ import sqlalchemy as sa
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
 from bankrisk.quant.arrays import Bools, Dates, Floats, Ints
-from bankrisk.store import vintages
 from bankrisk.store.directory import groups, institutions
+from bankrisk.store.inputs import observations
 from bankrisk.store.results import estimate_reads, fits
 from bankrisk.store.results.estimate_reads import Selection
-from bankrisk.store.tables.inputs import observations
 
 # Flags that say a quote is probably wrong. Its own day keeps its estimates, and passes them on.
 IMPLAUSIBLE = frozenset(
@@ -113,10 +112,10 @@ def fitted_members(
 def members_with(
     connection: sa.Connection, group: str, series: str
 ) -> list[institutions.Institution]:
-    """The group's members that have any observation of a series."""
-    members = groups.get(connection, group).members
-    having = vintages.institutions_in(connection, observations, series, members)
-    return institutions.listing(connection, list(having))
+    """The group's members that have an observation of a series before any exit."""
+    firsts = observations.first_dates(connection, series, groups.get(connection, group).members)
+    having = institutions.listing(connection, list(firsts), with_aliases=False)
+    return [member for member in having if firsts[member.id] < (member.exited_on or date.max)]
 
 
 def members_panel(

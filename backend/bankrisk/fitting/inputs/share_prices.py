@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import compress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import sqlalchemy as sa
 
-from bankrisk.quant.arrays import Floats
-from bankrisk.store.inputs.observations import read_rows
+from bankrisk.quant.arrays import Bools, Floats
+from bankrisk.quant.systemic.panel import latest_row
+from bankrisk.store.inputs.observations import by_date, read_rows
+from bankrisk.store.postgres.bulk import as_frame
 
 SERIES = ("share_price", "split", "market_cap")
 # A three-for-two split, on a day when the share rose by a tenth.
@@ -25,28 +30,34 @@ def read_prices(
 ) -> pd.DataFrame:
     """A column per institution, indexed by date. Each keeps the basis of its first price, so a
     later split changes no earlier value. Where sources overlap, the later import wins."""
-    rows = read_rows(connection, ["share_price", "split"], institutions, first, last)
-    prices, splits = (rows[rows["series"] == name] for name in ("share_price", "split"))
-    chosen = prices.drop_duplicates(["date", "institution"], keep="last")
-    wide = chosen.pivot(index="date", columns="institution", values="value")
-
-    jumps = np.abs(np.diff(np.log(wide.ffill().to_numpy(float)), axis=0)) > _SMALLEST_JUMP
-    sources = prices.drop_duplicates(["institution", "source"])["institution"]
-    doubtful = {*wide.columns[jumps.any(axis=0)], *splits["institution"]}
-    doubtful |= set(sources[sources.duplicated()])
-    if doubtful := doubtful & set(wide.columns):
-        caps = read_rows(connection, ["market_cap"], sorted(doubtful), first, last)
-        together = pd.concat([rows[rows["institution"].isin(doubtful)], caps])
-        for institution, own in together.groupby("institution"):
-            wide[institution] = _one_basis(own)
-    return wide.reindex(columns=list(institutions))
+    prices, splits = (read_rows(connection, name, institutions, first, last) for name in SERIES[:2])
+    wide = by_date(prices, institutions)
+    doubtful = {*compress(institutions, _has_jumps(wide.to_numpy())), *_of_several_sources(prices)}
+    if doubtful := doubtful.union(splits["institution"].to_pylist()):
+        caps = read_rows(connection, "market_cap", sorted(doubtful), first, last)
+        theirs = prices.filter(pc.is_in(prices["institution"], pa.array(doubtful)))
+        others = [as_frame(splits), as_frame(caps)]
+        for firm, own in as_frame(theirs).groupby("institution"):
+            wide[firm] = _one_basis(own, *(rows[rows["institution"] == firm] for rows in others))
+    return wide
 
 
-def _one_basis(rows: pd.DataFrame) -> pd.Series:
+def _has_jumps(prices: Floats) -> Bools:
+    carried = np.take_along_axis(prices, latest_row(np.isfinite(prices)).clip(0), axis=0)
+    return np.asarray((np.abs(np.diff(np.log(carried), axis=0)) > _SMALLEST_JUMP).any(axis=0))
+
+
+def _of_several_sources(prices: pa.Table) -> list[str]:
+    if len(prices["source"].unique()) < 2:
+        return []
+    counts = prices.group_by("institution").aggregate([("source", "count_distinct")]).to_pylist()
+    return [each["institution"] for each in counts if each["source_count_distinct"] > 1]
+
+
+def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -> pd.Series:
     """Each day's return is taken within the source that gives that day's price."""
-    prices, splits, caps = (rows[rows["series"] == name] for name in SERIES)
     by_source = {
-        source: _without_splits(_by_date(own), _by_date(splits), _by_date(caps))
+        source: _without_splits(_values(own), _values(splits), _values(caps))
         for source, own in prices.groupby("source")
     }
     source = prices.drop_duplicates("date", keep="last").set_index("date")["source"].sort_index()
@@ -66,7 +77,7 @@ def _one_basis(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(chosen * np.cumprod(rebased), source.index)
 
 
-def _by_date(rows: pd.DataFrame) -> pd.Series:
+def _values(rows: pd.DataFrame) -> pd.Series:
     return rows.drop_duplicates("date", keep="last").set_index("date")["value"].sort_index()
 
 

@@ -28,11 +28,12 @@ class Absorption:
     """The banks differ from those behind the previous value: a jump may not be a market move."""
 
 
-def absorption_ratio(returns: Floats, window: int = 250) -> Absorption:
+def absorption_ratio(returns: Floats, window: int = 250, *, first_row: int = 0) -> Absorption:
     """The variance share of the largest fifth of the eigenvalues, over the last `window` rows.
 
     A fifth is rounded to the nearest whole number, and is at least one. A bank counts while it
-    has 90% of the window's returns; a missing return is taken as its mean.
+    has 90% of the window's returns; a missing return is taken as its mean. The ratios before
+    `first_row` are not worked out.
     """
     if window < MIN_WINDOW:
         raise InvalidRequestError(
@@ -55,11 +56,15 @@ def absorption_ratio(returns: Floats, window: int = 250) -> Absorption:
             continue
         block = by_bank[members, start:end]
         block -= (block.sum(axis=1) / held[members])[:, None] * known[members, start:end]
-        variances = np.linalg.eigvalsh(block @ block.T)
-        if variances[-1] <= 0:
+        if not block.any():
             continue
         factors[day] = max(1, round(len(members) / 5))
-        ratio[day] = min(variances[-factors[day] :].sum() / variances.sum(), 1.0)
         changed[day] = previous is not None and not np.array_equal(members, previous)
         previous = members
+        if day >= first_row:
+            # Both products have the same eigenvalues, but for zeros.
+            variances = np.linalg.eigvalsh(
+                block.T @ block if len(block) > window else block @ block.T
+            )
+            ratio[day] = min(variances[-factors[day] :].sum() / variances.sum(), 1.0)
     return Absorption(ratio, banks, factors, changed)

@@ -45,17 +45,24 @@ def delta_covar(bank: Floats, system: Floats, quantile: float = 0.05) -> DeltaCo
 
 
 def rolling_delta_covar(
-    dates: Dates, returns: Floats, system: Floats, quantile: float = 0.05, window_days: int = 730
+    dates: Dates,
+    returns: Floats,
+    system: Floats,
+    quantile: float = 0.05,
+    window_days: int = 730,
+    *,
+    first_row: int = 0,
 ) -> Floats:
     """ΔCoVaR as known [days, banks]: renewed each month from the `window_days` before it.
 
     `system` is one series [days] or one per bank [days, banks], as from `returns_of_others`.
-    NaN on days when the bank has no return, and while its window holds too few.
+    NaN on days when the bank has no return, and while its window holds too few. The months that
+    end before `first_row` are not worked out.
     """
     system = np.broadcast_to(system[:, None] if system.ndim == 1 else system, returns.shape)
     days = day_numbers(dates)
     losses = np.full(returns.shape, np.nan)
-    for month in months(dates):
+    for month in (each for each in months(dates) if each.stop > first_row):
         window = slice(np.searchsorted(days, days[month.start] - window_days), month.start)
         for bank in np.flatnonzero(np.isfinite(returns[month]).any(axis=0)):
             with suppress(NotEnoughDataError):
