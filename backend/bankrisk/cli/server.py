@@ -18,6 +18,7 @@ from bankrisk.api.app import create_api
 from bankrisk.api.body_limit import BodyLimit
 from bankrisk.api.path_prefix import UnderPrefix
 from bankrisk.cli import logs
+from bankrisk.cli.preparing import preparing
 from bankrisk.cli.terminal import output
 from bankrisk.config import Config
 from bankrisk.errors import InvalidRequestError
@@ -79,6 +80,7 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         watching(engine, config.inbox_folder),
         notifying(engine, config),
         fetching(engine),
+        preparing(engine),
     ):
         # A full collection would otherwise walk every imported module in the middle of a page,
         # and a reply of thousands of rows would start several.

@@ -30,8 +30,8 @@ class View:
     """`medium` is what it is drawn on. Paper offers no edits, and nothing after the chosen day.
 
     A page shows which default stands in for a parameter that it cannot use. A file cannot, so a
-    `strict` view refuses instead. Only a view that is `on_screen` lets a slow card come later, or
-    asks for thinned series.
+    `strict` view refuses instead. Only a view that is `on_screen` asks for thinned series, and it
+    lets slow parts come later unless it is `patient`.
     """
 
     def __init__(
@@ -42,11 +42,13 @@ class View:
         medium: Medium = "light",
         strict: bool = False,
         on_screen: bool = False,
+        patient: bool = False,
     ) -> None:
         self.strict = strict
         self.api = api
         self.medium = medium
         self.on_screen = on_screen
+        self.waits = patient or not on_screen
         self.drawings: dict[str, Drawing] = {}
         # Histories wait for the whole page, whose last day of data their period ends on.
         self.unfinished: dict[str, Callable[[], None]] = {}

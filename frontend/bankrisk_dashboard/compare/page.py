@@ -103,7 +103,7 @@ def _history_card(view: View, choice: Choice, banks: list[str], scale: str) -> A
     query = {"group": view.group["id"], "institution": banks, "scale": scale} | choice.query
     query |= {"start": start and min(start, end or start), "end": end}
     query["points"] = _POINTS if view.on_screen else None
-    reply = view.api.get("/estimates/comparison", wait=not view.on_screen, **query)
+    reply = view.api.get("/estimates/comparison", wait=view.waits, **query)
     found, peers = {line["institution"]: line for line in reply.data["lines"]}, reply.data["peers"]
     measure = _on_scale(choice.measure, scale)
     # The quartiles of levels, divided by the median's base, would be no bank's path.

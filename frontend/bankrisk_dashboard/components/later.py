@@ -23,7 +23,7 @@ def later(height: int) -> Callable[[Card], Card]:
         _CARDS[name] = card
 
         def place_holder(view: View) -> Any:
-            if not view.on_screen:
+            if view.waits:
                 return card(view)
             state = {
                 "path": "/".join(quote(segment, safe="") for segment in view.segments),

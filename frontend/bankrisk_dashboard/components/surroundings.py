@@ -40,7 +40,7 @@ def surrounded(view: View, drawing: Drawing, first: str, last: str, *, peers: bo
     wanted = _peers(view, own, first, last) if peers and has_room else None
     band, late = [], None
     if wanted:
-        reply = view.once("/estimates/comparison", wait=not view.on_screen, **wanted.query)
+        reply = view.once("/estimates/comparison", wait=view.waits, **wanted.query)
         band, late = wanted.traces(reply), wanted.if_pending(reply)
     above = [shown for trace in above if (shown := cut_trace(trace, first, last))["x"]]
     shading = _shading(view, first, last)

@@ -64,7 +64,7 @@ class AlertChoice(BaseModel):
 
     def as_filter(self, context: RequestContext) -> alerts.AlertFilter:
         return alerts.AlertFilter(
-            groups.get(context.connection, self.group).id,
+            groups.resolve(context.connection, self.group),
             resolve_subjects(context.connection, self.institution),
             **self.model_dump(include={"end", "open", "acknowledged", "withdrawn", "about"}),
         )

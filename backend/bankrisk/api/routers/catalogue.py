@@ -1,7 +1,7 @@
 """What can be estimated: measures, flags, models with their settings, and method pages."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from fastapi import APIRouter
@@ -16,6 +16,7 @@ from bankrisk.fitting.engine.specs import Flag, Model
 from bankrisk.fitting.engine.stored_inputs import INPUTS
 from bankrisk.jobs.queue import queue_fit
 from bankrisk.store.inputs import as_estimates
+from bankrisk.store.results.remembered import remembered
 
 router = APIRouter(tags=["catalogue"])
 
@@ -63,7 +64,8 @@ class MethodPage(BaseModel):
 @router.get("/measures", response_model=Reply[list[MeasureEntry]])
 def list_measures(context: Context) -> Any:
     """The estimates, and then the stored inputs, whose `model` is `inputs`."""
-    curves = map(registry.measure, as_estimates.curve_measures(context.connection))
+    read = partial(as_estimates.curve_measures, context.connection)
+    curves = map(registry.measure, remembered(context.connection, "curve measures", read))
     inputs = replace(INPUTS, measures=(*INPUTS.measures, *curves))
     entries = [
         vars(measure)

@@ -65,9 +65,11 @@ def list_fits(
     Institutions without the data that a model needs share one record, which is listed under the
     name of each that is asked for. A page runs over `limit` rather than part those.
     """
+    models = [registry.model(name, or_inputs=True) for name in model]
+    of_groups = {each.subject for each in models} == {"group"}
     which = fits.FitFilter(
-        models=[registry.model(name, or_inputs=True).id for name in model] or None,
-        subjects=resolve_subjects(context.connection, institution),
+        models=[each.id for each in models] or None,
+        subjects=resolve_subjects(context.connection, institution, members=not of_groups),
         as_of=as_of,
         latest=latest,
         updated_after=updated_after,

@@ -123,8 +123,8 @@ def list_account_ratios(
 ) -> Any:
     """One bank's ratios by period, with the group's quartiles; by `date`, those published then."""
     connection = context.connection
-    bank, peers = institutions.resolve(connection, institution), groups.get(connection, group)
-    return context.reply(ratio_histories(connection, bank, peers.id, date))
+    bank, peers = institutions.resolve(connection, institution), groups.resolve(connection, group)
+    return context.reply(ratio_histories(connection, bank, peers, date))
 
 
 @router.get("/ranking/signals", response_model=Reply[list[RankingSignal]])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from bankrisk.fitting.inputs.estimate_grids import Panel, subjects_panel
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import fits
 from bankrisk.store.results.fit_caches import GroupCache
+
+Purpose = Literal["members", "the ranking"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Series:
 
 
 def history(
-    cache: GroupCache, series: Series, members: Sequence[Institution], purpose: str = "members"
+    cache: GroupCache, series: Series, members: Sequence[Institution], purpose: Purpose = "members"
 ) -> Panel:
     """What `members_panel` gives. Callers that list other `members` have another `purpose`."""
     name = _name(series, purpose)
@@ -34,13 +37,13 @@ def history(
 
 def if_cached(cache: GroupCache, series: Series) -> Panel | None:
     """Up to date, and with the days after any exit, for the members that a fit last kept."""
-    name = _name(series, "members")
-    if (saved := cache.load(name)) is None:
-        return None
-    return _up_to_date(cache, name, series, *_restored(saved, saved["columns"].tolist()))
+    for name in (_name(series, purpose) for purpose in get_args(Purpose)):
+        if (saved := cache.load(name)) is not None:
+            return _up_to_date(cache, name, series, *_restored(saved, saved["columns"].tolist()))
+    return None
 
 
-def _name(series: Series, purpose: str) -> str:
+def _name(series: Series, purpose: Purpose) -> str:
     return f"{series.measure} {series.tier} {series.horizon} of {purpose}"
 
 

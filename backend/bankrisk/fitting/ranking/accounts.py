@@ -19,6 +19,7 @@ from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.inputs.accounts import read_ratios
 from bankrisk.store.jobs import pending
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 
 _ENTRY = "ratios from accounts"
 
@@ -61,13 +62,20 @@ def _gathered(
 ) -> dict[str, np.ndarray]:
     # The mark goes in the transaction that saves the entry, so with no mark the entry is current.
     is_owed = cache.group in pending.subjects(cache.connection, ACCOUNTS.id)
-    arrays = None if is_owed else cache.load(_ENTRY)
+    arrays = None if is_owed else _saved(cache)
     if arrays is not None and set(arrays["banks"].tolist()) <= set(ids):
         return arrays
     if cache.saves and cache.loads and not is_owed:
         # Lost, as by a restore. Only that fit may save it, or an older reading could overwrite.
         pending.add(cache.connection, [pending.Owed(ACCOUNTS.id, cache.group)])
     return _read(cache.connection, ids, first, last)
+
+
+def _saved(cache: GroupCache) -> dict[str, np.ndarray] | None:
+    """Requests share it, since it takes megabytes. A fit must see its own transaction's."""
+    if cache.saves or not cache.loads:
+        return cache.load(_ENTRY)
+    return remembered(cache.connection, (_ENTRY, cache.group), lambda: cache.load(_ENTRY))
 
 
 def _read(

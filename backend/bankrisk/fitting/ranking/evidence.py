@@ -12,12 +12,13 @@ from bankrisk.fitting.inputs.cached_histories import Series, history
 from bankrisk.fitting.inputs.estimate_grids import Panel, panel_of_points
 from bankrisk.fitting.ranking import accounts
 from bankrisk.fitting.ranking.signals import MARKET_SIGNALS, RATIOS, Signal
-from bankrisk.quant.arrays import Dates
+from bankrisk.quant.arrays import Dates, Ints
 from bankrisk.quant.ranking.freshness import ACCOUNTS, MARKETS
-from bankrisk.store.directory import groups, institutions
+from bankrisk.store.directory import groups, institutions, search
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import recent_points
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 
 LOOK_BACK = timedelta(days=7)
 # Every day of that week and the one before it, whose gap says when the next reading is due.
@@ -38,6 +39,16 @@ class Evidence:
     @cached_property
     def exits(self) -> Dates:
         return np.array([member.exited_on for member in self.members], "datetime64[D]")
+
+    @cached_property
+    def placed(self) -> dict[str, Ints]:
+        """By signal, where its panel's columns stand among the members. The ratios share theirs."""
+        distinct = {id(panel.columns): panel.columns for panel in self.panels.values()}
+        places = {
+            key: np.fromiter(map(self.columns.__getitem__, banks), int, len(banks))  # type: ignore[arg-type]
+            for key, banks in distinct.items()
+        }
+        return {name: places[id(panel.columns)] for name, panel in self.panels.items()}
 
     def weekdays(self, today: date, *, lasting: bool = False) -> Dates:
         """From the first day that brought news to the last, or while the last accounts last."""
@@ -77,8 +88,13 @@ def around(
     With `last_news` it is the last up to `day` that brought any, `of` some banks or of them all.
     """
     connection = cache.connection
-    members = members_of(connection, cache.group)
-    holders = _holders(connection, members)
+
+    def roster() -> tuple[list[Institution], dict[Signal, list[str]]]:
+        members = members_of(connection, cache.group)
+        return members, _holders(connection, members)
+
+    question = (groups.get(connection, cache.group), search.revision(connection))
+    members, holders = remembered(connection, ("roster", question), roster)
     first = None if last_news else _before(day, LOOK_BACK.days + ACCOUNTS.reach)
     panels = accounts.ratio_panels(cache, members, first, _before(day, ACCOUNTS.lag))
     if last_news:

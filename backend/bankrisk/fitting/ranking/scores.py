@@ -79,7 +79,7 @@ class Standings:
         start, end = np.searchsorted(panel.dates, ends).tolist()
         present = np.isfinite(panel.values[start:end])
         rows = freshness.rows_in_force(panel.dates[start:end], present, self.days, cadence)
-        columns = np.array([self.evidence.columns[str(bank)] for bank in panel.columns], int)
+        columns = self.evidence.placed[signal.id]
         counts = (rows >= 0) & ~self.exited[:, columns]
         rows = np.where(counts, rows + start, 0)
         if panel.flag_sets:

@@ -37,6 +37,11 @@ class CrossSection:
 
 def cross_section(connection: sa.Connection, selection: Selection) -> CrossSection:
     """Without a tier or a horizon, of the usual one: senior, and five years or the nearest."""
+    question = ("cross-section", selection)
+    return remembered(connection, question, lambda: _cross_section(connection, selection))
+
+
+def _cross_section(connection: sa.Connection, selection: Selection) -> CrossSection:
     every = _last_curves(connection, selection)
     tiers = sorted({point.tier for point in every} - {""}, key=lambda t: (t != _USUAL_TIER, t))
     tier = selection.tier or next(iter(tiers), "")
@@ -54,6 +59,11 @@ def cross_section(connection: sa.Connection, selection: Selection) -> CrossSecti
 
 def peer_curve(connection: sa.Connection, selection: Selection) -> list[dict[str, Any]]:
     """The quartiles of the current values at each horizon that enough banks have."""
+    question = ("peer curve", selection)
+    return remembered(connection, question, lambda: _peer_curve(connection, selection))
+
+
+def _peer_curve(connection: sa.Connection, selection: Selection) -> list[dict[str, Any]]:
     section = cross_section(connection, selection)
     points = [p for p in _last_curves(connection, selection) if p.tier == (section.tier or "")]
     section = replace(section, date=max((point.date for point in points), default=None))

@@ -128,7 +128,7 @@ def _from_estimates(connection: sa.Connection, asked: Selection, points: int | N
             grid = np.full((len(days), len(subjects)), np.nan)
             column, day, value = _columns(found, subjects)
             grid[np.searchsorted(days, day), column] = value
-            return _summarised(days, np.where(days[:, None] <= lasts, grid, np.nan), sampled=True)
+            return summarised(days, np.where(days[:, None] <= lasts, grid, np.nan), sampled=True)
     own = _by_subject(panel_reads.every_day(connection, selection), subjects)
     return _of_whole([each for each in own if len(each[0])], start, points)
 
@@ -141,10 +141,10 @@ def _of_whole(own: list[tuple[Dates, Floats]], start: date, points: int | None) 
     calendar = calendar[calendar >= np.datetime64(start)]
     days = _spread(calendar, points or len(calendar))
     grid = np.column_stack([standing(*each, days) for each in own])
-    return _summarised(days, grid, sampled=len(days) < len(calendar))
+    return summarised(days, grid, sampled=len(days) < len(calendar))
 
 
-def _summarised(days: Dates, grid: Floats, *, sampled: bool) -> Quartiles:
+def summarised(days: Dates, grid: Floats, *, sampled: bool = False) -> Quartiles:
     banks = np.isfinite(grid).sum(axis=1)
     enough = banks >= LEAST_PEERS
     # numpy's own quantile takes one row at a time once there are blanks. Blanks sort last.

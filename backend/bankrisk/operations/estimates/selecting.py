@@ -74,9 +74,10 @@ def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
         raise InvalidRequestError(f"start ({query.start}) is after end ({query.end}).")
     pruning.refuse_if_pruned(connection, query.as_of)
     measures = _measure_ids(connection, query.measure) or list(registry.measures())
-    subjects = resolve_subjects(connection, query.institution)
-    if subjects and all(registry.measure(name).subject == "group" for name in measures):
-        # Otherwise each of thousands of members would be searched for the group's own measure.
+    # Otherwise each of thousands of members would be searched for the group's own measure.
+    of_groups = all(registry.measure(name).subject == "group" for name in measures)
+    subjects = resolve_subjects(connection, query.institution, members=not of_groups)
+    if subjects and of_groups:
         subjects = [subject for subject in subjects if subject != subject.upper()] or subjects
     return Selection(
         measures=measures,
@@ -86,7 +87,7 @@ def select(connection: sa.Connection, query: EstimateQuery) -> Selection:
         start=query.start,
         end=query.end,
         as_of=query.as_of,
-        peer_group="all" if query.group == "all" else groups.get(connection, query.group).id,
+        peer_group=groups.resolve(connection, query.group),
     )
 
 
@@ -99,18 +100,23 @@ def _measure_ids(connection: sa.Connection, names: Sequence[str]) -> list[str]:
     return [found for name in names for found in ids(name)]
 
 
-def resolve_subjects(connection: sa.Connection, names: Sequence[str]) -> list[str] | None:
-    """Ids for names, or None for no names. Commas separate names, unless they are part of one."""
+def resolve_subjects(
+    connection: sa.Connection, names: Sequence[str], *, members: bool = True
+) -> list[str] | None:
+    """Ids for names, or None for no names. Commas separate names, unless they are part of one.
+
+    A group is followed by its `members`.
+    """
     if not names:
         return None
-    members = {group.id: group.members for group in groups.listing(connection)}
+    group_ids = groups.ids(connection)
 
     def subjects(name: str) -> list[str]:
         # Exactly "all" is the group; "ALL" is Allstate, where it is stored.
-        if name not in members and (institution := institutions.find(connection, name)):
+        if name not in group_ids and (institution := institutions.find(connection, name)):
             return [institution]
-        if name.lower() in members:
-            return [name.lower(), *members[name.lower()]]
+        if name.lower() in group_ids:
+            return [name.lower(), *(groups.get(connection, name).members if members else ())]
         if "," in name:
             return [found for part in name.split(",") for found in subjects(part.strip())]
         return [institutions.resolve(connection, name)]

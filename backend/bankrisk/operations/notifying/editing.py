@@ -149,7 +149,7 @@ def subscribe(connection: sa.Connection, account: str | None, new: NewSubscripti
         raise InvalidRequestError("Subscribe to a group or to a watchlist, not to both at once.")
     fields: dict[str, Any] = {"account": account, "channel": new.channel, "timing": new.timing}
     fields["address"] = _address(channels.get(connection, new.channel), new)
-    group = None if new.watchlist else groups.get(connection, new.group or groups.ALL_BANKS).id
+    group = None if new.watchlist else groups.resolve(connection, new.group or groups.ALL_BANKS)
     fields |= {"group": group, "watchlist": new.watchlist or None}
     if Scope.find(connection, group, new.watchlist) is None:
         raise NotFoundError(f"There is no watchlist {new.watchlist!r}.")

@@ -7,11 +7,11 @@ import numpy as np
 import sqlalchemy as sa
 
 from bankrisk.fitting.ranking import accounts, evidence
+from bankrisk.operations.estimates import peers
 from bankrisk.quant.ranking.freshness import ACCOUNTS
-from bankrisk.store.directory import institutions
+from bankrisk.store.directory import groups, institutions
 from bankrisk.store.results.fit_caches import GroupCache
-
-_LEAST_PEERS = 3
+from bankrisk.store.results.remembered import remembered
 
 
 @dataclass(frozen=True)
@@ -37,19 +37,24 @@ def ratio_histories(
     own = accounts.ratio_panels(
         GroupCache(connection, group, loads=False), institutions.listing(connection, [bank])
     )
-    members = evidence.members_of(connection, group) if own else []
-    of_group = accounts.ratio_panels(GroupCache(connection, group), members) if own else {}
+    question = ("ratios' quartiles", groups.get(connection, group))
+    of_group = (
+        remembered(connection, question, lambda: _quartiles(connection, group)) if own else {}
+    )
     found = []
     for ratio, panel in own.items():
         values = panel.values[:, 0]
         shown = np.isfinite(values) & ~(panel.dates + ACCOUNTS.lag > np.datetime64(day, "D"))
-        dates, peers = panel.dates[shown], Quartiles([], [], [], [])
+        dates, band = panel.dates[shown], Quartiles([], [], [], [])
         if everyone := of_group.get(ratio):
             rows = np.isin(everyone.dates, dates)
-            rows &= np.isfinite(everyone.values).sum(axis=1) >= _LEAST_PEERS
-            if rows.any():
-                levels = np.nanquantile(everyone.values[rows], [0.25, 0.5, 0.75], axis=1)
-                peers = Quartiles(everyone.dates[rows].tolist(), *levels.tolist())
+            band = Quartiles(everyone.dates[rows].tolist(), *everyone.levels[rows].T.tolist())
         if len(dates):
-            found.append(RatioHistory(ratio, dates.tolist(), values[shown].tolist(), peers))
+            found.append(RatioHistory(ratio, dates.tolist(), values[shown].tolist(), band))
     return found
+
+
+def _quartiles(connection: sa.Connection, group: str) -> dict[str, peers.Quartiles]:
+    members = evidence.members_of(connection, group)
+    panels = accounts.ratio_panels(GroupCache(connection, group), members)
+    return {ratio: peers.summarised(each.dates, each.values) for ratio, each in panels.items()}

@@ -1,15 +1,14 @@
 """Why a bank stands where it does, in one sentence."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
 
 from bankrisk.fitting.inputs.estimate_grids import IMPLAUSIBLE
 from bankrisk.fitting.ranking.signals import SIGNALS
+from bankrisk.operations.ranking.readings import Reading
 
 # A signal is worth a mention in the worst or the best third of the banks that have it.
 _NOTABLE = 1 / 3
-Reading = dict[str, Any]
 
 
 def reason(evidence: Sequence[Reading]) -> str:
@@ -21,14 +20,16 @@ def reason(evidence: Sequence[Reading]) -> str:
     if _share(worst) > _NOTABLE:
         return f"Nothing stands out. At worst, {_placed(worst)}."
     others = [each for each in compared[1:] if _share(each) <= _NOTABLE]
+    signal = worst["signal"]
     # Another kind of evidence, or another topic, says more than the same again.
-    second = min(others, key=lambda each: _likeness(each, worst), default=None)
+    second = min(others, key=lambda each: _likeness(each["signal"], signal), default=None)
     text = _placed(worst) + (f" and {_placed(second)}" if second else "")
     return _sentence(text + (f", but {_placed(best)}" if _share(best) >= 1 - _NOTABLE else ""))
 
 
-def _likeness(one: Reading, other: Reading) -> int:
-    first, second = SIGNALS[one["signal"]], SIGNALS[other["signal"]]
+@cache
+def _likeness(one: str, other: str) -> int:
+    first, second = SIGNALS[one], SIGNALS[other]
     return (first.kind == second.kind) + (first.topic == second.topic)
 
 
@@ -43,12 +44,15 @@ def _value(reading: Reading) -> str:
 
 
 def _placed(reading: Reading) -> str:
-    place, count = reading["place"], reading["of"]
+    return f"{_value(reading)} ({_place(reading['place'], reading['of'])})"
+
+
+@lru_cache(maxsize=20_000)
+def _place(place: int, count: int) -> str:
     end, place = ("worst", place) if 2 * place <= count + 1 else ("best", count + 1 - place)
-    return f"{_value(reading)} ({f'{_ordinal(place)} ' if place > 1 else ''}{end} of {count:,})"
+    return f"{f'{_ordinal(place)} ' if place > 1 else ''}{end} of {count:,}"
 
 
-@cache
 def _ordinal(number: int) -> str:
     endings = {} if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}
     return f"{number:,}{endings.get(number % 10, 'th')}"

@@ -1,7 +1,7 @@
 """A group's banks on one day, worst first, each with its evidence."""
 
 import datetime
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,13 @@ from pydantic import BaseModel, Field
 
 from bankrisk.errors import InvalidRequestError
 from bankrisk.fitting.ranking import evidence
-from bankrisk.fitting.ranking.scores import JOINED, InForce, Standings, ranks
+from bankrisk.fitting.ranking.scores import JOINED, Standings, ranks
 from bankrisk.fitting.ranking.signals import KINDS, SIGNALS
-from bankrisk.operations.ranking.reasons import Reading, reason
+from bankrisk.operations.ranking.readings import Readings
+from bankrisk.operations.ranking.reasons import reason
 from bankrisk.operations.warning.editing import EventDate
 from bankrisk.quant.arrays import Floats, Ints
-from bankrisk.quant.ranking import freshness, joining
+from bankrisk.quant.ranking import freshness
 from bankrisk.store import past
 from bankrisk.store.directory import groups, search
 from bankrisk.store.results.fit_caches import GroupCache
@@ -53,7 +54,7 @@ class Ranking:
     ) -> None:
         if by not in (choices := (JOINED, *KINDS, *SIGNALS)):
             raise InvalidRequestError(f"Cannot rank by {by!r}. Choose from: {', '.join(choices)}.")
-        self.group, self.by = groups.get(connection, group).id, by
+        self.group, self.by = groups.resolve(connection, group), by
         now = past.moment_of(connection) or datetime.datetime.now(datetime.UTC)
         self._is_latest = day is None
         self._today = np.datetime64(now.date())
@@ -79,8 +80,9 @@ class Ranking:
         return self._worst_first(self._ranks[_NOW], among)
 
     def _worst_first(self, places: Floats, among: Iterable[str] | None) -> Ints:
-        columns = np.argsort(places)[: np.isfinite(places).sum()]
-        return columns if among is None else columns[np.isin(columns, self._columns(among))]
+        columns = np.arange(len(places)) if among is None else np.unique(self._columns(among))
+        columns = columns[np.isfinite(places[columns])]
+        return np.asarray(columns[np.argsort(places[columns])])
 
     def risers(self, among: Iterable[str] | None = None) -> Ints:
         """Those who moved up in the week, by how much their score grew: in the crowded middle, a
@@ -93,8 +95,7 @@ class Ranking:
     def worst_by_kind(self, count: int, among: Iterable[str] | None = None) -> dict[str, list[Row]]:
         """The worst of a few listed banks cannot outscore the worst of thousands with accounts."""
         found, members = {}, self._evidence.members
-        for kind in self.summary["evidence"]:
-            places = ranks(self._standings.scores(kind)[_NOW:])[0]
+        for kind, places in self._places_by_kind.items():
             found[kind] = [
                 {"institution": members[c].id, "name": members[c].name, "place": int(places[c])}
                 for c in self._worst_first(places, among)[:count]
@@ -102,26 +103,35 @@ class Ranking:
         return found
 
     def rows(self, columns: Ints) -> list[Row]:
-        readings: list[list[Reading]] = [[] for _ in columns]
-        for signal in self._standings.signals.values():
-            for row, reading in self._readings(signal, columns):
-                readings[row].append(reading)
-        rows = []
-        kinds = {kind: self._standings.scores(kind)[_NOW].round(4).tolist() for kind in KINDS}
-        figures = (*self._ranks[:, columns].tolist(), self._scores[_NOW, columns].round(4).tolist())
-        for column, own, before, rank, score in zip(columns, readings, *figures, strict=True):
-            own.sort(
-                key=lambda each: (self.by not in (each["signal"], each["kind"]), -each["score"])
-            )
-            told = [each for each in own if self.by in (JOINED, each["signal"], each["kind"])]
-            member = self._evidence.members[column]
-            rows.append(
-                {"rank": int(rank), "institution": member.id, "name": member.name}
-                | {"date": self.date, "score": score + 0, "previous_rank": _whole(before)}
-                | {"change": _whole(before - rank), "reason": reason(told), "evidence": own}
-                | {"kinds": {each["kind"]: kinds[each["kind"]][column] + 0 for each in own}}
-            )
-        return rows
+        members, day, is_joined = self._evidence.members, self.date, self.by == JOINED
+        kinds = {kind: _rounded(self._standings.scores(kind)[_NOW, columns]) for kind in KINDS}
+        figures = (*self._ranks[:, columns].tolist(), _rounded(self._scores[_NOW, columns]))
+        each_bank = zip(columns.tolist(), self._readings.of(columns), *figures, strict=True)
+        return [
+            {
+                "rank": int(rank),
+                "institution": members[column].id,
+                "name": members[column].name,
+                "date": day,
+                "score": score,
+                "previous_rank": _whole(before),
+                "change": _whole(before - rank),
+                "reason": reason(
+                    own if is_joined else [r for r in own if self.by in (r["signal"], r["kind"])]
+                ),
+                "evidence": own,
+                "kinds": {each["kind"]: kinds[each["kind"]][row] for each in own},
+            }
+            for row, (column, own, before, rank, score) in enumerate(each_bank)
+        ]
+
+    @cached_property
+    def _readings(self) -> Readings:
+        return Readings(self._standings, _NOW, self.by)
+
+    @cached_property
+    def _places_by_kind(self) -> dict[str, Floats]:
+        return {k: ranks(self._standings.scores(k)[_NOW:])[0] for k in self.summary["evidence"]}
 
     def unranked(self, among: Iterable[str] | None = None) -> list[Row]:
         """Each with the reason."""
@@ -169,35 +179,9 @@ class Ranking:
             "stale": not any((each.rows >= 0).any() for each in lasting.values()),
         }
 
-    def _columns(self, institutions: Iterable[str]) -> list[int]:
-        return [
-            self._evidence.columns[each] for each in institutions if each in self._evidence.columns
-        ]
-
-    def _readings(self, signal: InForce, columns: Ints) -> Iterator[tuple[int, Reading]]:
-        """With the place in `columns` of each bank that has the signal."""
-        values, panel, spec = signal.values[_NOW], signal.panel, signal.signal
-        held = np.flatnonzero(np.isfinite(values))
-        _, rows, own = np.intersect1d(columns, signal.columns[held], return_indices=True)
-        if not len(own := held[own]):
-            return
-        dates = panel.dates[signal.rows[_NOW, own]]
-        flags = [[name for name in each if name] for each in (*panel.flag_sets, [])]
-        same = {"signal": spec.id, "kind": spec.kind, "of": len(held)}
-        same["peer_median"] = float(np.median(values[held]))
-        fields = (
-            values[own],
-            dates,
-            (self._days[_NOW] - dates).astype(int),
-            joining.places(spec.sign * values[None])[0, own].astype(int),
-            signal.scores[_NOW, own].round(4) + 0,
-            panel.flag_set_at[signal.rows[_NOW, own], own],
-        )
-        for row, value, day, age, place, score, flagged in zip(
-            rows.tolist(), *(field.tolist() for field in fields), strict=True
-        ):
-            own_fields = {"value": value, "date": day, "age_days": age, "place": place}
-            yield row, {**same, **own_fields, "score": score, "flags": flags[flagged]}
+    def _columns(self, institutions: Iterable[str]) -> Ints:
+        columns = self._evidence.columns
+        return np.array([columns[each] for each in institutions if each in columns], int)
 
 
 def ranking_on(connection: sa.Connection, group: str, day: datetime.date | None) -> Ranking:
@@ -211,3 +195,7 @@ def ranking_on(connection: sa.Connection, group: str, day: datetime.date | None)
 
 def _whole(number: float) -> int | None:
     return None if number != number else int(number)
+
+
+def _rounded(scores: Floats) -> list[float]:
+    return list((scores.round(4) + 0).tolist())

@@ -16,6 +16,7 @@ ALL_BANKS = "all"
 _BANKS = sa.select(sa.func.array_agg(institutions.c.id)).where(
     institutions.c.kind == "bank", institutions.c.merged_into.is_(None)
 )
+_IDS = sa.select(groups.c.id).order_by(groups.c.id)
 _GROUPS = (
     sa.select(groups, sa.func.array_remove(sa.func.array_agg(group_members.c.institution), None))
     .outerjoin(group_members)
@@ -33,17 +34,32 @@ class Group:
 
 def listing(connection: sa.Connection) -> list[Group]:
     """Every group, starting with the built-in one that holds every bank."""
-    rows = [(ALL_BANKS, "All banks", connection.scalar(_BANKS) or []), *connection.execute(_GROUPS)]
-    return [Group(group_id, name, sorted(members)) for group_id, name, members in rows]
+    rows = connection.execute(_GROUPS)
+    return [_all_banks(connection), *(Group(key, name, sorted(own)) for key, name, own in rows)]
+
+
+def ids(connection: sa.Connection) -> list[str]:
+    return [ALL_BANKS, *connection.scalars(_IDS)]
+
+
+def resolve(connection: sa.Connection, group_id: str) -> str:
+    """Its id, without reading thousands of members."""
+    if (wanted := group_id.lower()) == ALL_BANKS or wanted in ids(connection):
+        return wanted
+    known = ", ".join(ids(connection))
+    raise NotFoundError(f"No group is called {group_id!r}. The groups are: {known}.")
 
 
 def get(connection: sa.Connection, group_id: str) -> Group:
-    every = listing(connection)
-    for group in every:
-        if group.id == group_id.lower():
-            return group
-    known = ", ".join(group.id for group in every)
-    raise NotFoundError(f"No group is called {group_id!r}. The groups are: {known}.")
+    if (wanted := resolve(connection, group_id)) == ALL_BANKS:
+        return _all_banks(connection)
+    if found := connection.execute(_GROUPS.where(groups.c.id == wanted)).first():
+        return Group(found[0], found[1], sorted(found[2]))
+    raise NotFoundError(f"The group {wanted!r} has just been deleted.")
+
+
+def _all_banks(connection: sa.Connection) -> Group:
+    return Group(ALL_BANKS, "All banks", sorted(connection.scalar(_BANKS) or []))
 
 
 def save(connection: sa.Connection, group: Group) -> None:

@@ -1,5 +1,6 @@
 """Answers that many requests share, kept in this process until the next fit or import."""
 
+import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from bankrisk.store.tables.inputs import imports
 from bankrisk.store.tables.results import fits
 
 _Answer = TypeVar("_Answer")
-_MOST_ANSWERS = 96
+_MOST_ANSWERS = 256
 _LAST_FIT = sa.select(sa.func.max(fits.c.known_at)).correlate(None).scalar_subquery()
 # A fit is stamped a moment before it commits, so one can appear behind the latest: those count too.
 _RECENT_FITS = sa.select(sa.func.count()).where(fits.c.known_at > _LAST_FIT - timedelta(minutes=1))
@@ -27,9 +28,8 @@ _lock = threading.Lock()
 def remembered(connection: sa.Connection, question: object, work: Callable[[], _Answer]) -> _Answer:
     """The text of `question` must hold all that the answer depends on, but for stored results and
     inputs. The answer is shared, so nobody may change it."""
-    # The present state even under as_of, since a purge changes the past.
-    state = tuple(connection.execute(_STATE, execution_options={"present": True}).one())
-    key = (repr(question), connection.get_execution_options().get("as_of"), state)
+    state = current_state(connection)
+    key = (_digest(question), connection.get_execution_options().get("as_of"), state)
     with _lock:
         kept = _answers.setdefault(connection.engine, OrderedDict())
         if key in kept:
@@ -43,3 +43,13 @@ def remembered(connection: sa.Connection, question: object, work: Callable[[], _
         if len(kept) > _MOST_ANSWERS:
             kept.popitem(last=False)
     return answer
+
+
+def current_state(connection: sa.Connection) -> tuple[Any, ...]:
+    """Answers stand while this does. It is today's even under as_of: a purge changes the past."""
+    return tuple(connection.execute(_STATE, execution_options={"present": True}).one())
+
+
+def _digest(question: object) -> bytes:
+    """A question may list thousands of banks."""
+    return hashlib.sha256(repr(question).encode()).digest()

@@ -1,0 +1,102 @@
+"""Drawing a large system's pages once its fits have ended, so that no reader is the first.
+
+Nothing of the drawing is kept: the API remembers the groups' summaries that it asked for.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from functools import cached_property
+from urllib.parse import quote
+
+import sqlalchemy as sa
+
+from bankrisk.cli.publishing import api_within
+from bankrisk.errors import one_line
+from bankrisk.store.directory import groups, search
+from bankrisk.store.jobs import jobs
+from bankrisk.store.results.remembered import current_state
+from bankrisk_dashboard.common.client import ApiClient, ApiError
+from bankrisk_dashboard.common.view import View, declared
+from bankrisk_dashboard.shell import routing
+
+log = logging.getLogger(__name__)
+
+PREPARED = "The pages are prepared"
+# With fewer, every page is quick anyway.
+LEAST_BANKS = 100
+_LOOK_SECONDS = 3.0
+_PATIENCE_AT_EXIT_SECONDS = 10
+
+
+class Preparer:
+    def __init__(self, engine: sa.Engine, stopping: threading.Event) -> None:
+        self._engine, self._stopping = engine, stopping
+        self._seen: object = None
+        self._prepared: object = None
+
+    def look(self) -> bool:
+        """Prepares if nothing has changed since the last look, and says whether it did.
+
+        It gives way to any new job.
+        """
+        before, self._seen = self._seen, self._settled_state()
+        if self._seen is None or self._seen != before or self._seen == self._prepared:
+            return False
+        # Also if it fails, or a fault would be met again at every look.
+        self._prepared, started = self._seen, time.perf_counter()
+        for path in self._paths():
+            if self._stopping.is_set() or self._settled_state() != self._seen:
+                self._prepared = None
+                return False
+            with suppress(ApiError):
+                routing.render(View(self._api, path, "", on_screen=True, patient=True))
+        log.info("%s, in %.1f s", PREPARED, time.perf_counter() - started)
+        return True
+
+    @cached_property
+    def _api(self) -> ApiClient:
+        return api_within(self._engine)
+
+    def _settled_state(self) -> object:
+        """None for a small system, and while a job runs."""
+        with self._engine.connect() as connection:
+            if jobs.unfinished_ids(connection):
+                return None
+            if len(groups.get(connection, groups.ALL_BANKS).members) < LEAST_BANKS:
+                return None
+            return current_state(connection), search.revision(connection), datetime.now(UTC).date()
+
+    def _paths(self) -> Iterator[str]:
+        """The overview, the pages of the group, and the tabs of a bank with each kind of data."""
+        yield "/"
+        yield from (f"/{page.path}" for page in routing.pages().values() if page.needs_data)
+        worst = self._api.get("/ranking", limit=0).meta["worst"].values()
+        for bank in dict.fromkeys(banks[0]["institution"] for banks in worst if banks):
+            yield from (f"/institutions/{quote(bank, safe='')}/{t.path}" for t in declared("tab"))
+
+
+@contextmanager
+def preparing(engine: sa.Engine) -> Iterator[None]:
+    stopping = threading.Event()
+
+    def keep_looking() -> None:
+        preparer = Preparer(engine, stopping)
+        while not stopping.wait(_LOOK_SECONDS):
+            try:
+                preparer.look()
+            except sa.exc.OperationalError:
+                continue  # the worker reports a database that is away
+            except Exception as error:
+                log.warning("The pages could not be prepared: %s", one_line(error))
+
+    thread = threading.Thread(target=keep_looking, name="preparer", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join(_PATIENCE_AT_EXIT_SECONDS)
