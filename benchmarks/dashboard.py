@@ -9,8 +9,9 @@
 | homes | Every page of each `--home`, such as the one that `benchmarks.whole_system` keeps |
 
 The installations are filled side by side before anything is timed, and only once with `--keep`.
-A page counts as drawn when its last card and chart are on the screen. The first visit is
-shown apart, since the service remembers a group's summaries until the next fit.
+A page counts as drawn when its last card and chart are on the screen. Timing starts once the server
+has prepared its pages, as it does after any fit. It has prepared neither the bank whose tabs are
+timed nor the paths with a query, so first visits are shown apart.
 """
 
 import argparse
@@ -26,11 +27,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-import httpx
 import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from benchmarks.serving import served
 from benchmarks.timing import seconds
 from tests.support.pages import MENU, TABS, api, chromium, visit
 from tests.support.processes import ROOT, Installation
@@ -44,7 +45,9 @@ _LEADING_PAGES = ("/", "/system", "/compare")
 _SYSTEM_MODELS = ("hazard", "systemic_cds")
 _RELEASE_MODELS = (*_SYSTEM_MODELS, "distance", "systemic_cds_as_known", "alerts")
 _VARIANTS = ("/compare?show=ratio", "/compare?show=scatter&against=cds_pd", "/compare?period=1y")
-_FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0]?.startTime"
+_VARIANTS += ("/system?period=1y",)
+_FIRST_PAINT = "() => performance.getEntriesByName('first-contentful-paint')[0]?.startTime"
+_HAS_PEERS = "() => !document.querySelector('.awaited')"
 
 
 @dataclass(frozen=True)
@@ -117,18 +120,24 @@ def fill(installation: Installation, market: Market, models: Sequence[str]) -> N
 
 
 @contextmanager
-def opened(browser: Browser, installation: Installation) -> Iterator[tuple[Page, str]]:
+def opened(
+    browser: Browser, installation: Installation, *, prepares: bool
+) -> Iterator[tuple[Page, str]]:
     """A browser page that has loaded the scripts, and the address of the server."""
-    with installation.serving() as url, browser.new_context() as context:
+    with served(installation) as server, browser.new_context() as context:
+        url = server.url
         # The server would run any fits that are owed, on the cores that are being timed.
         for job in api(url, "/jobs"):
             if job["status"] in ("queued", "running"):
-                httpx.post(f"{url}/api/v1/jobs/{job['id']}/cancel", timeout=120, trust_env=False)
+                server.api.post(f"/jobs/{job['id']}/cancel")
+        if prepares:
+            print(f"Prepared in {server.wait_until_prepared():.0f} s", flush=True)
         page = context.new_page()
         page.set_viewport_size({"width": 1280, "height": 900})
         page.set_default_timeout(180_000)
         # It loads the charts' script, and leaves no summary that a timed page could use.
         visit(page, f"{url}/compare?measure=cds_hazard&period=3m")
+        page.wait_for_function(_HAS_PEERS)
         yield page, url
 
 
@@ -137,6 +146,7 @@ def timing(page: Page, url: str, path: str, repeats: int) -> Timing:
     for _ in range(1 + repeats):
         visit(page, f"{url}/methods/merton")
         found.append(seconds(lambda: visit(page, url + path)))
+        page.wait_for_function(_HAS_PEERS)
     refused = "cannot be shown" in page.locator("main").inner_text()
     return Timing(found[0], median(found[1:]), refused)
 
@@ -152,20 +162,27 @@ def reloading(page: Page, url: str, repeats: int) -> tuple[float, float]:
 
 
 def every_page(url: str) -> list[str]:
-    """The bank is the riskiest by CDS, or else any."""
-    quoted = api(url, "/estimates/cross-section", measure="cds_spread", limit=1)
-    bank = quoted[0]["institution"] if quoted else api(url, "/institutions", limit=1)[0]["id"]
+    """The bank is the tenth riskiest by CDS, or else any."""
+    quoted = api(url, "/estimates/cross-section", measure="cds_spread", limit=10)
+    bank = quoted[-1]["institution"] if quoted else api(url, "/institutions", limit=1)[0]["id"]
     tabs = (f"/institutions/{bank}/{tab}" for tab in TABS)
     return list(dict.fromkeys([*_LEADING_PAGES, *(f"/{p}" for p in MENU), *_VARIANTS, *tabs]))
 
 
 def run(
-    browser: Browser, title: str, own: Installation, repeats: int, paths: Sequence[str] = ()
+    browser: Browser,
+    title: str,
+    own: Installation,
+    repeats: int,
+    paths: Sequence[str] = (),
+    *,
+    prepares: bool = True,
 ) -> dict[str, Timing]:
     """Without `paths`, every page and a reload."""
-    print(f"\n{title}\n{'page':48}{'first':>7}{'again':>7}", flush=True)
+    print(f"\n{title}", flush=True)
     found = {}
-    with opened(browser, own) as (page, url):
+    with opened(browser, own, prepares=prepares) as (page, url):
+        print(f"{'page':48}{'first':>7}{'again':>7}")
         for path in paths or every_page(url):
             took = found[path] = timing(page, url, path, repeats)
             slow = max(took.first, took.again) > TARGET_SECONDS
@@ -220,7 +237,8 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=chromium())
         if "banks" in parts:
             today = run(browser, str(usual), current, repeats)
-            before = run(browser, f"The same in {RELEASE}", release, repeats, _LEADING_PAGES)
+            title = f"The same in {RELEASE}"
+            before = run(browser, title, release, repeats, _LEADING_PAGES, prepares=False)
             print_ratios(today, before)
         if "long" in parts:
             run(browser, str(long), lengthy, repeats, _LEADING_PAGES)

@@ -1,31 +1,34 @@
 """A whole banking system, simulated: thousands of banks with accounts, and some with markets too.
 
-    python -m benchmarks.whole_system [--banks 5000] [--listed 500] [--years 10] [--home FOLDER]
+    python -m benchmarks.whole_system [--banks 5000] [--listed 500] [--years 10] [--keep FOLDER]
 
-The listed banks are loaded and timed first, and are the peer. The others then join the same
-installation. With `--home` it is kept, for `benchmarks.dashboard`.
+The listed banks alone are the peer, and the others join a copy of their installation. The two take
+each new day in turn, so that a slow spell of the machine falls on both. With `--keep` they stay in
+FOLDER/listed and FOLDER/whole, for `benchmarks.dashboard`.
 """
 
 import argparse
+import os
+import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
 from pathlib import Path
+from statistics import median
 
-import httpx
 import numpy as np
 import pandas as pd
-import psutil
 import sqlalchemy as sa
 
 from bankrisk.config import Config
 from bankrisk.operations.importing.files import import_file
 from bankrisk.store.postgres.database import open_database
 from benchmarks import scale
+from benchmarks.serving import Server, served
 from benchmarks.systemic import simulated_spreads
-from benchmarks.timing import seconds
-from tests.support.processes import Installation, url_of
+from tests.support.processes import Installation
 
 DAYS_TIMED = 5
 FAILURES = 50
@@ -78,49 +81,70 @@ class System:
         return sheets.rename_axis(["date", "institution"]).to_csv().encode()
 
 
-def measure(
-    site: scale.Site, system: System, files: Iterator[bytes], days: range
-) -> dict[str, float]:
-    for content in files:
-        import_file(site.engine, "simulated.csv", content)
-    with (
-        site.commands.running("serve", "--port", 0) as server,
-        httpx.Client(base_url=f"{url_of(server)}/api/v1", timeout=120, trust_env=False) as api,
-    ):
-        process = psutil.Process(server.pid)
+class Running:
+    """One installation, served and up to date, and what is measured of it."""
 
-        def deliver(day: int) -> float:
-            with scale.slowest_models(site, f"{system.dates[day]:%Y-%m-%d}"):
-                contents, started = list(system.markets(slice(day, day + 1))), time.perf_counter()
-                for content in contents:
-                    api.post("/imports", files={"file": ("day.csv", content)}).raise_for_status()
-                peaks.append(scale.wait_for_jobs(site, process))
-                return time.perf_counter() - started
+    def __init__(self, site: scale.Site, system: System, server: Server) -> None:
+        self._site, self._system, self._server = site, system, server
+        self._peak = scale.wait_for_jobs(site, server.process)
+        server.wait_until_prepared()
+        self._last_fit = self._scalar(sa.text("SELECT max(id) FROM fits"))
+        self._days: list[float] = []
+        self._preparing: list[float] = []
 
-        def ranking(**query: int) -> float:
-            asked = [{}, *({"date": f"{day:%Y-%m-%d}"} for day in system.dates[300::250])]
-            get = lambda each: api.get("/ranking", params=each | query).raise_for_status()  # noqa: E731
-            return float(np.median([seconds(lambda e=each: get(e)) for each in asked]))
+    def deliver(self, day: int) -> None:
+        """Timed from the first upload until every model is up to date."""
+        files, server = list(self._system.markets(slice(day, day + 1))), self._server
+        with scale.slowest_models(self._site, f"{self._system.dates[day]:%Y-%m-%d}"):
+            started = time.perf_counter()
+            for content in files:
+                server.api.post("/imports", files={"file": ("day.csv", content)}).raise_for_status()
+            self._peak = max(self._peak, scale.wait_for_jobs(self._site, server.process))
+            self._days.append(time.perf_counter() - started)
+        self._preparing.append(server.wait_until_prepared())
 
-        banks = api.get("/groups").json()["data"][0]["members"]
+    def figures(self) -> dict[str, float]:
+        """Each ranking is of a past day that was not asked for before."""
+        dates, server = [f"{day:%Y-%m-%d}" for day in self._system.dates], self._server
+        whole = [server.seconds_for("/ranking", date=day) for day in dates[300::250]]
+        tops = [server.seconds_for("/ranking", date=day, limit=10) for day in dates[425::250]]
+        idle = self._scalar(_IDLE_RECORDS.bindparams(after=self._last_fit))
+        peaks = (self._peak, server.peak_megabytes, server.process.memory_info().rss / 1e6)
+        return {
+            "a new day, median, s (target: a ratio of 1.25)": median(self._days),
+            "preparing the pages after it, s": median(self._preparing),
+            "fits recorded for banks with nothing new (target 0)": idle,
+            "a day's ranking, every row, median, s (target 0.5)": median(whole),
+            "the slowest, s": max(whole),
+            "its first ten rows, s": median(tops),
+            "the latest ranking, every row, s": server.seconds_for("/ranking"),
+            "server's peak memory, MB (target 2,000)": max(peaks),
+        }
+
+    def _scalar(self, query: sa.TextClause) -> int:
+        with self._site.engine.connect() as connection:
+            return int(connection.scalar(query))
+
+
+@contextmanager
+def opened(home: Path, system: System, files: Iterable[bytes] = ()) -> Iterator[scale.Site]:
+    with open_database(Config(home=home, database_url=None)) as engine:
+        for content in files:
+            import_file(engine, "simulated.csv", content)
+        yield scale.Site(Installation(home), engine, system.spreads, system.yields)
+
+
+def load_the_listed(home: Path, system: System, end: int) -> float:
+    """With some rescues for the ranking's record. Returns the server's peak memory in the fit."""
+    banks = list(system.spreads.columns)
+    files = chain(system.markets(slice(end)), [system.balance_sheets()], system.accounts(banks))
+    with opened(home, system, files) as site, served(site.commands) as server:
         for number, bank in enumerate(banks[:: max(len(banks) // FAILURES, 1)]):
             day = system.dates[300 + 37 * number % (len(system.dates) - 400)]
             event = {"date": f"{day:%Y-%m-%d}", "name": "Simulated", "kind": "rescue"}
-            api.post("/events", json=event | {"institution": bank}).raise_for_status()
+            server.api.post("/events", json=event | {"institution": bank}).raise_for_status()
         with scale.slowest_models(site, "first fit"):
-            started = time.perf_counter()
-            peaks = [scale.wait_for_jobs(site, process)]
-            figures = {"fitting what was loaded, s": time.perf_counter() - started}
-        with site.engine.connect() as connection:
-            last_fit = connection.scalar(sa.text("SELECT max(id) FROM fits"))
-        figures["a new day, median, s"] = float(np.median([deliver(day) for day in days]))
-        with site.engine.connect() as connection:
-            idle = connection.scalar(_IDLE_RECORDS, {"after": last_fit})
-        figures["fits recorded for banks with nothing new (target 0)"] = idle
-        figures["a day's ranking, every row, s (target 0.5)"] = ranking()
-        figures["its first ten rows, s"] = ranking(limit=10)
-        peaks.append(process.memory_info().rss / 1e6)
-        return figures | {"server's peak memory, MB (target 2,000)": max(peaks)}
+            return scale.wait_for_jobs(site, server.process)
 
 
 def main() -> None:
@@ -128,30 +152,31 @@ def main() -> None:
     parser.add_argument("--banks", type=int, default=5000)
     parser.add_argument("--listed", type=int, default=500)
     parser.add_argument("--years", type=int, default=10)
-    parser.add_argument("--home", type=Path)
+    parser.add_argument("--keep", type=Path)
     size = parser.parse_args()
     system = System(size.listed, size.years)
-    end = len(system.dates) - 2 * DAYS_TIMED
+    end = len(system.dates) - DAYS_TIMED
     small = [f"SMALL{number:04}" for number in range(size.banks - size.listed)]
-
-    def of_the_listed() -> Iterator[bytes]:
-        yield from system.markets(slice(end))
-        yield system.balance_sheets()
-        yield from system.accounts(list(system.spreads.columns))
-
     with ExitStack() as stack:
-        home = size.home or Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        engine = stack.enter_context(open_database(Config(home=home, database_url=None)))
-        site = scale.Site(Installation(home), engine, system.spreads, system.yields)
-        table = pd.DataFrame()
-        for banks, files, first in (
-            (size.listed, of_the_listed(), end),
-            (size.banks, system.accounts(small), end + DAYS_TIMED),
+        folder = size.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        listed, whole = folder / "listed", folder / "whole"
+        print(f"{size.listed} and {size.banks} simulated banks over {size.years} years", flush=True)
+        print(f"  peak memory in it: {load_the_listed(listed, system, end):,.0f} MB", flush=True)
+        # As root, the database belongs to another user, which shutil would not keep.
+        subprocess.run(["cp", "-a", listed, whole], check=True)
+        os.sync()
+        both = {}
+        for banks, home, files in (
+            (size.listed, listed, ()),
+            (size.banks, whole, system.accounts(small)),
         ):
-            print(f"{banks} simulated banks over {size.years} years", flush=True)
-            table[banks] = pd.Series(measure(site, system, files, range(first, first + DAYS_TIMED)))
-            print(table[[banks]].to_string(float_format="{:,.2f}".format), flush=True)
-    table["ratio (a new day's target is 1.25)"] = table[size.banks] / table[size.listed]
+            site = stack.enter_context(opened(home, system, files))
+            both[banks] = Running(site, system, stack.enter_context(served(site.commands)))
+        for day in range(end, end + DAYS_TIMED):
+            for each in list(both.values())[:: 1 if day % 2 else -1]:
+                each.deliver(day)
+        table = pd.DataFrame({banks: each.figures() for banks, each in both.items()})
+    table["ratio"] = table[size.banks] / table[size.listed]
     print(table.to_string(float_format="{:,.2f}".format, na_rep=""))
 
 

@@ -21,7 +21,7 @@ from bankrisk.store.jobs import jobs
 from bankrisk.store.results.remembered import current_state
 from bankrisk_dashboard.common.client import ApiClient, ApiError
 from bankrisk_dashboard.common.view import View, declared
-from bankrisk_dashboard.shell import routing
+from bankrisk_dashboard.shell import frame, routing
 
 log = logging.getLogger(__name__)
 
@@ -71,9 +71,8 @@ class Preparer:
             return current_state(connection), search.revision(connection), datetime.now(UTC).date()
 
     def _paths(self) -> Iterator[str]:
-        """The overview, the pages of the group, and the tabs of a bank with each kind of data."""
-        yield "/"
-        yield from (f"/{page.path}" for page in routing.pages().values() if page.needs_data)
+        """The menu's pages, and the tabs of a bank with each kind of data."""
+        yield from (f"/{page.path}" for page in frame.in_menu(list(routing.pages().values())))
         worst = self._api.get("/ranking", limit=0).meta["worst"].values()
         for bank in dict.fromkeys(banks[0]["institution"] for banks in worst if banks):
             yield from (f"/institutions/{quote(bank, safe='')}/{t.path}" for t in declared("tab"))

@@ -4,8 +4,8 @@ import numpy as np
 
 from bankrisk_dashboard.common.client import Json
 
-# More than a chart has pixels across.
-MOST_POINTS = 1600
+# As many as the widest chart has pixels across.
+MOST_POINTS = 1200
 
 
 def thinned(trace: Json) -> Json:

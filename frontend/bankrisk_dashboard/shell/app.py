@@ -18,8 +18,12 @@ _THEME = {
     "primaryColor": "blue",
     "primaryShade": 8,
     "fontFamily": "var(--font)",
-    # Dash wraps a popover's button in a plain div, on which ARIA attributes are an error.
-    "components": {"Popover": {"defaultProps": {"withRoles": False}}},
+    "components": {
+        # Dash wraps a popover's button in a plain div, on which ARIA attributes are an error.
+        "Popover": {"defaultProps": {"withRoles": False}},
+        # Or every page would draw all the options of its closed lists.
+        "Combobox": {"defaultProps": {"keepMounted": False}},
+    },
 }
 
 

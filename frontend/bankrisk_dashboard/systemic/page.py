@@ -31,8 +31,7 @@ def _render(view: View) -> Content:
     view.window(system.index["dates"][-1])
     return [
         *top,
-        _heat_map_card(view),
-        _event_table_card(view),
+        _bank_cards(view),
         cards.columns(
             _weights_card(system, yardstick),
             html.Div(
@@ -43,9 +42,14 @@ def _render(view: View) -> Content:
     ]
 
 
-@later(height=520)
-def _heat_map_card(view: View) -> Any:
-    system, stem = System.chosen_in(view), view.choice("spread", list(SPREADS))
+@later(height=1100)
+def _bank_cards(view: View) -> Any:
+    system = System.chosen_in(view)
+    return html.Div([_heat_map_card(system), _event_table_card(system)], className="stack")
+
+
+def _heat_map_card(system: System) -> Any:
+    view, stem = system.view, system.view.choice("spread", list(SPREADS))
     measure, (start, end) = system.measure(stem), view.window()
     page = controls.page_of(view, "page", _BANKS_A_PAGE)
     query = {"measure": measure["id"], "group": system.group, "start": start, "end": end}
@@ -79,9 +83,8 @@ def _heat_map_card(view: View) -> Any:
     )
 
 
-@later(height=560)
-def _event_table_card(view: View) -> Any:
-    system = System.chosen_in(view)
+def _event_table_card(system: System) -> Any:
+    view = system.view
     day = view.date or view.last_day
     events = {str(event["id"]): event for event in reversed(system.events)}
     options = {"date": f"The chosen date, {formatting.day(day)}"}

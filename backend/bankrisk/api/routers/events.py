@@ -1,6 +1,7 @@
 """The calendar of events, and the event tables for any date."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query
@@ -12,6 +13,7 @@ from bankrisk.operations.systemic.event_tables import EventTable, event_tables
 from bankrisk.operations.warning import editing
 from bankrisk.operations.warning.editing import EventDate, EventDefinition
 from bankrisk.store.directory import groups, institutions
+from bankrisk.store.results.remembered import remembered
 
 router = APIRouter(tags=["events"])
 
@@ -57,7 +59,9 @@ def get_event_tables(
     peers = groups.get(context.connection, group)
     if named := resolve_subjects(context.connection, institution or []):
         peers = replace(peers, members=sorted(set(named) & set(peers.members)))
-    return context.reply(event_tables(context.connection, peers, date, source, as_known=as_known))
+    read = partial(event_tables, context.connection, peers, date, source, as_known=as_known)
+    question = ("event tables", peers, date, source, as_known)
+    return context.reply(remembered(context.connection, question, read))
 
 
 def _save(context: Context, event: EventDefinition, event_id: int | None) -> Any:

@@ -74,11 +74,9 @@ def list_fits(
         latest=latest,
         updated_after=updated_after,
     )
-    shared = eligibility.absences(context.connection, which)
-    rows: list[Any] = [
-        *fits.listing(context.connection, which, cursor, limit + 1),
-        *(fit for fit in shared if cursor is None or fit["id"] < cursor),
-    ]
+    rows: list[Any] = fits.listing(context.connection, which, cursor, limit + 1)
+    shared = eligibility.absences(context.connection, which, rows)
+    rows += [fit for fit in shared if cursor is None or fit["id"] < cursor]
     rows.sort(key=lambda fit: -fit["id"])
     while limit < len(rows) and rows[limit]["id"] == rows[limit - 1]["id"]:
         limit += 1

@@ -6,6 +6,7 @@ holds the model's own words for what is missing.
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import sqlalchemy as sa
@@ -36,9 +37,15 @@ def having(
     return sorted(vintages.institutions_in(connection, input_tables().get(table), series, among))
 
 
-def absences(connection: sa.Connection, which: FitFilter) -> list[Mapping[str, Any]]:
-    """The fit of those without data, under the name of each subject that it stands for."""
-    if not which.subjects:
+def absences(
+    connection: sa.Connection, which: FitFilter, own: Sequence[Mapping[Any, Any]]
+) -> list[Mapping[str, Any]]:
+    """The fit of those without data, under the name of each subject that it stands for.
+
+    `own` are fits that were found for `which`. Usually they leave nobody to look for.
+    """
+    recorded = {(fit["model"], fit["subject"]) for fit in own}
+    if not which.subjects or recorded.issuperset(product(which.models or [None], which.subjects)):
         return []
     shared = fits.listing(connection, replace(which, subjects=[WITHOUT_DATA], latest=True))
     known = set(vintages.institutions_in(connection, None, among=which.subjects)) if shared else ()

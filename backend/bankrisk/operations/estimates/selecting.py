@@ -147,7 +147,7 @@ def reasons_for_gaps(connection: sa.Connection, selection: Selection) -> list[st
     models = {registry.estimator(measure).id for measure in selection.measures}
     which = fits.FitFilter(sorted(models), selection.subjects, as_of=selection.as_of, latest=True)
     found: list[Any] = [fit._mapping for fit in fits.outcomes(connection, which)]
-    found += eligibility.absences(connection, which)
+    found += eligibility.absences(connection, which, found)
     names = {fits.WITHOUT_DATA: "the institutions without its data"}
     reasons = [
         f"{registry.model(fit['model']).name} of {names.get(fit['subject'], fit['subject'])}: "
