@@ -56,3 +56,13 @@ def test_every_page_fits_a_phone_in_the_dark(page, demo_url):
 def test_every_tab_draws_for_the_failed_bank_and_the_one_with_a_single_tenor(page, demo_url):
     paths = [f"institutions/{bank}/{tab}" for bank in ("DUNM", "LARK") for tab in TABS]
     assert faults(page, demo_url, paths) == []
+
+
+def test_the_tabs_that_a_bank_has_no_data_for_are_dimmed(page, demo_url):
+    ranked = api(demo_url, "/ranking")
+    small = next(row["institution"] for row in ranked if list(row["kinds"]) == ["accounts"])
+    dimmed = page.locator("main .tabs .dimmed")
+    visit(page, f"{demo_url}/institutions/{small}")
+    assert dimmed.all_inner_texts() == ["Curves", "Distance", "Options", "Relative risk", "Premium"]
+    visit(page, f"{demo_url}/institutions/KEST?date=2001-01-01")
+    assert dimmed.all_inner_texts() == []

@@ -11,7 +11,7 @@ MENU = [p.path for p in declared("page") if p.menu_order is not None]
 TABS = [tab.path for tab in declared("tab")]
 # Every chart of the page that the address bar names is on the screen, as is every grid of the
 # release that benchmarks/dashboard.py times.
-IS_DRAWN = """() => document.body.dataset.drawn === location.href
+IS_DRAWN = """() => document.body?.dataset.drawn === location.href
     && document.querySelector('main h1, main h2')
     && !document.querySelector('main[data-dash-is-loading="true"], main .skeleton')
     && [...document.querySelectorAll('.chart')].every((each) => each.querySelector('.main-svg'))

@@ -136,4 +136,4 @@ def _forecast_card(view: View, firm: str, day: str, tier: str) -> Any:
     return cards.card("Next quarter's spread, bp", body, explanation=explanation) if rows else None
 
 
-TAB = Tab("bonds", "Bonds", _render, order=12, section="Curves")
+TAB = Tab("bonds", "Bonds", _render, order=12, section="Curves", rests_on=("bond_spread",))

@@ -149,4 +149,4 @@ def _distance_card(view: View, institution: Json, histories: list[Json]) -> Any:
     )
 
 
-TAB = Tab("curves", "CDS", _render, order=10, section="Curves")
+TAB = Tab("curves", "CDS", _render, order=10, section="Curves", rests_on=("cds_spread",))

@@ -9,7 +9,6 @@ from bankrisk_dashboard.common.client import Json
 _LEAST_GAP_DAYS = 10
 _NEIGHBOURS = 5
 MOST_POINTS_MARKED = 30
-_LOSS = "share of face value"
 
 
 def history_figure(lines: dict[str, Json], measure: Json, marked_day: str | None = None) -> Json:
@@ -27,11 +26,11 @@ def history_figure(lines: dict[str, Json], measure: Json, marked_day: str | None
 
 
 def history_trace(label: str, series: Json, measure: Json, colour: str) -> Json:
-    """Broken at gaps, where a line would invent values, and at a loss of more than everything."""
+    """Broken at gaps, where a line would invent values, and above the most that its unit allows."""
     dates, scale = list(series["dates"]), measure["display"]["scale"]
     values: list[float | None] = [float(f"{value * scale:.6g}") for value in series["values"]]
-    if measure.get("unit") == _LOSS:
-        values = [None if value is None or value > scale else value for value in values]
+    if (most := measure["display"].get("most")) is not None:
+        values = [None if value is None or value > most * scale else value for value in values]
     for gap in gaps(dates, 2 * series.get("bucket_days", 0))[::-1]:
         dates.insert(gap + 1, dates[gap])
         values.insert(gap + 1, None)

@@ -62,6 +62,14 @@ def darkened(part: Any) -> Any:
     return _IN_THE_DARK.get(part, part) if isinstance(part, str) else part
 
 
+def with_flowing_legend(figure: Json) -> Json:
+    """Plotly wraps a legend into columns as wide as its longest entry, which on a narrow chart
+    leaves one a line. Groups each take only their own width."""
+    traces = [{"legendgroup": f"#{place}"} | trace for place, trace in enumerate(figure["data"])]
+    legend = figure["layout"].get("legend", {}) | {"traceorder": "grouped", "tracegroupgap": 0}
+    return {"data": traces, "layout": figure["layout"] | {"legend": legend}}
+
+
 def plain(text: str) -> str:
     """Plotly reads tags in labels; escaped, users' text stays text."""
     return html.escape(text, quote=False)
@@ -92,7 +100,13 @@ def figure(traces: list[Json], x_axis: Json, y_axis: Json, **layout: Any) -> Jso
         "colorway": COLOURS,
         "hovermode": "x unified",
         "showlegend": sum(trace.get("showlegend", True) for trace in traces) > 1,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {
+            "orientation": "h",
+            "traceorder": "normal",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+        },
         "xaxis": x_axis,
         "yaxis": y_axis,
     }

@@ -10,8 +10,8 @@ MOST_POINTS = 1200
 
 def thinned(trace: Json) -> Json:
     """Keeps the highest and lowest point of each short run, both ends, and the edges of gaps."""
-    is_plain_line = trace.get("mode") == "lines" and "stackgroup" not in trace
-    if not is_plain_line or len(trace["y"]) <= MOST_POINTS:
+    is_line = trace.get("mode") == "lines" or "maxdisplayed" in trace.get("marker", {})
+    if not is_line or "stackgroup" in trace or len(trace["y"]) <= MOST_POINTS:
         return trace
     values = np.array(trace["y"], dtype=float)
     count = len(values)

@@ -222,13 +222,17 @@ class Page:
 
 @dataclass(frozen=True)
 class Tab:
-    """Served under /institutions/ID/`path`; `render` is given the institution."""
+    """Served under /institutions/ID/`path`; `render` is given the institution.
+
+    Its link is dimmed for an institution that has none of the measures that it `rests_on`.
+    """
 
     path: str
     title: str
     render: Callable[[View, Json], Content]
     order: int
     section: str | None = None
+    rests_on: tuple[str, ...] = ()
 
 
 def declared(kind: Literal["page", "tab"]) -> list[Any]:

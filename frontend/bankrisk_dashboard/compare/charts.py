@@ -9,24 +9,29 @@ from bankrisk_dashboard.common import formatting
 from bankrisk_dashboard.common.client import Json
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "star")
 _MOST_LABELLED = 25
 
 
 def comparison_figure(
     lines: list[tuple[str, Json, str]], peers: list[Json], measure: Json, *, from_zero: bool = True
 ) -> Json:
-    """`lines` are label, series and colour. Banks that share a colour differ in their dashes."""
+    """`lines` are label, series and colour. Banks that share a colour differ in their dashes, and
+    in a few markers, since a restless line hides its dashes."""
     traces = list(peers)
     seen: Counter[str] = Counter()
     for place, (label, series, colour) in enumerate(lines):
         trace = history_trace(label, series, measure, colour)
         trace["line"]["dash"] = _DASHES[seen[colour] % len(_DASHES)]
+        if seen[colour]:
+            symbol = _SYMBOLS[(seen[colour] - 1) % len(_SYMBOLS)]
+            marker = {"symbol": symbol, "size": 8, "color": style.PAPER, "maxdisplayed": 24}
+            marker["line"] = {"color": colour, "width": 1.6}
+            trace |= {"mode": "lines+markers", "marker": marker}
         seen[colour] += 1
         traces.append(trace | {"legendrank": place})
     y_axis = style.measure_axis(measure, rangemode="tozero" if from_zero else "normal")
-    figure = style.figure(traces, date_axis(), y_axis, showlegend=True, clickmode="none")
-    figure["layout"]["legend"]["traceorder"] = "normal"
-    return figure
+    return style.figure(traces, date_axis(), y_axis, showlegend=True, clickmode="none")
 
 
 def scatter_figure(

@@ -138,7 +138,7 @@ def _on_scale(measure: Json, scale: str) -> Json:
         "ratio": ("ratio to the peer median", {"symbol": "× median", "scale": 1, "decimals": 2}),
         "difference": (
             f"{measure['unit']}, less the peer median",
-            display | {"symbol": display["symbol"].replace("%", "pp")},
+            display | {"symbol": display["symbol"].replace("%", "pp"), "most": None},
         ),
     }[scale]
     return measure | {"unit": unit, "display": display}

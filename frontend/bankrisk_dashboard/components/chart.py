@@ -7,7 +7,7 @@ from urllib.parse import quote, urlencode
 from dash import dcc, html
 
 from bankrisk_dashboard.charts import framing
-from bankrisk_dashboard.charts.style import darkened
+from bankrisk_dashboard.charts.style import darkened, with_flowing_legend
 from bankrisk_dashboard.charts.thinning import thinned
 from bankrisk_dashboard.common.addresses import address
 from bankrisk_dashboard.common.client import Json
@@ -59,7 +59,9 @@ def chart(
     else:
         finish()
     marks: Json = {"data-chart": name}
-    is_matrix = any(trace["type"] == "heatmap" for trace in figure["data"])
+    is_matrix = not drawing.is_history and any(
+        trace["type"] == "heatmap" for trace in figure["data"]
+    )
     plot = html.Div(graph, className="scrolls wide", tabIndex=0) if is_matrix else graph
     return html.Div([plot, _downloads(view, name, caption), awaited], className="chart", **marks)
 
@@ -80,7 +82,7 @@ def graph_of(graph_id: Json | str, height: int) -> Any:
 
 def for_screen(view: View, drawing: Drawing) -> Json:
     traces = [framing.with_lone_points(thinned(trace)) for trace in drawing.traces]
-    shown = {"data": traces, "layout": drawing.figure["layout"]}
+    shown = with_flowing_legend({"data": traces, "layout": drawing.figure["layout"]})
     return darkened(shown) if view.medium == "dark" else shown
 
 

@@ -39,7 +39,7 @@ def curve_in_context(
     band = _band([point for point in peers if point["horizon"] in horizons], measure, steps)
     figure["data"] = [*band, *figure["data"], *earlier]
     figure["layout"]["showlegend"] = True
-    figure["layout"]["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
+    figure["layout"]["legend"] |= {"font": {"size": 11}}
     return figure
 
 

@@ -46,8 +46,7 @@ def surrounded(view: View, drawing: Drawing, first: str, last: str, *, peers: bo
     shading = _shading(view, first, last)
     layout = layout | {"shapes": [*shading, *layout.get("shapes", [])]}
     if band or late or above:
-        legend = layout["legend"] | {"traceorder": "normal"}
-        layout |= {"showlegend": True, "legend": legend} | (marks.MARK_AXIS if above else {})
+        layout |= {"showlegend": True} | (marks.MARK_AXIS if above else {})
     figure = {"data": [*band, *traces, *above], "layout": layout}
     notes = drawing.notes + (_SHADING,) * bool(shading)
     return replace(drawing, figure=figure, notes=notes, late_peers=late or drawing.late_peers)

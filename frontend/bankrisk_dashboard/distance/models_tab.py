@@ -28,6 +28,7 @@ def _render(view: View, institution: Json) -> Content:
     if not (fit and histories):
         return [cards.card("Curve models", cards.why_empty(last_fit))]
     diagnostics = fit["calibration_diagnostics"]
+    histories = {m: own | {"institution": institution["id"]} for m, own in histories.items()}
     return [
         _verdict_card(view, fit),
         cards.columns(
@@ -108,7 +109,9 @@ def _history(
 ) -> Json:
     """Each model keeps its colour from chart to chart."""
     lines = {
-        NAMES[m]: {"dates": histories[m]["dates"], "values": histories[m][column]} for m in models
+        NAMES[m]: {key: histories[m][key] for key in ("institution", "dates")}
+        | {"values": histories[m][column]}
+        for m in models
     }
     figure = history_figure(lines, view.measures[measure], view.date)
     for trace, model in zip(figure["data"], models, strict=True):
@@ -116,4 +119,11 @@ def _history(
     return figure
 
 
-TAB = Tab("curve-models", "Curve models", _render, order=22, section="Distance")
+TAB = Tab(
+    "curve-models",
+    "Curve models",
+    _render,
+    order=22,
+    section="Distance",
+    rests_on=("distance_to_default",),
+)

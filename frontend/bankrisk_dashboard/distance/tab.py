@@ -112,4 +112,4 @@ def _history_card(view: View, series: Json) -> Any:
     return cards.measure_card(view, measure, chart(view, measure["id"], figure, height))
 
 
-TAB = Tab("distance", "Distance", _render, order=20)
+TAB = Tab("distance", "Distance", _render, order=20, rests_on=(_DISTANCE, "merton_distance"))

@@ -1,5 +1,6 @@
 """One institution: its name and date control, above the chosen tab."""
 
+from functools import partial
 from urllib.parse import quote
 
 from dash import dcc
@@ -23,9 +24,8 @@ def _render(view: View) -> Content:
         institution["country"],
         institution["kind"] != "bank" and "not a bank",
     ]
-    sections, within = menus.two_levels(
-        _TABS, current, lambda path: view.link("institutions", institution["id"], path)
-    )
+    link = partial(view.link, "institutions", institution["id"])
+    sections, within = menus.two_levels(_TABS, current, link, _empty_tabs(view, institution["id"]))
     choosers = [
         current is _TABS[0] and controls.group_control(view),
         controls.date_control(view),
@@ -42,6 +42,13 @@ def _render(view: View) -> Content:
         menus.nav(within, "In this view", "pills"),
         *current.render(view, institution),
     ]
+
+
+def _empty_tabs(view: View, bank: str) -> list[Tab]:
+    """Whatever the chosen day. Most banks have only accounts."""
+    measures = sorted({measure for tab in _TABS for measure in tab.rests_on})
+    held = {row["measure"] for row in view.latest(measures, bank, end=None)}
+    return [tab for tab in _TABS if tab.rests_on and held.isdisjoint(tab.rests_on)]
 
 
 PAGE = Page("institutions", "Institution", _render, live=True)

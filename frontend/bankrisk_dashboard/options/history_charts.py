@@ -54,7 +54,7 @@ def split_spread_figure(
         drawn = _band(series, unit, "PDs that fit about as well", measures[unit])
         drawn += [_line(line, series, measures[unit]) for line in lines if line[0] in series]
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in drawn]
-    figure = style.figure(
+    return style.figure(
         traces,
         date_axis() | {"anchor": "free", "position": 0},
         axes.pop("yaxis"),
@@ -63,8 +63,6 @@ def split_spread_figure(
         hoversubplots="axis",
         **axes,
     )
-    figure["layout"]["legend"]["traceorder"] = "normal"
-    return figure
 
 
 def pod_figure(series: dict[str, Json], measure: Json, day: str | None) -> Json:

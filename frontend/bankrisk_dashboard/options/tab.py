@@ -177,4 +177,4 @@ def _method(view: View, measure: str) -> dcc.Link:
     return dcc.Link("Method", href=view.link("methods", view.measures[measure]["method"]))
 
 
-TAB = Tab("options", "Options", _render, order=30)
+TAB = Tab("options", "Options", _render, order=30, rests_on=("option_pd", "ipod"))

@@ -131,4 +131,4 @@ def _history_card(view: View, fit: Json, name: str, firm: _Firm) -> Any:
     return cards.measure_card(view, measure, chart(view, f"{name}-history", figure, 220), note)
 
 
-TAB = Tab("premium", "Premium", _render, order=40)
+TAB = Tab("premium", "Premium", _render, order=40, rests_on=("cds_spread",))

@@ -15,7 +15,13 @@ def _render(view: View) -> Content:
     query = {"group": view.group["id"], "date": view.date, "by": view.parameters.get("by")}
     reply = view.api.get("/ranking/unranked", limit=_PAGE_SIZE, offset=offset, **query)
     total, shown = reply.meta["total"], offset + len(reply.data)
-    rows = [(words.bank_link(view, row), row["reason"]) for row in reply.data]
+    # What a bank would need is the same for all, so it is said once.
+    reasons = [row["reason"].partition(". ") for row in reply.data]
+    advice = dict.fromkeys(rest for _, _, rest in reasons if rest)
+    rows = [
+        (words.bank_link(view, row), cause.removesuffix("."))
+        for row, (cause, _, _) in zip(reply.data, reasons, strict=True)
+    ]
     more = view.link("unranked", by=query["by"], after=str(shown))
     subtitle = f"{view.group['name']}, {formatting.day(reply.meta['date'])}"
     return [
@@ -26,7 +32,7 @@ def _render(view: View) -> Content:
             f"{total:,} {'bank' if total == 1 else 'banks'}",
             tables.table(["Bank", "Why"], rows) if rows else None,
             dcc.Link("Next", href=more) if shown < total else None,
-            explanation="A bank that is not ranked is not thereby safe.",
+            explanation=" ".join(["A bank that is not ranked is not thereby safe.", *advice]),
         ),
     ]
 

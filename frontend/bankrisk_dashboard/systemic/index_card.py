@@ -32,7 +32,6 @@ def index_card(system: System, height: int = 300) -> Any:
     ]
     hint = "Point at a triangle for its event; click" if system.events else "Click"
     figure = index_figure(system.index, measure, system.yardsticks, system.events, view.date)
-    figure["layout"]["legend"]["traceorder"] = "normal"
     footnote = cards.footnote(
         [" ".join(filter(None, notes)), cards.on_screen(f" {hint} a day to see it.")]
     )

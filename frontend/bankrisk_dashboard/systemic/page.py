@@ -97,7 +97,7 @@ def _event_table_card(system: System) -> Any:
     query["end"] = view.date if chosen == "date" else day
     ranked = view.api.get("/estimates/cross-section", **query, **page)
     query = {"group": system.group, "source": system.source, "as_known": system.as_known}
-    banks = [row["institution"] for row in ranked.data]
+    banks = [row["institution"] for row in ranked.data if row["current"]]
     found = banks and view.api.get("/event-tables", date=day, institution=banks, **query).data
     unit = system.measure("vs_system")["display"]["symbol"]
     choosers = [
@@ -108,7 +108,7 @@ def _event_table_card(system: System) -> Any:
         "Event table",
         html.Div(choosers, className="controls"),
         _event_table(system, banks, found),
-        controls.pager("event_page", page, ranked.meta["total"]),
+        controls.pager("event_page", page, ranked.meta["current"]),
         explanation=f"Each bank's mean spread in {unit}, over windows of weekdays before a date. "
         "A bank whose figures grow towards the left was drawing away from the rest.",
     )

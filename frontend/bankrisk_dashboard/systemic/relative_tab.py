@@ -88,4 +88,6 @@ def _alerts_card(view: View, bank: str) -> Any:
     return cards.card("Alerts", alert_table(view, reply.data), explanation=explanation)
 
 
-TAB = Tab("relative", "Relative risk", _render, order=35)
+TAB = Tab(
+    "relative", "Relative risk", _render, order=35, rests_on=("cds_spread", "option_pd", "ipod")
+)

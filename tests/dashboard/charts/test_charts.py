@@ -93,6 +93,22 @@ def test_banks_that_share_a_colour_differ_in_dashes():
     ]
 
 
+def test_a_long_line_in_a_shared_colour_has_markers_and_is_still_thinned():
+    days = pd.bdate_range("2000-01-03", periods=3 * MOST_POINTS)
+    lines = [(bank, series(bank, days, np.sin(range(len(days)))), "#0072B2") for bank in "ABC"]
+    traces = [thinned(trace) for trace in comparison_figure(lines, [], PERCENT)["data"]]
+    assert [t.get("marker", {}).get("symbol") for t in traces] == [None, "circle", "square"]
+    assert max(len(trace["x"]) for trace in traces) <= MOST_POINTS + 5
+
+
+def test_a_value_above_the_most_of_its_unit_is_left_out_of_the_line_but_not_the_numbers():
+    loss = PERCENT | {"display": PERCENT["display"] | {"most": 1}}
+    own = series("A", pd.bdate_range("2024-01-01", periods=3), [0.5, 1.2, 1])
+    (trace,) = history_figure({"A": own}, loss)["data"]
+    assert trace["y"] == [50, None, 100]
+    assert trace["numbers"][0].columns["value"] == [0.5, 1.2, 1]
+
+
 def test_a_change_in_a_probability_is_in_percentage_points():
     assert formatting.difference(0.0123, PERCENT) == "+1.23\u00a0pp"
 

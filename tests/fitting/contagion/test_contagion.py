@@ -86,6 +86,14 @@ def test_new_days_are_appended_and_rewrite_nothing(service):
     assert service.fit("contagion", full=True)[0]["rows_written"] == 0
 
 
+def test_a_share_that_trades_only_after_its_banks_exit_does_not_change_the_weights(service):
+    load_market(service, 300)
+    service.load(f"date,institution,share_price\n{day(290)},Gone,1\n{day(291)},Gone,2\n")
+    assert service.fit("contagion")[0]["diagnostics"]["system_weights"] == "equal"
+    assert service.http.patch("/institutions/GONE", json={"exited_on": day(290)}).is_success
+    assert service.fit("contagion")[0]["diagnostics"]["system_weights"] == "market capitalisation"
+
+
 def test_without_shares_each_model_names_what_is_missing(service):
     service.load(as_quotes(spreads_bp()[:60]))
     fits = {fit["model"]: fit for fit in service.fit(*MODELS)}

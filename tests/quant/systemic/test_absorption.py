@@ -21,6 +21,22 @@ def test_equal_correlations_match_the_closed_form(correlation, banks, factors):
     assert result.factors[-1] == factors
 
 
+def test_more_banks_than_days_give_the_ratio_of_their_covariance():
+    returns = np.random.default_rng(0).normal(size=(30, 50))
+    variances = np.linalg.eigvalsh(np.cov(returns.T))
+    ratio = absorption_ratio(returns, window=30).ratio[-1]
+    assert ratio == pytest.approx(variances[-10:].sum() / variances.sum(), rel=1e-10)
+
+
+def test_a_later_first_row_gives_the_same_days_and_still_sees_a_bank_leave_on_it():
+    returns = np.random.default_rng(0).normal(size=(150, 4))
+    returns[120:, 0] = np.nan
+    whole, late = (absorption_ratio(returns, 100, first_row=row) for row in (0, 124))
+    assert np.isnan(late.ratio[:124]).all()
+    assert late.ratio[124:].tolist() == whole.ratio[124:].tolist()
+    assert np.flatnonzero(late.membership_changed).tolist() == [124]
+
+
 def test_each_day_uses_its_own_window():
     returns = equicorrelated(0.3, 100, 5) + 7
     spectra = [np.linalg.eigvalsh(np.cov(returns[end - 30 : end].T)) for end in range(30, 101)]

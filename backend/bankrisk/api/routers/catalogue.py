@@ -27,6 +27,7 @@ class Display(BaseModel):
     symbol: str
     scale: float
     decimals: int
+    most: float | None = Field(None, description="A stored value above it is not drawn.")
 
 
 class MeasureEntry(BaseModel):

@@ -113,7 +113,8 @@ class KindMean(BaseModel):
 def get_cross_section(context: Context, query: Annotated[CrossSectionQuery, Query()]) -> Any:
     """Each bank's last value of one series: current ones first, and the riskiest first.
 
-    `meta` has the `total`, the `tier` and `horizon` used, and the `tiers` and `horizons` there are.
+    `meta` has the `total` and how many are `current`, the `tier` and `horizon` used, and the
+    `tiers` and `horizons` there are.
     """
     selection = _select(context, query, [query.group, *query.institution])
     found = cross_sections.cross_section(context.connection, selection)
@@ -126,6 +127,7 @@ def get_cross_section(context: Context, query: Annotated[CrossSectionQuery, Quer
         others = {point.subject: point for point in other.points if other.is_current(point.date)}
         points = [p for p in points if p.subject in others and found.is_current(p.date)]
         meta["against"] = _about(other)
+    meta["current"] = sum(found.is_current(point.date) for point in points)
     page = points[query.offset :][: query.limit]
     rows = selecting.public_rows(page, simulated=context.simulated)
     for row in rows:

@@ -45,7 +45,9 @@ def absences(
     `own` are fits that were found for `which`. Usually they leave nobody to look for.
     """
     recorded = {(fit["model"], fit["subject"]) for fit in own}
-    if not which.subjects or recorded.issuperset(product(which.models or [None], which.subjects)):
+    if not which.subjects:
+        return []
+    if which.models and recorded.issuperset(product(which.models, which.subjects)):
         return []
     shared = fits.listing(connection, replace(which, subjects=[WITHOUT_DATA], latest=True))
     known = set(vintages.institutions_in(connection, None, among=which.subjects)) if shared else ()

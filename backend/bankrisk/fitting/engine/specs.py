@@ -10,12 +10,16 @@ from pydantic import BaseModel, ConfigDict
 
 @dataclass(frozen=True)
 class Unit:
-    """`name` describes the stored number. Pages show it times `scale`, followed by `symbol`."""
+    """`name` describes the stored number. Pages show it times `scale`, followed by `symbol`.
+
+    A number above `most` is stored, but means nothing in this unit, and so is not drawn.
+    """
 
     name: str
     symbol: str
     scale: float
     decimals: int
+    most: float | None = None
 
 
 SPREAD = Unit("decimal per year", "bp", 1e4, 1)

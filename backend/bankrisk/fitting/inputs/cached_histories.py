@@ -11,10 +11,10 @@ from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.inputs.estimate_grids import Panel, subjects_panel
 from bankrisk.store.directory.institutions import Institution
-from bankrisk.store.results import fits
+from bankrisk.store.results import fits, recent_points
 from bankrisk.store.results.fit_caches import GroupCache
 
-Purpose = Literal["members", "the ranking"]
+Purpose = Literal["members", "the ranking", "firms"]
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,13 @@ def history(
     return _up_to_date(cache, name, series, *restored).before_exits(members)
 
 
-def if_cached(cache: GroupCache, series: Series) -> Panel | None:
-    """Up to date, and with the days after any exit, for the members that a fit last kept."""
+def if_cached(cache: GroupCache, series: Series, subjects: Sequence[str]) -> Panel | None:
+    """Up to date, and with the days after any exit, of those `subjects` who have the measure."""
     for name in (_name(series, purpose) for purpose in get_args(Purpose)):
         if (saved := cache.load(name)) is not None:
-            return _up_to_date(cache, name, series, *_restored(saved, saved["columns"].tolist()))
+            holders = recent_points.subjects_ever_with(cache.connection, series.measure)
+            wanted = [subject for subject in subjects if subject in holders]
+            return _up_to_date(cache, name, series, *_restored(saved, wanted))
     return None
 
 

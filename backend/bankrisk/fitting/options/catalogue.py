@@ -11,7 +11,7 @@ from bankrisk.fitting.options import sovereigns
 
 # A calm bank's six-month PoD is a few hundredths of a percent.
 _SMALL_PROBABILITY = Unit("probability", "bp", 1e4, 1)
-_LOSS = Unit("share of face value", "%", 100, 1)
+_LOSS = Unit("share of face value", "%", 100, 1, most=1)
 _RATIO = Unit("ratio", "×", 1, 2)
 
 _FLAG_WORDS = {

@@ -45,7 +45,7 @@ class Evidence:
         """By signal, where its panel's columns stand among the members. The ratios share theirs."""
         distinct = {id(panel.columns): panel.columns for panel in self.panels.values()}
         places = {
-            key: np.fromiter(map(self.columns.__getitem__, banks), int, len(banks))  # type: ignore[arg-type]
+            key: np.array([self.columns[str(bank)] for bank in banks], np.int64)
             for key, banks in distinct.items()
         }
         return {name: places[id(panel.columns)] for name, panel in self.panels.items()}

@@ -95,14 +95,13 @@ def _from_cache(
     horizon = float(selection.horizons[0]) if selection.horizons else None
     series = cached_histories.Series(selection.measures[0], selection.tier or "", horizon)
     cache = GroupCache(connection, group, loads=selection.as_of is None)
-    if (panel := cached_histories.if_cached(cache, series)) is None:
+    if (panel := cached_histories.if_cached(cache, series, selection.subjects or ())) is None:
         return None
-    members = set(selection.subjects or ())
     by_end = panel.dates <= np.datetime64(selection.end or date.max)
     own = [
         (panel.dates[known], values[known])
-        for bank, values in zip(panel.columns, np.ascontiguousarray(panel.values.T), strict=True)
-        if bank in members and (known := by_end & np.isfinite(values)).any()
+        for values in np.ascontiguousarray(panel.values.T)
+        if (known := by_end & np.isfinite(values)).any()
     ]
     return _of_whole(own, selection.start or date.min, points)
 
