@@ -10,8 +10,9 @@
 
 The installations are filled side by side before anything is timed, and only once with `--keep`.
 A page counts as drawn when its last card and chart are on the screen. Timing starts once the server
-has prepared its pages, as it does after any fit. It has prepared neither the bank whose tabs are
-timed nor the paths with a query, so first visits are shown apart.
+has prepared its pages, as it does after any fit. First visits are shown apart: they find the
+group's summaries prepared, but not those of the timed bank or of another period. The release
+prepares nothing, so the later visits are the fairer ratio.
 """
 
 import argparse
@@ -197,6 +198,7 @@ def run(
 
 def print_ratios(today: dict[str, Timing], before: dict[str, Timing]) -> None:
     print(f"\nTimes as fast as the release (target {TARGET_RATIO} for System and Compare)")
+    print(f"{'':39}{'prepared to cold':>16}{'again':>7}")
     for path, then in before.items():
         ratios = f"{then.first / today[path].first:7.1f}{then.again / today[path].again:7.1f}"
         print(f"{path:48}{'  the release refused' if then.refused else ratios}", flush=True)

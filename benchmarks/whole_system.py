@@ -117,7 +117,7 @@ class Running:
             "a day's ranking, every row, median, s (target 0.5)": median(whole),
             "the slowest, s": max(whole),
             "its first ten rows, s": median(tops),
-            "the latest ranking, every row, s": server.seconds_for("/ranking"),
+            "the latest ranking, which is prepared, every row, s": server.seconds_for("/ranking"),
             "server's peak memory, MB (target 2,000)": max(peaks),
         }
 
@@ -154,6 +154,8 @@ def main() -> None:
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--keep", type=Path)
     size = parser.parse_args()
+    if size.keep and size.keep.exists():
+        parser.error(f"{size.keep} exists. Its days would not be new.")
     system = System(size.listed, size.years)
     end = len(system.dates) - DAYS_TIMED
     small = [f"SMALL{number:04}" for number in range(size.banks - size.listed)]

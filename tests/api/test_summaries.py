@@ -79,7 +79,7 @@ def test_the_cross_section_pages_from_the_riskiest_and_puts_an_old_value_last(ma
     reply = market.http.get("/estimates/cross-section", params=SPREAD).json()
     assert [row["institution"] for row in reply["data"]] == [*last.index, "FAILED"]
     assert [row["current"] for row in reply["data"]] == [True] * 4 + [False]
-    wanted = {"total": 5, "tier": "senior", "horizon": 5, "horizons": [1, 5]}
+    wanted = {"total": 5, "current": 4, "tier": "senior", "horizon": 5, "horizons": [1, 5]}
     assert reply["meta"].items() >= wanted.items()
     page = market.get("/estimates/cross-section", limit=2, offset=1, **SPREAD)
     assert page == reply["data"][1:3]
@@ -137,6 +137,9 @@ def test_the_index_s_cached_panel_gives_the_same_quartiles(service, monkeypatch)
     monkeypatch.setattr(peers, "_from_estimates", None)
     assert service.get("/estimates/comparison", **query) == read
     assert read["peers"]["banks"][::55] == [5, 4]
+    service.load(quotes.query("institution == 'ALPHA'").assign(institution="NEWCOMER"))
+    service.fit("hazard")
+    assert service.get("/estimates/comparison", **query)["peers"]["banks"][::55] == [6, 5]
 
 
 def test_a_remembered_answer_gives_way_to_a_new_fit_but_not_as_of_before(service):

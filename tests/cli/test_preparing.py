@@ -8,6 +8,7 @@ from bankrisk.store.results import remembered
 from bankrisk_dashboard.common.view import View
 from bankrisk_dashboard.shell import routing
 from tests.support import ranked_banks
+from tests.support.processes import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +61,31 @@ def test_it_gives_way_to_a_job_between_two_pages(fitted, preparer, monkeypatch):
     )
     assert [preparer.look() for _ in range(2)] == [False, False]
     assert len(jobs) == 1
+
+
+def test_a_server_s_thread_goes_past_a_page_that_fails_and_ends_with_it(
+    fitted, monkeypatch, caplog
+):
+    def render(view):
+        if not view.segments:
+            raise ValueError("made up")
+
+    end_the_jobs(fitted)
+    caplog.set_level("INFO", preparing.log.name)
+    monkeypatch.setattr(routing, "render", render)
+    monkeypatch.setattr(preparing, "LEAST_BANKS", 10)
+    monkeypatch.setattr(preparing, "_LOOK_SECONDS", 0.01)
+    with preparing.preparing(fitted.engine):
+        wait_until(lambda: preparing.PREPARED in caplog.text)
+    assert caplog.messages[0] == "The page / could not be prepared: made up"
+    assert "preparer" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_answers_as_of_many_times_leave_the_present_s_in_place(fitted, monkeypatch):
+    monkeypatch.setattr(remembered, "_MOST_OF_THE_PAST", 2)
+    fitted.get("/ranking")
+    present = set(remembered._answers[fitted.engine])
+    for _ in range(4):
+        fitted.get("/ranking", as_of=fitted.now())
+    kept = set(remembered._answers[fitted.engine])
+    assert (kept > present, len(kept - present)) == (True, 2)

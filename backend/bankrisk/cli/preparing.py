@@ -19,7 +19,7 @@ from bankrisk.errors import one_line
 from bankrisk.store.directory import groups, search
 from bankrisk.store.jobs import jobs
 from bankrisk.store.results.remembered import current_state
-from bankrisk_dashboard.common.client import ApiClient, ApiError
+from bankrisk_dashboard.common.client import ApiClient
 from bankrisk_dashboard.common.view import View, declared
 from bankrisk_dashboard.shell import frame, routing
 
@@ -46,14 +46,15 @@ class Preparer:
         before, self._seen = self._seen, self._settled_state()
         if self._seen is None or self._seen != before or self._seen == self._prepared:
             return False
-        # Also if it fails, or a fault would be met again at every look.
-        self._prepared, started = self._seen, time.perf_counter()
+        started = time.perf_counter()
         for path in self._paths():
             if self._stopping.is_set() or self._settled_state() != self._seen:
-                self._prepared = None
                 return False
-            with suppress(ApiError):
+            try:
                 routing.render(View(self._api, path, "", on_screen=True, patient=True))
+            except Exception as error:
+                log.warning("The page %s could not be prepared: %s", path, one_line(error))
+        self._prepared = self._seen
         log.info("%s, in %.1f s", PREPARED, time.perf_counter() - started)
         return True
 
@@ -73,8 +74,11 @@ class Preparer:
     def _paths(self) -> Iterator[str]:
         """The menu's pages, and the tabs of a bank with each kind of data."""
         yield from (f"/{page.path}" for page in frame.in_menu(list(routing.pages().values())))
-        worst = self._api.get("/ranking", limit=0).meta["worst"].values()
-        for bank in dict.fromkeys(banks[0]["institution"] for banks in worst if banks):
+        worst = {}
+        # The overview has reported it.
+        with suppress(Exception):
+            worst = self._api.get("/ranking", limit=0).meta["worst"]
+        for bank in dict.fromkeys(banks[0]["institution"] for banks in worst.values() if banks):
             yield from (f"/institutions/{quote(bank, safe='')}/{t.path}" for t in declared("tab"))
 
 
@@ -85,12 +89,9 @@ def preparing(engine: sa.Engine) -> Iterator[None]:
     def keep_looking() -> None:
         preparer = Preparer(engine, stopping)
         while not stopping.wait(_LOOK_SECONDS):
-            try:
+            # The worker reports a database that is away.
+            with suppress(sa.exc.SQLAlchemyError):
                 preparer.look()
-            except sa.exc.OperationalError:
-                continue  # the worker reports a database that is away
-            except Exception as error:
-                log.warning("The pages could not be prepared: %s", one_line(error))
 
     thread = threading.Thread(target=keep_looking, name="preparer", daemon=True)
     thread.start()

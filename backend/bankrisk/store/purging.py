@@ -8,11 +8,12 @@ from typing import Any
 import sqlalchemy as sa
 
 from bankrisk.store import past
+from bankrisk.store.inputs import repeats
 from bankrisk.store.inputs.imports import MERGE, WITHDRAWAL, input_tables
 from bankrisk.store.tables import every_table
 from bankrisk.store.tables.bonds import bond_terms, bond_trades
 from bankrisk.store.tables.history import history
-from bankrisk.store.tables.inputs import imports, repeats
+from bankrisk.store.tables.inputs import imports
 from bankrisk.store.tables.notifying import outbox
 from bankrisk.store.tables.results import day_notes, estimates, fit_caches, fits, pending_fits
 from bankrisk.store.tables.warning import alerts
@@ -85,7 +86,8 @@ def delete_inputs(connection: sa.Connection, names: Sequence[str]) -> int:
     blanks = sa.literal(_QUOTING, imports.c.summary.type)
     connection.execute(files.values(sha256=None, summary=imports.c.summary.concat(blanks)))
     connection.execute(fit_caches.delete())
-    connection.execute(repeats.delete().where(sa.or_(*map(repeats.c.series.has_key, names))))
+    for table in _sourced():
+        repeats.forget(connection, table, names)
     return sum(
         connection.execute(table.delete().where(table.c.source.in_(names))).rowcount
         for table in _sourced()

@@ -6,6 +6,7 @@ from typing import Any
 
 from bankrisk_dashboard.charts import style
 from bankrisk_dashboard.charts.history import MOST_POINTS_MARKED
+from bankrisk_dashboard.charts.thinning import is_line
 from bankrisk_dashboard.common.client import Json
 
 _PER_POINT = ("x", "y", "text", "customdata", "hovertext")
@@ -49,9 +50,9 @@ def cut_trace(trace: Json, first: str, last: str) -> Json:
     trace |= {key: shortened(trace[key]) for key in _PER_POINT if key in trace}
     for part in trace.keys() & {"marker", "error_y"}:
         trace[part] = {key: shortened(cells) for key, cells in trace[part].items()}
-    is_line = trace.get("mode") == "lines" and trace.get("line", {}).get("width") != 0
+    is_bare = trace.get("mode") == "lines" and trace.get("line", {}).get("width") != 0
     return (
-        trace | {"mode": "lines+markers"} if is_line and len(kept) <= MOST_POINTS_MARKED else trace
+        trace | {"mode": "lines+markers"} if is_bare and len(kept) <= MOST_POINTS_MARKED else trace
     )
 
 
@@ -97,7 +98,7 @@ def log_axis(lowest: float, highest: float) -> Json:
 def with_lone_points(trace: Json) -> Json:
     """A value between two gaps has no line to show it, so it gets a dot."""
     values = trace.get("y", [])
-    if trace.get("mode") != "lines" or None not in values or not trace.get("line", {}).get("width"):
+    if not is_line(trace) or None not in values or not trace.get("line", {}).get("width"):
         return trace
     padded = [None, *values, None]
     alone = [y is not None and padded[p] is padded[p + 2] is None for p, y in enumerate(values)]

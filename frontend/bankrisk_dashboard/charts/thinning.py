@@ -8,10 +8,14 @@ from bankrisk_dashboard.common.client import Json
 MOST_POINTS = 1200
 
 
+def is_line(trace: Json) -> bool:
+    """With no marker at each point."""
+    return trace.get("mode") == "lines" or "maxdisplayed" in trace.get("marker", {})
+
+
 def thinned(trace: Json) -> Json:
     """Keeps the highest and lowest point of each short run, both ends, and the edges of gaps."""
-    is_line = trace.get("mode") == "lines" or "maxdisplayed" in trace.get("marker", {})
-    if not is_line or "stackgroup" in trace or len(trace["y"]) <= MOST_POINTS:
+    if not is_line(trace) or "stackgroup" in trace or len(trace["y"]) <= MOST_POINTS:
         return trace
     values = np.array(trace["y"], dtype=float)
     count = len(values)

@@ -10,6 +10,9 @@ from bankrisk_dashboard.common.client import Json, Reply
 
 _DIVERGING = [[0, "#0072B2"], [0.5, style.NEUTRAL], [1, "#C2410C"]]
 # One failing bank would otherwise wash out every other cell.
+# Beside the cells, it would leave them no room on a phone.
+_BAR_ABOVE = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"}
+_BAR_ABOVE |= {"lenmode": "pixels", "len": 240, "thickness": 8, "outlinewidth": 0, "nticks": 3}
 _COLOUR_PERCENTILE = 97
 
 
@@ -53,7 +56,7 @@ def heat_map(
         "zmax": reach,
         "ygap": 1,
         "hoverongaps": False,
-        "colorbar": {"title": {"text": symbol}, "thickness": 10, "outlinewidth": 0},
+        "colorbar": _BAR_ABOVE | {"ticksuffix": f" {symbol}"},
         "numbers": behind,
         "hovertemplate": f"%{{y}}<br>%{{x|%-d %b %Y}}: %{{z:,.1f}} {symbol}<extra></extra>",
     }

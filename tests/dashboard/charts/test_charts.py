@@ -101,6 +101,15 @@ def test_a_long_line_in_a_shared_colour_has_markers_and_is_still_thinned():
     assert max(len(trace["x"]) for trace in traces) <= MOST_POINTS + 5
 
 
+def test_a_lone_value_of_a_line_in_a_shared_colour_gets_its_dot():
+    days = [*pd.bdate_range("2020-01-01", periods=40), "2021-01-01"]
+    days += list(pd.bdate_range("2022-01-03", periods=40))
+    lines = [(bank, series(bank, days, [1] * 81), "#0072B2") for bank in "AB"]
+    trace = framing.with_lone_points(comparison_figure(lines, [], PERCENT)["data"][1])
+    assert "maxdisplayed" not in trace["marker"]
+    assert trace["x"][trace["marker"]["size"].index(5)] == "2021-01-01"
+
+
 def test_a_value_above_the_most_of_its_unit_is_left_out_of_the_line_but_not_the_numbers():
     loss = PERCENT | {"display": PERCENT["display"] | {"most": 1}}
     own = series("A", pd.bdate_range("2024-01-01", periods=3), [0.5, 1.2, 1])

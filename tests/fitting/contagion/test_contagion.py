@@ -94,6 +94,20 @@ def test_a_share_that_trades_only_after_its_banks_exit_does_not_change_the_weigh
     assert service.fit("contagion")[0]["diagnostics"]["system_weights"] == "market capitalisation"
 
 
+def test_new_days_equal_a_full_fit_after_an_old_split_and_when_the_weights_change(service):
+    dates = pd.bdate_range("2018-01-01", periods=700)
+    logs = 0.01 * np.random.default_rng(0).normal(size=(700, 3)).cumsum(axis=0)
+    wide = pd.DataFrame(50 * np.exp(logs), dates, ["A", "B", "C"])
+    rows = wide.rename_axis(index="date", columns="institution").stack().rename("share_price")
+    rows = rows.reset_index().eval("market_cap_m = 100 * share_price")
+    rows.loc[(rows["institution"] == "A") & (rows["date"] >= dates[20]), "share_price"] /= 3
+    rows.loc[(rows["institution"] == "C") & (rows["date"] < dates[695]), "market_cap_m"] = None
+    for end, weights in ((690, "equal"), (694, "equal"), (699, "market capitalisation")):
+        service.load(rows[rows["date"] <= dates[end]])
+        assert service.fit("contagion")[0]["diagnostics"]["system_weights"] == weights
+        assert service.fit("contagion", full=True)[0]["rows_written"] == 0
+
+
 def test_without_shares_each_model_names_what_is_missing(service):
     service.load(as_quotes(spreads_bp()[:60]))
     fits = {fit["model"]: fit for fit in service.fit(*MODELS)}

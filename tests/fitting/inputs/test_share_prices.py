@@ -44,3 +44,17 @@ def test_sources_on_different_bases_join_without_a_jump(service):
     service.load(plain(TRUE), source="one")
     service.load(plain(1.3 * TRUE[10:20]), source="other")
     assert prices_of(service) == pytest.approx(TRUE.to_numpy())
+
+
+@pytest.mark.parametrize(("basis", "is_return"), [(1.06, True), (4, False)])
+@pytest.mark.parametrize("first", [None, DATES[18].date()])
+def test_a_source_that_takes_over_gives_one_return_whether_or_not_a_split_was_read(
+    service, first, basis, is_return
+):
+    quoted = TRUE / SHARES
+    service.load(plain(quoted[:22], market_cap_m=(TRUE * 3000).to_numpy()[:22]), source="one")
+    service.load(plain(basis * quoted[22:]), source="other")
+    with service.engine.connect() as connection:
+        prices = read_prices(connection, ["JPM"], first)["JPM"]
+    move = basis * quoted.iloc[22] / quoted.iloc[21] if is_return else 1
+    assert prices[DATES[22]] / prices[DATES[21]] == pytest.approx(move)

@@ -54,6 +54,9 @@ def test_a_rolling_value_is_the_estimate_on_the_two_years_before_its_month():
     assert (losses[february] == delta_covar(bank[window], system[window]).loss).all()
     assert np.isnan(losses[:250]).all()
     assert np.isnan(losses[880:]).all()
+    last_of_february = np.flatnonzero(february)[-1]
+    late = rolling_delta_covar(dates, bank[:, None], system, first_row=last_of_february)[:, 0]
+    np.testing.assert_array_equal(late, np.where(dates >= first, losses, np.nan))
 
 
 def test_unusable_input_gives_a_reason():

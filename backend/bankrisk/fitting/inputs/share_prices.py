@@ -60,7 +60,8 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
         source: _without_splits(_values(own), _values(splits), _values(caps))
         for source, own in prices.groupby("source")
     }
-    source = prices.drop_duplicates("date", keep="last").set_index("date")["source"].sort_index()
+    standing = prices.drop_duplicates("date", keep="last").set_index("date").sort_index()
+    source, quoted = standing["source"], standing["value"].to_numpy()
     chosen, rebased = np.empty(len(source)), np.ones(len(source))
     for name, series in by_source.items():
         chosen[source == name] = series[source.index[source == name]]
@@ -72,8 +73,11 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
             rebased[row] = chosen[row - 1] / own.iloc[-1]
         elif day in former.index:
             rebased[row] = former[day] / chosen[row]
-        elif abs(np.log(chosen[row] / chosen[row - 1])) > _SAME_BASIS:
-            rebased[row] = chosen[row - 1] / chosen[row]
+        else:
+            # As quoted, since the adjusted prices depend on how far back they were read.
+            move = quoted[row] / quoted[row - 1]
+            is_return = abs(np.log(move)) <= _SAME_BASIS
+            rebased[row] = chosen[row - 1] / chosen[row] * (move if is_return else 1)
     return pd.Series(chosen * np.cumprod(rebased), source.index)
 
 

@@ -1,5 +1,7 @@
 """Values that a file only repeated. They are not stored twice, yet the file vouches for them."""
 
+from collections.abc import Sequence
+
 import sqlalchemy as sa
 
 from bankrisk.store.tables.inputs import repeats
@@ -36,6 +38,13 @@ def vouching(table: sa.Table) -> sa.ColumnElement[bool]:
         table.c.import_id < repeats.c.import_id,
         sa.or_(table.c.superseded_by.is_(None), table.c.superseded_by > repeats.c.import_id),
     )
+
+
+def forget(connection: sa.Connection, table: sa.Table, sources: Sequence[str]) -> None:
+    keys = [column.name for column in _series_keys(table)]
+    if "source" in keys:
+        theirs = repeats.c.series[keys.index("source")].astext.in_(sources)
+        connection.execute(repeats.delete().where(repeats.c.table_name == table.name, theirs))
 
 
 def noted_after(connection: sa.Connection, import_id: int) -> set[int]:

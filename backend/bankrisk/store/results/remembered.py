@@ -15,6 +15,8 @@ from bankrisk.store.tables.results import fits
 
 _Answer = TypeVar("_Answer")
 _MOST_ANSWERS = 256
+# So that a script which walks through as_of does not push out what the pages need.
+_MOST_OF_THE_PAST = 32
 _LAST_FIT = sa.select(sa.func.max(fits.c.known_at)).correlate(None).scalar_subquery()
 # A fit is stamped a moment before it commits, so one can appear behind the latest: those count too.
 _RECENT_FITS = sa.select(sa.func.count()).where(fits.c.known_at > _LAST_FIT - timedelta(minutes=1))
@@ -36,10 +38,14 @@ def remembered(connection: sa.Connection, question: object, work: Callable[[], _
             kept.move_to_end(key)
             return cast(_Answer, kept[key])
     answer = work()
+    if current_state(connection) != state:
+        return answer
     with _lock:
         for old in [each for each in kept if each[-1] != state]:
             del kept[old]
         kept[key] = answer
+        if len(rewound := [each for each in kept if each[1]]) > _MOST_OF_THE_PAST:
+            del kept[rewound[0]]
         if len(kept) > _MOST_ANSWERS:
             kept.popitem(last=False)
     return answer
