@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
+from os.path import commonprefix
 from typing import Any
 from urllib.parse import quote
 
@@ -19,7 +20,7 @@ from bankrisk_dashboard.components.controls import bank_picker
 from bankrisk_dashboard.importing.history import confirmed
 
 _FORM = "names"
-_ALIKE = 0.85
+_ALIKE, _RESTS_ALIKE = 0.85, 0.6
 _NUMBERED = re.compile(r"(FDIC|RSSD)[ -]\d+")
 
 
@@ -74,8 +75,16 @@ def _are_alike(first: str, second: str) -> bool:
     # Names that differ in a number, such as Fund 1 and Fund 2, do so on purpose.
     if re.findall(r"\d+", first) != re.findall(r"\d+", second):
         return False
-    is_start = second.startswith(f"{first} ")
-    return is_start or difflib.SequenceMatcher(None, first, second).ratio() >= _ALIKE
+    if second.startswith(f"{first} "):
+        return True
+    # A long first word in common does not make Foods and Motors one firm.
+    shared = commonprefix([first, second]).rfind(" ") + 1
+    rests = (first[shared:], second[shared:])
+    return _likeness(first, second) >= _ALIKE and _likeness(*rests) >= _RESTS_ALIKE
+
+
+def _likeness(first: str, second: str) -> float:
+    return difflib.SequenceMatcher(None, first, second).ratio()
 
 
 @callback(Input({"names": ALL}, "n_clicks"), forms.all_fields(_FORM), prevent_initial_call=True)

@@ -42,6 +42,15 @@ def mixed(module_service):
     return module_service
 
 
+@pytest.mark.parametrize("by", ["ranking", "accounts", "drawdown"])
+def test_a_bank_s_evidence_has_what_it_is_ranked_by_first_and_then_the_worst(mixed, by):
+    rows = ranking(mixed, date="2022-09-01", by=by)["data"]
+    assert max(len(row["evidence"]) for row in rows) == 5
+    for row in rows:
+        keys = [(by not in (e["signal"], e["kind"]), -e["score"]) for e in row["evidence"]]
+        assert keys == sorted(keys)
+
+
 def test_every_bank_is_ranked_worst_first_with_its_evidence_and_a_reason(mixed):
     reply = ranking(mixed, date="2022-09-01")
     rows = reply["data"]
