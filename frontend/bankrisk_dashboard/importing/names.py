@@ -5,7 +5,6 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
-from os.path import commonprefix
 from typing import Any
 from urllib.parse import quote
 
@@ -77,9 +76,9 @@ def _are_alike(first: str, second: str) -> bool:
         return False
     if second.startswith(f"{first} "):
         return True
-    # A long first word in common does not make Foods and Motors one firm.
-    shared = commonprefix([first, second]).rfind(" ") + 1
-    rests = (first[shared:], second[shared:])
+    # A long word in common does not make Foods and Motors one firm.
+    shared = set(first.split()) & set(second.split())
+    rests = (" ".join(w for w in name.split() if w not in shared) for name in (first, second))
     return _likeness(first, second) >= _ALIKE and _likeness(*rests) >= _RESTS_ALIKE
 
 
