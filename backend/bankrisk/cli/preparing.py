@@ -8,12 +8,13 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from urllib.parse import quote
 
 import sqlalchemy as sa
 
+from bankrisk import memory
 from bankrisk.cli.publishing import api_within
 from bankrisk.errors import one_line
 from bankrisk.store.directory import groups, search
@@ -51,10 +52,12 @@ class Preparer:
             if self._stopping.is_set() or self._settled_state() != self._seen:
                 return False
             try:
-                routing.render(View(self._api, path, "", on_screen=True, patient=True))
+                page, _, query = path.partition("?")
+                routing.render(View(self._api, page, query, on_screen=True, patient=True))
             except Exception as error:
                 log.warning("The page %s could not be prepared: %s", path, one_line(error))
         self._prepared = self._seen
+        memory.release_unused()
         log.info("%s, in %.1f s", PREPARED, time.perf_counter() - started)
         return True
 
@@ -72,12 +75,13 @@ class Preparer:
             return current_state(connection), search.revision(connection), datetime.now(UTC).date()
 
     def _paths(self) -> Iterator[str]:
-        """The menu's pages, and the tabs of a bank with each kind of data."""
+        """The menu's pages, a past overview, and the tabs of a bank with each kind of data."""
         yield from (f"/{page.path}" for page in frame.in_menu(list(routing.pages().values())))
         worst = {}
         # The overview has reported it.
         with suppress(Exception):
             worst = self._api.get("/ranking", limit=0).meta["worst"]
+        yield f"/?date={datetime.now(UTC).date() - timedelta(7)}"
         for bank in dict.fromkeys(banks[0]["institution"] for banks in worst.values() if banks):
             yield from (f"/institutions/{quote(bank, safe='')}/{t.path}" for t in declared("tab"))
 

@@ -10,6 +10,7 @@ from concurrent.futures import wait
 
 import sqlalchemy as sa
 
+from bankrisk import memory
 from bankrisk.fitting.engine import planning, registry
 from bankrisk.fitting.engine.specs import Model
 from bankrisk.jobs.tasks import taking_tasks
@@ -115,6 +116,7 @@ class FitJob:
 
     def _tidy(self) -> None:
         """Whatever fails here, the fits are done, and the next job tidies again."""
+        memory.release_unused()
         rewritten = [results.fit_caches, results.fit_tasks, results.pending_fits]
         try:
             with self._engine.begin() as connection:

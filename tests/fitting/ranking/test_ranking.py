@@ -2,9 +2,12 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from bankrisk.fitting.inputs.estimate_grids import Panel
+from bankrisk.fitting.ranking import evidence
 from tests.support.processes import Installation
 from tests.support.ranked_banks import accounts, bank, shares, spreads
 
@@ -49,6 +52,15 @@ def test_a_bank_s_evidence_has_what_it_is_ranked_by_first_and_then_the_worst(mix
     for row in rows:
         keys = [(by not in (e["signal"], e["kind"]), -e["score"]) for e in row["evidence"]]
         assert keys == sorted(keys)
+
+
+@pytest.mark.parametrize("day", ["2021-03-01", "2022-04-12", "2022-10-05", "2022-12-01"])
+def test_the_kept_histories_give_the_ranking_that_the_stored_rows_give(mixed, monkeypatch, day):
+    with monkeypatch.context() as patch:
+        patch.setattr(evidence, "if_cached", lambda *_: None)
+        probed = ranking(mixed, date=day)
+    monkeypatch.setattr(evidence, "_recent", lambda *_: Panel.empty(np.array([], "M8[D]"), []))
+    assert ranking(mixed, date=day) == probed
 
 
 def test_every_bank_is_ranked_worst_first_with_its_evidence_and_a_reason(mixed):

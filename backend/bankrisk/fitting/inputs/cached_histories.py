@@ -10,9 +10,11 @@ import numpy as np
 from bankrisk.fitting.engine import registry
 from bankrisk.fitting.engine.contract import WHOLE_HISTORY, Window
 from bankrisk.fitting.inputs.estimate_grids import Panel, subjects_panel
+from bankrisk.store.directory import groups
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import fits, recent_points
 from bankrisk.store.results.fit_caches import GroupCache
+from bankrisk.store.results.remembered import remembered
 
 Purpose = Literal["members", "the ranking", "firms"]
 
@@ -35,14 +37,23 @@ def history(
     return _up_to_date(cache, name, series, *restored).before_exits(members)
 
 
-def if_cached(cache: GroupCache, series: Series, subjects: Sequence[str]) -> Panel | None:
-    """Up to date, and with the days after any exit, of those `subjects` who have the measure."""
-    for name in (_name(series, purpose) for purpose in get_args(Purpose)):
-        if (saved := cache.load(name)) is not None:
-            holders = recent_points.subjects_ever_with(cache.connection, series.measure)
-            wanted = [subject for subject in subjects if subject in holders]
-            return _up_to_date(cache, name, series, *_restored(saved, wanted))
-    return None
+def if_cached(cache: GroupCache, series: Series) -> Panel | None:
+    """For requests, which share it: up to date, and with the days after any exit.
+
+    None unless a fit has kept the series, since reading it whole would take seconds.
+    """
+    group = groups.get(cache.connection, cache.group)
+
+    def restore() -> Panel | None:
+        for name in (_name(series, purpose) for purpose in get_args(Purpose)):
+            if (saved := cache.load(name)) is not None:
+                holders = recent_points.subjects_ever_with(cache.connection, series.measure)
+                wanted = [member for member in group.members if member in holders]
+                panel = _up_to_date(cache, name, series, *_restored(saved, wanted))
+                return replace(panel, flag_set_at=panel.flag_set_at.astype(np.int16))
+        return None
+
+    return remembered(cache.connection, (group, series), restore) if cache.loads else None
 
 
 def _name(series: Series, purpose: Purpose) -> str:

@@ -53,6 +53,11 @@ class Panel:
         """The days on which any column carries each flag, to pass on to a result."""
         return {flag: np.asarray(self.flagged(flag).any(axis=1)) for flag in flags}
 
+    def during(self, window: Window) -> "Panel":
+        days = window.holds(self.dates)
+        rows = {name: getattr(self, name)[days] for name in ("dates", "values", "flag_set_at")}
+        return replace(self, **rows)
+
     def before_exits(self, members: Sequence[institutions.Institution]) -> "Panel":
         """Without each column's values from its member's exit on, and the days left with none."""
         exits = np.array([member.exited_on for member in members], "datetime64[D]")

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 import sqlalchemy as sa
 
-from bankrisk.fitting.inputs.cached_histories import Series, history
+from bankrisk.fitting.inputs.cached_histories import Series, history, if_cached
 from bankrisk.fitting.inputs.estimate_grids import Panel, panel_of_points
 from bankrisk.fitting.ranking import accounts
 from bankrisk.fitting.ranking.signals import MARKET_SIGNALS, RATIOS, Signal
 from bankrisk.quant.arrays import Dates, Ints
 from bankrisk.quant.ranking.freshness import ACCOUNTS, MARKETS
+from bankrisk.quant.windows import Window
 from bankrisk.store.directory import groups, institutions, search
 from bankrisk.store.directory.institutions import Institution
 from bankrisk.store.results import recent_points
@@ -104,7 +105,11 @@ def around(
         day = found
     dates = (_before(day, LOOK_BACK.days + MARKETS.reach), day)
     for signal, ids in holders.items():
-        panels[signal.id] = _recent(connection, signal, ids, dates, _RECENT_POINTS)
+        # Who looks at one past day looks at others, and old rows are slow to probe.
+        if whole := not last_news and if_cached(cache, Series(*signal.series)):
+            panels[signal.id] = whole.during(Window(*dates))
+        else:
+            panels[signal.id] = _recent(connection, signal, ids, dates, _RECENT_POINTS)
     return Evidence(members, _filled(panels)), day
 
 

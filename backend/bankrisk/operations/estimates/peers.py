@@ -95,7 +95,7 @@ def _from_cache(
     horizon = float(selection.horizons[0]) if selection.horizons else None
     series = cached_histories.Series(selection.measures[0], selection.tier or "", horizon)
     cache = GroupCache(connection, group, loads=selection.as_of is None)
-    if (panel := cached_histories.if_cached(cache, series, selection.subjects or ())) is None:
+    if (panel := cached_histories.if_cached(cache, series)) is None:
         return None
     by_end = panel.dates <= np.datetime64(selection.end or date.max)
     own = [
