@@ -11,8 +11,8 @@
 The installations are filled side by side before anything is timed, and only once with `--keep`.
 A page counts as drawn when its last card and chart are on the screen. Timing starts once the server
 has prepared its pages, as it does after any fit. First visits are shown apart: they find the
-group's summaries prepared, but not those of the timed bank or of another period. The release
-prepares nothing, so the later visits are the fairer ratio.
+group's summaries prepared, but not those of the timed bank. The release prepares
+nothing, so the later visits are the fairer ratio.
 """
 
 import argparse

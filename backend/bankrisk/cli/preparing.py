@@ -21,6 +21,7 @@ from bankrisk.store.directory import groups, search
 from bankrisk.store.jobs import jobs
 from bankrisk.store.results.remembered import current_state
 from bankrisk_dashboard.common.client import ApiClient
+from bankrisk_dashboard.common.periods import PRESETS
 from bankrisk_dashboard.common.view import View, declared
 from bankrisk_dashboard.shell import frame, routing
 
@@ -75,8 +76,9 @@ class Preparer:
             return current_state(connection), search.revision(connection), datetime.now(UTC).date()
 
     def _paths(self) -> Iterator[str]:
-        """The menu's pages, a past overview, and the tabs of a bank with each kind of data."""
+        """The menu's pages, some usual variants, and the tabs of a bank with each kind of data."""
         yield from (f"/{page.path}" for page in frame.in_menu(list(routing.pages().values())))
+        yield from (f"/{page}?period={each}" for page in ("system", "compare") for each in PRESETS)
         worst = {}
         # The overview has reported it.
         with suppress(Exception):

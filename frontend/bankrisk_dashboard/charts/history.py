@@ -106,7 +106,8 @@ def gaps(dates: list[str], least_days: int = 0) -> list[int]:
 
 
 def date_axis() -> Json:
-    return style.axis(type="date", showgrid=False, hoverformat="%-d %b %Y")
+    """Its labels fit the usual margin, and measuring them would double the time to draw."""
+    return style.axis(type="date", showgrid=False, hoverformat="%-d %b %Y", automargin=False)
 
 
 def day_mark(day: str | None) -> list[Json]:

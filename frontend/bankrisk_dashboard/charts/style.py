@@ -90,8 +90,8 @@ def measure_axis(measure: Json, **settings: Any) -> Json:
 
 def figure(traces: list[Json], x_axis: Json, y_axis: Json, **layout: Any) -> Json:
     # Room enough for usual labels: Plotly draws a chart all over again to widen a margin.
-    below = 54 if x_axis.get("title", {}).get("text") else 28
-    margin = {"l": 62, "r": 12, "t": 34, "b": 8 if x_axis.get("side") == "top" else below}
+    below = 54 if x_axis.get("title", {}).get("text") else 46
+    margin = {"l": 62, "r": 12, "t": 44, "b": 8 if x_axis.get("side") == "top" else below}
     base = {
         "font": {"family": _FONT, "size": 12, "color": MUTED},
         "margin": margin,

@@ -61,7 +61,9 @@ def heat_map(
         "hovertemplate": f"%{{y}}<br>%{{x|%-d %b %Y}}: %{{z:,.1f}} {symbol}<extra></extra>",
     }
     y_axis = _bank_axis({bank: names[bank] for bank in banks})
-    return style.figure([trace], date_axis(), y_axis, hovermode="closest", shapes=day_mark(day))
+    # Beside the names, a phone has so little width that the dates stand on end.
+    x_axis = date_axis() | {"automargin": True}
+    return style.figure([trace], x_axis, y_axis, hovermode="closest", shapes=day_mark(day))
 
 
 def bank_bars(shares: dict[str, float], names: dict[str, str], unit: str, decimals: int) -> Json:
