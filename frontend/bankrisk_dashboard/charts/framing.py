@@ -102,8 +102,14 @@ def with_lone_points(trace: Json) -> Json:
         return trace
     padded = [None, *values, None]
     alone = [y is not None and padded[p] is padded[p + 2] is None for p, y in enumerate(values)]
-    dots = {"mode": "lines+markers", "marker": {"size": [5 * each for each in alone], "opacity": 1}}
-    return trace | dots if any(alone) else trace
+    if not any(alone):
+        return trace
+    marker = {"size": 5} | trace.get("marker", {})
+    # Plotly would pick the few markers of a line itself, and miss the lone ones.
+    if most := marker.pop("maxdisplayed", None):
+        alone = [each or place % -(-len(alone) // most) == 0 for place, each in enumerate(alone)]
+    marker |= {"size": [marker["size"] * each for each in alone], "opacity": 1}
+    return trace | {"mode": "lines+markers", "marker": marker}
 
 
 def nothing_in_period(figure: Json) -> Json:

@@ -78,8 +78,9 @@ def _are_alike(first: str, second: str) -> bool:
         return True
     # A long word in common does not make Foods and Motors one firm.
     shared = set(first.split()) & set(second.split())
-    rests = (" ".join(w for w in name.split() if w not in shared) for name in (first, second))
-    return _likeness(first, second) >= _ALIKE and _likeness(*rests) >= _RESTS_ALIKE
+    one, other = sorted(" ".join(w for w in n.split() if w not in shared) for n in (first, second))
+    rests_agree = other.startswith(one) or _likeness(one, other) >= _RESTS_ALIKE
+    return rests_agree and _likeness(first, second) >= _ALIKE
 
 
 def _likeness(first: str, second: str) -> float:

@@ -9,10 +9,10 @@ from bankrisk_dashboard.charts.history import date_axis, day_mark, history_trace
 from bankrisk_dashboard.common.client import Json, Reply
 
 _DIVERGING = [[0, "#0072B2"], [0.5, style.NEUTRAL], [1, "#C2410C"]]
-# One failing bank would otherwise wash out every other cell.
 # Beside the cells, it would leave them no room on a phone.
 _BAR_ABOVE = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"}
 _BAR_ABOVE |= {"lenmode": "pixels", "len": 240, "thickness": 8, "outlinewidth": 0, "nticks": 3}
+# One failing bank would otherwise wash out every other cell.
 _COLOUR_PERCENTILE = 97
 
 

@@ -107,7 +107,8 @@ def test_a_lone_value_of_a_line_in_a_shared_colour_gets_its_dot():
     lines = [(bank, series(bank, days, [1] * 81), "#0072B2") for bank in "AB"]
     trace = framing.with_lone_points(comparison_figure(lines, [], PERCENT)["data"][1])
     assert "maxdisplayed" not in trace["marker"]
-    assert trace["x"][trace["marker"]["size"].index(5)] == "2021-01-01"
+    marked = [x for x, size in zip(trace["x"], trace["marker"]["size"], strict=True) if size]
+    assert (trace["marker"]["symbol"], len(marked), "2021-01-01" in marked) == ("circle", 22, True)
 
 
 def test_a_value_above_the_most_of_its_unit_is_left_out_of_the_line_but_not_the_numbers():

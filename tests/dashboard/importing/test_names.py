@@ -10,6 +10,8 @@ from bankrisk_dashboard.importing.names import _are_alike
         ("quarrendale tire rubbe", "quarrendale tire rubber", True),
         ("quarrendale", "quarrendale inc", True),
         ("quarendale bank", "quarrendale bank", True),
+        ("quarrendale and company", "quarrendale company", True),
+        ("bank of new quarrendale corp", "bank of new quarrendale corporation", True),
         ("fund 1", "fund 2", False),
     ],
 )

@@ -56,9 +56,11 @@ def test_a_bank_s_evidence_has_what_it_is_ranked_by_first_and_then_the_worst(mix
 
 @pytest.mark.parametrize("day", ["2021-03-01", "2022-04-12", "2022-10-05", "2022-12-01"])
 def test_the_kept_histories_give_the_ranking_that_the_stored_rows_give(mixed, monkeypatch, day):
-    with monkeypatch.context() as patch:
-        patch.setattr(evidence, "if_cached", lambda *_: None)
+    with monkeypatch.context() as during_a_job:
+        during_a_job.setattr(evidence.jobs, "unfinished_ids", lambda _: [1])
+        during_a_job.setattr(evidence, "if_cached", None)
         probed = ranking(mixed, date=day)
+    monkeypatch.setattr(evidence.jobs, "unfinished_ids", lambda _: [])
     monkeypatch.setattr(evidence, "_recent", lambda *_: Panel.empty(np.array([], "M8[D]"), []))
     assert ranking(mixed, date=day) == probed
 

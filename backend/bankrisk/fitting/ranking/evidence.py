@@ -15,8 +15,10 @@ from bankrisk.fitting.ranking.signals import MARKET_SIGNALS, RATIOS, Signal
 from bankrisk.quant.arrays import Dates, Ints
 from bankrisk.quant.ranking.freshness import ACCOUNTS, MARKETS
 from bankrisk.quant.windows import Window
+from bankrisk.store import past
 from bankrisk.store.directory import groups, institutions, search
 from bankrisk.store.directory.institutions import Institution
+from bankrisk.store.jobs import jobs
 from bankrisk.store.results import recent_points
 from bankrisk.store.results.fit_caches import GroupCache
 from bankrisk.store.results.remembered import remembered
@@ -104,9 +106,11 @@ def around(
             return Evidence(members, {}), None
         day = found
     dates = (_before(day, LOOK_BACK.days + MARKETS.reach), day)
+    # Who looks at one past day looks at others, and old rows are slow to probe. During a job,
+    # though, the kept histories would be brought up to date for every request.
+    is_kept = not (last_news or past.moment_of(connection) or jobs.unfinished_ids(connection))
     for signal, ids in holders.items():
-        # Who looks at one past day looks at others, and old rows are slow to probe.
-        if whole := not last_news and if_cached(cache, Series(*signal.series)):
+        if whole := is_kept and if_cached(cache, Series(*signal.series)):
             panels[signal.id] = whole.during(Window(*dates))
         else:
             panels[signal.id] = _recent(connection, signal, ids, dates, _RECENT_POINTS)

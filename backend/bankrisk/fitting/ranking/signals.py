@@ -49,9 +49,8 @@ class Signal:
 
 def _spread(suffix: str, tier: str, words: str) -> Signal:
     name, phrase = f"5Y {words}CDS spread", f"its {words}CDS spread is {{}}"
-    return Signal(
-        f"cds_spread{suffix}", name, "cds", tier, _WHOLE_BP, phrase, "higher", "cds_spread", tier, 5
-    )
+    series = ("cds_spread", tier, 5.0)
+    return Signal(f"cds_spread{suffix}", name, "cds", tier, _WHOLE_BP, phrase, "higher", *series)
 
 
 _SIGNALS = (
