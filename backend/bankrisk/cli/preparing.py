@@ -15,6 +15,7 @@ from urllib.parse import quote
 import sqlalchemy as sa
 
 from bankrisk import memory
+from bankrisk.background import in_background
 from bankrisk.cli.publishing import api_within
 from bankrisk.errors import one_line
 from bankrisk.store.directory import groups, search
@@ -90,19 +91,13 @@ class Preparer:
 
 @contextmanager
 def preparing(engine: sa.Engine) -> Iterator[None]:
-    stopping = threading.Event()
 
-    def keep_looking() -> None:
+    def keep_looking(stopping: threading.Event) -> None:
         preparer = Preparer(engine, stopping)
         while not stopping.wait(_LOOK_SECONDS):
             # The worker reports a database that is away.
             with suppress(sa.exc.SQLAlchemyError):
                 preparer.look()
 
-    thread = threading.Thread(target=keep_looking, name="preparer", daemon=True)
-    thread.start()
-    try:
+    with in_background("preparer", keep_looking, daemon=True, patience=_PATIENCE_AT_EXIT_SECONDS):
         yield
-    finally:
-        stopping.set()
-        thread.join(_PATIENCE_AT_EXIT_SECONDS)

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 import sqlalchemy as sa
 from croniter import croniter
 
+from bankrisk.background import in_background
 from bankrisk.config import SCHEDULE_OFF, Config
 from bankrisk.errors import ConflictError, one_line
 from bankrisk.operations.feeds import states
@@ -60,9 +61,8 @@ def fetch_what_is_due(engine: sa.Engine, now: datetime, stopping: threading.Even
 @contextmanager
 def fetching(engine: sa.Engine) -> Iterator[None]:
     """Look for due fetches for the length of the block."""
-    stopping = threading.Event()
 
-    def watch() -> None:
+    def watch(stopping: threading.Event) -> None:
         reported = ""
         while not stopping.wait(_POLL_SECONDS):
             try:
@@ -72,10 +72,5 @@ def fetching(engine: sa.Engine) -> Iterator[None]:
                     log.warning("A fetch broke off: %s", reported := one_line(error))
 
     # A service that does not answer must not hold up the exit: a killed fetch loses nothing.
-    thread = threading.Thread(target=watch, name="feeds", daemon=True)
-    thread.start()
-    try:
+    with in_background("feeds", watch, daemon=True, patience=_PATIENCE_AT_EXIT_SECONDS):
         yield
-    finally:
-        stopping.set()
-        thread.join(_PATIENCE_AT_EXIT_SECONDS)

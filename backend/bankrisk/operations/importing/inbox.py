@@ -6,14 +6,16 @@ One that is put in confirmed/ is stored even if it seems to be misread.
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import psycopg
 import sqlalchemy as sa
 
+from bankrisk.background import in_background
 from bankrisk.errors import BankriskError, lack_of_space, one_line
 from bankrisk.ingest.formats.archives import is_data_file
 from bankrisk.ingest.problems import UnconfirmedError
@@ -120,16 +122,9 @@ def watching(engine: sa.Engine, folder: Path) -> Iterator[None]:
     """Sweep the folder for the length of the block. The demo takes no files."""
     with engine.connect() as connection:
         simulated = properties.is_simulated(connection)
-    stopping = threading.Event()
-    thread = threading.Thread(target=_watch, args=(engine, Inbox(folder), stopping), name="inbox")
-    if not simulated:
-        thread.start()
-    try:
+    watch = partial(_watch, engine, Inbox(folder))
+    with nullcontext() if simulated else in_background("inbox", watch):
         yield
-    finally:
-        stopping.set()
-        if not simulated:
-            thread.join()
 
 
 def _watch(engine: sa.Engine, inbox: Inbox, stopping: threading.Event) -> None:

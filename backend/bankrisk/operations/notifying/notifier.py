@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
+from bankrisk.background import in_background
 from bankrisk.config import Config
 from bankrisk.errors import one_line
 from bankrisk.operations.notifying import collecting, digests, sending, wording
@@ -39,9 +40,8 @@ def notify(engine: sa.Engine, config: Config, stopping: threading.Event | None =
 @contextmanager
 def notifying(engine: sa.Engine, config: Config) -> Iterator[None]:
     """Round after round, for the length of the block."""
-    stopping = threading.Event()
 
-    def keep_notifying() -> None:
+    def keep_notifying(stopping: threading.Event) -> None:
         reported = ""
         while not stopping.wait(_LOOK_SECONDS):
             try:
@@ -51,13 +51,8 @@ def notifying(engine: sa.Engine, config: Config) -> Iterator[None]:
                 if one_line(error) != reported:
                     log.warning("Notifying will be tried again: %s", reported := one_line(error))
 
-    thread = threading.Thread(target=keep_notifying, name="notifier")
-    thread.start()
-    try:
+    with in_background("notifier", keep_notifying):
         yield
-    finally:
-        stopping.set()
-        thread.join()
 
 
 def _deliver(

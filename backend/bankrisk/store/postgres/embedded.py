@@ -22,6 +22,7 @@ import psutil
 import psycopg
 from sqlalchemy import URL
 
+from bankrisk.background import in_background
 from bankrisk.errors import DatabaseError
 from bankrisk.store.postgres import socket_link
 from bankrisk.store.postgres.binaries import MAJOR_VERSION, Runner
@@ -79,9 +80,7 @@ class EmbeddedPostgres:
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
-        leaving = threading.Event()
-
-        def watch() -> None:
+        def watch(leaving: threading.Event) -> None:
             while not leaving.wait(_WATCH_SECONDS):
                 try:
                     if self._server() is None:
@@ -93,13 +92,8 @@ class EmbeddedPostgres:
                 except (DatabaseError, OSError) as error:
                     log.error("%s", error)
 
-        watcher = threading.Thread(target=watch, name="postgres watcher", daemon=True)
-        watcher.start()
-        try:
+        with in_background("postgres watcher", watch, daemon=True):
             yield
-        finally:
-            leaving.set()
-            watcher.join()
 
     @contextmanager
     def _in_control(self) -> Iterator[None]:
