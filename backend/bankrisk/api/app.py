@@ -1,7 +1,9 @@
 """The FastAPI application."""
 
+from functools import cache
+
 import sqlalchemy as sa
-from fastapi import Depends, FastAPI
+from fastapi import APIRouter, Depends, FastAPI
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
@@ -50,7 +52,6 @@ def create_routes(engine: sa.Engine, config: Config | None = None) -> FastAPI:
         openapi_url=f"{PREFIX}/openapi.json",
         static_url=docs_page.ASSETS,
         servers=[{"url": config.path_prefix}] if config.path_prefix else None,
-        dependencies=[Depends(_TOKEN)],
     )
     api.state.engine = engine
     api.state.config = config
@@ -61,6 +62,14 @@ def create_routes(engine: sa.Engine, config: Config | None = None) -> FastAPI:
     docs_page.install(api, config.path_prefix)
     problems.install(api)
     query_parameters.install(api)
-    for module in modules_of("bankrisk.api.routers"):
-        api.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
+    api.router.routes.extend(_subjects().routes)
     return api
+
+
+@cache
+def _subjects() -> APIRouter:
+    """FastAPI analyses every route again at each inclusion, so a process's apps share one."""
+    router = APIRouter(dependencies=[Depends(_TOKEN), Depends(query_parameters.read_query)])
+    for module in modules_of("bankrisk.api.routers"):
+        router.include_router(module.router, prefix=PREFIX, responses=problems.DOCUMENTED)
+    return router

@@ -4,7 +4,7 @@ import difflib
 from datetime import datetime
 from typing import Any
 
-from fastapi import Depends, FastAPI, Request
+from fastapi import FastAPI, Request
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.exceptions import RequestValidationError
 from fastapi.params import Cookie, Header, Path
@@ -36,11 +36,10 @@ _DECLARED: dict[object, list[str]] = {}
 
 
 def install(api: FastAPI) -> None:
-    """Before the routers are included.
+    """Documents `as_of` and sends the warnings of `read_query`, on which every route depends.
 
     `as_of` is no dependency's parameter, since FastAPI would then not unpack a route's query model.
     """
-    api.router.dependencies.append(Depends(read_query))
     api.add_middleware(_WarningHeaders)
     generate = api.openapi
 
