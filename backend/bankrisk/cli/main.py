@@ -1,5 +1,7 @@
 """The `bankrisk` command."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -37,6 +39,10 @@ def _options(
 def main() -> None:
     # Fits run side by side on threads; BLAS threads inside each would only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing, or a reply of thousands of rows, would start several collections for nothing, and
+    # the one at exit would take a quarter of a short command's time.
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     # Unwinding, rather than dying, is what stops the embedded database.
     for name in ("SIGTERM", "SIGHUP"):
         if (ending := getattr(signal, name, None)) and signal.getsignal(ending) == signal.SIG_DFL:

@@ -82,10 +82,8 @@ def run(engine: sa.Engine, listener: socket.socket) -> None:
         fetching(engine),
         preparing(engine),
     ):
-        # A full collection would otherwise walk every imported module in the middle of a page,
-        # and a reply of thousands of rows would start several.
+        # A full collection would otherwise walk every imported module in the middle of a page.
         gc.freeze()
-        gc.set_threshold(50_000, 20, 20)
         listener.listen()
         public = f"Users reach it at {config.public_url}\n" if config.public_url else ""
         output.print(f"Dashboard: {url}\nREST API:  {url}{PREFIX}/docs\n{public}Stop with Ctrl-C.")
