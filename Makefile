@@ -10,9 +10,10 @@ install: .venv/installed
 demo: .venv/installed
 	$(BIN)/python -m bankrisk serve --demo $(if $(PORT),--port $(PORT))
 
-# Compiled first, or with PYTHONDONTWRITEBYTECODE each command that a test starts would do it again.
+# Without stored bytecode, each command that a test starts would compile its modules again.
+test mutation: export PYTHONDONTWRITEBYTECODE :=
+
 test: .venv/installed-dev
-	@$(BIN)/python -m compileall -q backend frontend migrations
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadgroup $(TEST_OPTIONS)
 
 mutation: .venv/installed-dev
@@ -42,6 +43,8 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/installed-dev: .venv/installed
-	$(PIP) --editable '.[dev]'
-	@touch $@
+# Most of the packages' modules are never imported, so each is compiled at its first use.
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing bankrisk and its development tools into .venv"
+	$(PIP) --no-compile --editable '.[dev]'
+	@touch .venv/installed $@

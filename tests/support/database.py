@@ -25,7 +25,7 @@ class Databases:
     @contextmanager
     def fresh_url(self, template="migrated"):
         name = f"test_{next(self._numbers)}"
-        self._run(f"CREATE DATABASE {name} TEMPLATE {template}")
+        self._run(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
         try:
             yield self._url.set(database=name)
         finally:
