@@ -108,6 +108,24 @@ def test_new_days_equal_a_full_fit_after_an_old_split_and_when_the_weights_chang
         assert service.fit("contagion", full=True)[0]["rows_written"] == 0
 
 
+@pytest.mark.parametrize("spacing", ["W-SUN", "QE"])
+def test_a_bank_whose_caps_are_rare_or_off_trading_days_keeps_its_weight(service, spacing):
+    dates = pd.bdate_range("2018-01-01", periods=400)
+    logs = 0.01 * np.random.default_rng(0).normal(size=(400, 3)).cumsum(axis=0)
+    prices = pd.DataFrame(50 * np.exp(logs), dates, ["A", "B", "C"])
+    rows = prices.rename_axis(index="date", columns="institution").stack().rename("share_price")
+    rows = rows.reset_index()
+    service.load(rows.assign(market_cap_m=np.where(rows["institution"] == "C", np.nan, CAP)))
+    rare = pd.date_range("2017-12-31", dates[-1], freq=spacing)
+    service.load(pd.DataFrame({"date": rare, "institution": "C", "market_cap_m": 5 * CAP}))
+    service.fit("contagion")
+    with_rare_caps = wide(service, "delta_covar")
+    assert with_rare_caps.notna().all(axis=None)
+    service.load(pd.DataFrame({"date": dates, "institution": "C", "market_cap_m": 5 * CAP}))
+    service.fit("contagion")
+    pd.testing.assert_frame_equal(with_rare_caps, wide(service, "delta_covar"))
+
+
 def test_without_shares_each_model_names_what_is_missing(service):
     service.load(as_quotes(spreads_bp()[:60]))
     fits = {fit["model"]: fit for fit in service.fit(*MODELS)}

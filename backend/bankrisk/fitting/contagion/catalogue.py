@@ -62,7 +62,7 @@ CONTAGION = Model(
     subject="group",
     inputs=("observations",),
     series=share_prices.SERIES,
-    version=3,
+    version=4,
     measures=(
         Measure(
             "delta_covar",

@@ -12,6 +12,7 @@ from bankrisk.fitting.engine.contract import FitRequest, FitResult, Window
 from bankrisk.fitting.engine.specs import Settings
 from bankrisk.fitting.inputs.estimate_grids import members_with
 from bankrisk.fitting.inputs.share_prices import read_prices
+from bankrisk.quant.arrays import Floats
 from bankrisk.quant.systemic import absorption, covar
 from bankrisk.quant.systemic.returns import log_returns, returns_of_others
 from bankrisk.store.directory.institutions import Institution
@@ -21,6 +22,7 @@ from bankrisk.store.results.estimate_writes import Estimates
 
 # ΔCoVaR's two years before the month of a change, with room for the returns that start them.
 _LOOK_BACK = timedelta(800)
+_CAP_LIFE = timedelta(92)
 # More would differ with the first day read, and make a new vintage of an unchanged day.
 _DECIMALS = 10
 
@@ -44,11 +46,9 @@ def fit(request: FitRequest[Settings]) -> FitResult:
     if prices.empty:
         return FitResult(Window(first), [], diagnostics=diagnostics)
 
-    dates, caps = prices.index.to_numpy("datetime64[D]"), None
+    dates = prices.index.to_numpy("datetime64[D]")
     returns = log_returns(dates, prices.to_numpy(float))
-    if is_weighted:
-        stored = members_series(connection, "market_cap", members, since)
-        caps = stored.reindex_like(prices).to_numpy(float)
+    caps = _latest_caps(connection, members, prices.index) if is_weighted else None
     first_row = int(np.searchsorted(dates, np.datetime64(first or date.min)))
     others = returns_of_others(dates, returns, caps)
     losses = covar.rolling_delta_covar(dates, returns, others, first_row=first_row).round(_DECIMALS)
@@ -64,6 +64,15 @@ def fit(request: FitRequest[Settings]) -> FitResult:
         ),
     ]
     return FitResult(Window(first), estimates, diagnostics=diagnostics)
+
+
+def _latest_caps(connection: sa.Connection, members: list[Institution], days: pd.Index) -> Floats:
+    """[days, banks]. A cap may be dated on a day without prices, or come once a quarter."""
+    stored = members_series(connection, "market_cap", members, days[0].date() - _CAP_LIFE)
+    latest = (
+        own.dropna().reindex(days, method="ffill", tolerance=_CAP_LIFE) for _, own in stored.items()
+    )
+    return np.column_stack([own.to_numpy(float) for own in latest])
 
 
 def members_series(
