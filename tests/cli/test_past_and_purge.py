@@ -54,6 +54,16 @@ def everything_stored(service):
         )
 
 
+def test_after_a_purge_another_source_s_file_still_vouches_for_what_it_repeated(service, run):
+    quote = curve("2024-01-31", "VENDOR", {"5Y": 100})
+    service.load(quote, source="vendor")
+    first = service.load(quote, source="kept")
+    service.load(curve("2024-01-31", "VENDOR", {"5Y": 100, "7Y": 110}), source="kept")
+    run("purge", "--source", "vendor", typed="vendor\n")
+    assert service.http.post(f"/imports/{first['id']}/withdrawal").is_success
+    assert service.scalar("SELECT count(*) FROM cds_quotes WHERE superseded_by IS NULL") == 2
+
+
 def test_a_purge_leaves_no_trace_of_a_source_and_the_others_as_they_were(service, run):
     panel = spreads_bp()[400:440]
     panel.iloc[20:, -1] = 437.7

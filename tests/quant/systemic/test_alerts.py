@@ -32,6 +32,21 @@ def test_a_rule_fires_once_per_episode(scores, trigger, episodes):
     ]
 
 
+@pytest.mark.parametrize(
+    ("scores", "episodes"),
+    [
+        ([2, nan, nan, 2], [(0, None)]),
+        ([2, nan, nan, nan, 2], [(0, 3), (4, None)]),
+        ([2, nan, nan, nan], [(0, None)]),
+        ([2, nan, nan, nan, nan], [(0, 3)]),
+        ([2, 0, nan, nan, nan, nan], [(0, 1)]),
+    ],
+    ids=["short gap", "long gap", "not yet lapsed", "lapsed", "calm before the gap"],
+)
+def test_a_long_silence_ends_an_episode(scores, episodes):
+    test_a_rule_fires_once_per_episode(scores, Trigger(2, rearm_days=0, lapse_days=3), episodes)
+
+
 def test_banks_alerts_come_in_the_order_they_fired():
     alerts = find_alerts(every_day(2), np.array([[0.0, 3.0], [4.0, 5.0]]), Trigger(2))
     assert [(alert.column, alert.score) for alert in alerts] == [(1, 3), (0, 4)]
