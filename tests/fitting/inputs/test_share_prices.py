@@ -46,6 +46,16 @@ def test_sources_on_different_bases_join_without_a_jump(service):
     assert prices_of(service) == pytest.approx(TRUE.to_numpy())
 
 
+@pytest.mark.parametrize(
+    "days", [np.arange(30) != 12, np.arange(30) % 5 == 4], ids=["gap", "weekly"]
+)
+def test_a_day_that_another_source_fills_has_its_return_counted_once(service, days):
+    service.load(plain(TRUE), source="one")
+    service.load(plain(1.3 * TRUE[days]), source="other")
+    prices = prices_of(service)
+    assert prices / prices[0] == pytest.approx(TRUE.to_numpy() / TRUE.iloc[0])
+
+
 @pytest.mark.parametrize(("basis", "is_return"), [(1.06, True), (4, False)])
 @pytest.mark.parametrize("first", [None, DATES[18].date()])
 def test_a_source_that_takes_over_gives_one_return_whether_or_not_a_split_was_read(

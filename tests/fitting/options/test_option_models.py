@@ -196,6 +196,26 @@ def test_the_lgd_follows_an_edit_that_gives_a_bank_its_sovereign_or_takes_it_awa
     assert is_shifted()
 
 
+@pytest.mark.parametrize("jump", ["a split", "a holiday filled by another source"])
+def test_a_jump_that_is_no_return_leaves_the_historical_volatility_alone(service, jump):
+    dates = pd.bdate_range(end=MONDAY, periods=30)
+    returns = np.random.default_rng(1).normal(0, 0.02, 30)
+    rows = pd.DataFrame({"date": dates, "institution": "ALPHA"})
+    rows["share_price"] = 50 * np.exp(returns.cumsum())
+    if jump == "a split":
+        rows["market_cap_m"] = 100 * rows["share_price"]
+        rows.loc[:19, "share_price"] *= 2
+    else:
+        service.load(rows.assign(share_price=10 * rows["share_price"]), source="other")
+        rows = rows.drop(20)
+    service.load(rows, confirm=True)
+    service.load(plain_chain(MONDAY, 0.03))
+    choose(service, "option_pd", volatility="historical")
+    service.fit("option_pd")
+    historical = returns[-20:].std(ddof=1) * 252**0.5
+    assert note(service, "option_pd")["details"]["volatility"] == pytest.approx(historical)
+
+
 def test_rates_calibrate_hull_white_once_and_prices_give_the_historical_volatility(service):
     dates, random = pd.bdate_range(end=MONDAY, periods=120), np.random.default_rng(1)
     tenors, shocks = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10]), random.normal(0, 261**-0.5, 120)

@@ -26,7 +26,7 @@ SRISK = Model(
     inputs=("observations",),
     series=(*share_prices.SERIES, "liabilities", "market_index"),
     needs="share_price",
-    version=2,
+    version=3,
     settings=SriskSettings,
     measures=(
         Measure(
@@ -93,7 +93,7 @@ JOINT_DISTRESS = Model(
     subject="group",
     inputs=("hazard", "observations"),
     series=share_prices.SERIES,
-    version=2,
+    version=3,
     measures=(
         Measure(
             "joint_distress",

@@ -48,7 +48,7 @@ MERTON = Model(
     inputs=("observations", "rates"),
     reach=(RATES_REACH,),
     series=(*share_prices.SERIES, "liabilities", "riskless_rate"),
-    version=2,
+    version=3,
     needs="market_cap",
     settings=MertonModelSettings,
     measures=(
@@ -107,6 +107,7 @@ SHARES = Model(
     subject="institution",
     inputs=("observations",),
     series=share_prices.SERIES,
+    version=2,
     needs="share_price",
     measures=(
         Measure(

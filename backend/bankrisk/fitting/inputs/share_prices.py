@@ -62,7 +62,7 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
     }
     standing = prices.drop_duplicates("date", keep="last").set_index("date").sort_index()
     source, quoted = standing["source"], standing["value"].to_numpy()
-    chosen, rebased = np.empty(len(source)), np.ones(len(source))
+    chosen, basis = np.empty(len(source)), np.ones(len(source))
     for name, series in by_source.items():
         chosen[source == name] = series[source.index[source == name]]
     for row in np.flatnonzero(source.to_numpy()[1:] != source.to_numpy()[:-1]) + 1:
@@ -70,15 +70,17 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
         former = by_source[source.iloc[row - 1]]
         own = by_source[source.iloc[row]].loc[day_before - _NEAR : day_before]
         if len(own):
-            rebased[row] = chosen[row - 1] / own.iloc[-1]
+            # From its own last day, since its return covers the days that another has filled.
+            last = source.index.get_loc(own.index[-1])
+            basis[row:] = basis[last] * chosen[last] / own.iloc[-1]
         elif day in former.index:
-            rebased[row] = former[day] / chosen[row]
+            basis[row:] *= former[day] / chosen[row]
         else:
             # As quoted, since the adjusted prices depend on how far back they were read.
             move = quoted[row] / quoted[row - 1]
             is_return = abs(np.log(move)) <= _SAME_BASIS
-            rebased[row] = chosen[row - 1] / chosen[row] * (move if is_return else 1)
-    return pd.Series(chosen * np.cumprod(rebased), source.index)
+            basis[row:] *= chosen[row - 1] / chosen[row] * (move if is_return else 1)
+    return pd.Series(chosen * basis, source.index)
 
 
 def _values(rows: pd.DataFrame) -> pd.Series:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from bankrisk.fitting.cds.catalogue import HAZARD
 from bankrisk.fitting.engine.specs import PROBABILITY, Flag, Measure, Model, Reach, Settings, Unit
+from bankrisk.fitting.inputs import share_prices
 from bankrisk.fitting.inputs.discounting import RATES_REACH
 from bankrisk.fitting.options import sovereigns
 
@@ -209,7 +210,7 @@ OPTION_PD = Model(
     method="jump-to-default",
     subject="institution",
     inputs=("option_quotes", "rates", "observations"),
-    series=("share_price",),
+    series=share_prices.SERIES,
     reach=(RATES_REACH,),
     needs="option_quotes",
     settings=JumpSettings,
@@ -241,7 +242,7 @@ OPTION_PD = Model(
         ),
     ),
     flags=_flags(_JUMP),
-    version=2,
+    version=3,
 )
 
 IMPLIED_LGD = Model(

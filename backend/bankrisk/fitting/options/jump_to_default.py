@@ -17,6 +17,7 @@ from bankrisk.fitting.engine.contract import (
     has_outgrown,
 )
 from bankrisk.fitting.inputs.discounting import stored_curves
+from bankrisk.fitting.inputs.share_prices import read_prices
 from bankrisk.fitting.options import daily_chains
 from bankrisk.fitting.options.catalogue import JumpSettings
 from bankrisk.fitting.options.daily_chains import ChainDay, DayResult
@@ -24,7 +25,6 @@ from bankrisk.quant import options
 from bankrisk.quant.options import HullWhite, JumpFit
 from bankrisk.quant.options.hull_white import LEAST_CHANGES
 from bankrisk.quant.options.jump_surface import LONGEST_DAYS, MOST_HAZARD, SHORTEST_DAYS
-from bankrisk.store.inputs import observations
 from bankrisk.store.results.estimate_writes import DayNote
 
 _RATE_HISTORY = timedelta(days=365)
@@ -95,9 +95,8 @@ def _rate_model(request: FitRequest[JumpSettings], last: date) -> Calibration:
 def _share_prices(request: FitRequest[JumpSettings], window: Window) -> pd.Series:
     """The imported price history, or else the prices that came with the chains. Never a blend:
     a history is usually adjusted for splits and dividends, and a chain's price never is."""
-    history = observations.read_series(
-        request.connection, "share_price", [request.subject], window.first, window.last
-    )[request.subject]
+    bank = request.subject
+    history = read_prices(request.connection, [bank], window.first, window.last)[bank]
     if len(history):
         return history
     return daily_chains.used_snapshots(request, window).set_index("date")["spot"].dropna()

@@ -54,7 +54,7 @@ PREMIUM = Model(
     "verdict in the premium fit's parameters), and needs five-year spreads with EDFs, or with "
     "shares and debt. More firms, or EDFs, could supply it.",
     settings=PremiumSettings,
-    version=2,
+    version=3,
     measures=(
         Measure(
             "expected_loss",
