@@ -62,7 +62,7 @@ def evidence_table(view: View, row: Json, kinds: Collection[str] = tuple(words.K
                 formatting.quantity(each["value"], signal),
                 formatting.quantity(each["peer_median"], signal),
                 f"{each['place']:,} of {each['of']:,}",
-                _gauge(each),
+                _gauge(each) if each["of"] > 1 else None,
                 formatting.day(each["date"]),
             ]
         )

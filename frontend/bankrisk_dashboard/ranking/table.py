@@ -63,7 +63,7 @@ def ranking_card(listing: Listing) -> Any:
         (
             html.Strong(f"{row['rank']:,}"),
             [html.Div(words.bank_link(view, row), className="name"), cards.footnote(row["reason"])],
-            _score(row["score"]),
+            _score(row),
             words.change(row),
             _evidence(view, row, listing.signals),
         )
@@ -77,7 +77,10 @@ def ranking_card(listing: Listing) -> Any:
     )
 
 
-def _score(score: float) -> Any:
+def _score(row: Json) -> Any:
+    if all(each["of"] == 1 for each in row["evidence"]):
+        return html.Span("No peers", className="muted")
+    score = row["score"]
     bar = html.Span(style={"width": f"{min(max(score / _FULL_BAR, 0), 1):.0%}"})
     return [formatting.number(score, 1), html.Span(bar, className="score-bar")]
 

@@ -207,11 +207,40 @@ def test_a_place_that_rests_on_a_doubtful_quote_says_so(service):
     assert ["doubtful quote" in reason for reason in reasons] == [True, False, False, False]
 
 
+def test_evidence_that_no_peer_has_is_told_though_it_cannot_be_scored(service):
+    service.load(shares().query("institution == 'BANK00'"))
+    service.load(spreads().query("institution == 'BANK00'"))
+    service.load(accounts())
+    service.fit("ranking")
+    (alone,) = ranking(service, institution=bank(0), date="2022-12-30")["data"]
+    assert all(part in alone["reason"] for part in ("shares", "CDS spread is", "says nothing"))
+    service.load(accounts().query("institution == 'BANK06'").assign(institution=bank(0)))
+    service.fit("ranking")
+    (compared,) = ranking(service, institution=bank(0), date="2022-12-30")["data"]
+    assert all(part in compared["reason"] for part in ("of 12)", "CDS spread is"))
+    assert "says nothing" not in compared["reason"]
+
+
+def test_a_bank_rises_by_passing_another_and_not_by_another_s_exit(service):
+    quotes = spreads().query("date >= '2022-11-01'").reset_index(drop=True)
+    service.load(quotes)
+    service.http.patch(f"/institutions/{bank(9)}", json={"exited_on": "2022-12-28"})
+    service.fit("hazard")
+    reply = ranking(service)
+    assert ([row["change"] for row in reply["data"]], reply["meta"]["risers"]) == ([1, 1, 1], [])
+    service.load(quotes.query("institution == 'BANK00'").tail(1).assign(spread_bp=100))
+    service.fit("hazard")
+    assert [row["institution"] for row in ranking(service)["meta"]["risers"]] == [bank(0)]
+
+
 def test_the_command_writes_the_rows_that_rest_gives(mixed, tmp_path):
     commands = Installation(tmp_path, mixed.engine.url)
     served = mixed.http.get("/ranking", params={"date": "2022-09-01", "format": "csv"}).text
     assert commands.run("ranking", "--date", "2022-09-01").stdout == served
     assert "nobody" in commands.run("ranking", "--group", "nobody", expect=1).stderr
+    assert ".csv" in commands.run("ranking", "-o", tmp_path / "rank.XLSX", expect=1).stderr
+    assert not list(tmp_path.iterdir())
+    assert "use --date" in commands.run("ranking", "--as-of", "2022-09-01").stderr
 
 
 def test_corrected_accounts_count_before_and_after_the_next_fit(service):

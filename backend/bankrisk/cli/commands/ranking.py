@@ -9,6 +9,7 @@ from bankrisk.cli.as_of import AsOf, reading
 from bankrisk.cli.output import target
 from bankrisk.cli.session import Demo
 from bankrisk.cli.terminal import warn
+from bankrisk.errors import InvalidRequestError
 
 commands = typer.Typer()
 
@@ -35,6 +36,8 @@ def ranking(
     from bankrisk.store import properties
     from bankrisk.store.jobs import pending
 
+    if output and output.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json"):
+        raise InvalidRequestError(f"The ranking is written as CSV: end {output.name} in .csv.")
     choice = RankingChoice.model_validate({"group": group, "date": date, "by": by})
     with reading(as_of, demo=demo) as connection:
         found = Ranking(connection, choice.group, choice.date, choice.by)
@@ -43,5 +46,7 @@ def ranking(
             file.write(as_csv(rows, simulated=properties.is_simulated(connection)))
         for warning in found.warnings():
             warn(warning)
+        if as_of and not rows:
+            warn("--as-of is when the data were stored; for a market date use --date.")
         if not as_of and pending.count(connection):
             warn("Some inputs have changed since the last fit. Run `bankrisk fit`.")

@@ -1,4 +1,4 @@
-"""Why a bank stands where it does, in one sentence."""
+"""Why a bank stands where it does, in a sentence or two."""
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
@@ -14,8 +14,20 @@ _NOTABLE = 1 / 3
 def reason(evidence: Sequence[Reading]) -> str:
     """`evidence` has the worst signal first."""
     compared = [each for each in evidence if each["of"] > 1]
-    if not compared:
-        return _sentence(f"{_value(evidence[0])}, but no other bank has that to compare it with")
+    kinds = {each["kind"] for each in compared}
+    alone: dict[str, Reading] = {}
+    for each in evidence:
+        if each["kind"] not in kinds:
+            alone.setdefault(each["kind"], each)
+    if not alone:
+        return _among_peers(compared)
+    # However alarming, these score as typical.
+    values, which = " and ".join(map(_value, alone.values())), "these" if len(alone) > 1 else "that"
+    lone = _sentence(f"{values}, but no other bank has {which} to compare it with")
+    return f"{_among_peers(compared)} {lone}" if compared else f"{lone} Its place says nothing."
+
+
+def _among_peers(compared: Sequence[Reading]) -> str:
     worst, best = compared[0], compared[-1]
     if _share(worst) > _NOTABLE:
         return f"Nothing stands out. At worst, {_placed(worst)}."

@@ -86,10 +86,13 @@ class Ranking:
 
     def risers(self, among: Iterable[str] | None = None) -> Ints:
         """Those who moved up in the week, by how much their score grew: in the crowded middle, a
-        great many places can be a small move."""
+        great many places can be a small move. Passing a bank that has left is no rise."""
         columns = self.order(among)
         growth = np.diff(self._scores[:, columns], axis=0)[0]
-        rose = (growth > 0) & (self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns])
+        stayed = np.isfinite(self._scores).all(axis=0)
+        places = ranks(np.where(stayed, self._scores, np.nan))[:, columns]
+        rose = (growth > 0) & (places[_NOW] < places[_BEFORE])
+        rose &= self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns]
         return np.asarray(columns[rose][np.argsort(-growth[rose], kind="stable")])
 
     def worst_by_kind(self, count: int, among: Iterable[str] | None = None) -> dict[str, list[Row]]:
