@@ -1,5 +1,6 @@
 """Settings of one installation, from BANKRISK_* environment variables."""
 
+import difflib
 import os
 import re
 from pathlib import Path
@@ -90,9 +91,9 @@ class Config(BaseSettings):
     @model_validator(mode="before")
     @classmethod
     def _secrets_from_files(cls, values: dict[str, Any]) -> dict[str, Any]:
-        for name, field in cls.model_fields.items():
+        for name in _secret_fields():
             variable = f"BANKRISK_{name.upper()}"
-            if SecretStr in get_args(field.annotation) and os.environ.get(f"{variable}_FILE"):
+            if os.environ.get(f"{variable}_FILE"):
                 values = {name: _secret_in_file(variable)} | values
         return values
 
@@ -150,3 +151,23 @@ class Config(BaseSettings):
         except ValueError:
             raise ValueError("must be a cron expression, such as '0 2 * * *', or off") from None
         return schedule
+
+
+def _secret_fields() -> list[str]:
+    return [
+        n for n, field in Config.model_fields.items() if SecretStr in get_args(field.annotation)
+    ]
+
+
+def unknown_variables() -> list[str]:
+    """A warning for each. It is no error, since a platform may set some after a service's name."""
+    # The dashboard reads BANKRISK_BROWSER itself.
+    names = [*Config.model_fields, *(f"{name}_file" for name in _secret_fields()), "browser"]
+    warnings = []
+    for variable in sorted(os.environ):
+        prefix, _, name = variable.lower().partition("_")
+        if prefix == "bankrisk" and name not in names and not name.startswith("test_"):
+            close = difflib.get_close_matches(name, names, n=1, cutoff=0.7)
+            hint = f" Did you mean BANKRISK_{close[0].upper()}?" if close else ""
+            warnings.append(f"The variable {variable} is unknown, and was ignored.{hint}")
+    return warnings

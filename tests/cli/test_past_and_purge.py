@@ -54,6 +54,27 @@ def everything_stored(service):
         )
 
 
+def test_the_audit_log_is_searched_by_who_and_what(service, run):
+    service.load(curve("2024-01-31", "ALPHA", {"5Y": 100}))
+    run("groups", "set", "pair", "ALPHA")
+    for search in (("--actor", "SHELL"), ("--action", "groups set")):
+        assert [line.split()[-2] for line in run("audit", *search).splitlines()[1:]] == ["pair"]
+    assert [each["status"] for each in service.get("/audit", action="imports")] == [201]
+    assert service.get("/audit", action="imports", actor="shell") == []
+    assert service.get("/audit", action="%") == service.get("/audit", actor="\0") == []
+
+
+def test_a_misspelt_variable_is_named_without_its_value(run, monkeypatch):
+    monkeypatch.setenv("BANKRISK_BROWSER", "chromium")
+    monkeypatch.setenv("BANKRISK_FDIC_API_KEY_FILE", __file__)
+    assert "warning" not in run("groups")
+    monkeypatch.setenv("BANKRISK_DATABASE_ULR", "postgresql://me:secret@db/risk")
+    printed = run("groups")
+    assert "BANKRISK_DATABASE_ULR is unknown" in printed
+    assert "Did you mean BANKRISK_DATABASE_URL?" in printed
+    assert "secret" not in printed
+
+
 def test_after_a_purge_another_source_s_file_still_vouches_for_what_it_repeated(service, run):
     quote = curve("2024-01-31", "VENDOR", {"5Y": 100})
     service.load(quote, source="vendor")

@@ -52,6 +52,20 @@ def test_a_restored_database_gives_the_same_answers_and_carries_on(original, ser
     assert [fit["institution"] for fit in service.fit("hazard")] == ["ALPHA"]
 
 
+def test_a_restore_keeps_each_entry_of_the_audit_log_once(service, tmp_path):
+    service.load(CORRECTION)
+    backing_up.back_up(service.engine, tmp_path / "backup.zip")
+    service.http.put("/groups/later", json={"name": "Later", "members": ["ALPHA"]})
+    entries = service.get("/audit")
+    assert [entry["action"] for entry in entries] == [
+        "PUT /api/v1/groups/later",
+        "POST /api/v1/imports",
+    ]
+    restore(service, tmp_path / "backup.zip", replace=True)
+    assert "later" not in [group["id"] for group in service.get("/groups")]
+    assert service.get("/audit") == entries
+
+
 def test_the_commands_move_an_external_database_into_an_embedded_one(original, tmp_path):
     external = Installation(tmp_path / "unused", original.engine.url)
     embedded, path = Installation(tmp_path / "home"), tmp_path / "moved.zip"

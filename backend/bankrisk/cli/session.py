@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bankrisk.cli.terminal import messages, warn
 from bankrisk.errors import DatabaseError, lack_of_space, one_line
 
 if TYPE_CHECKING:
@@ -32,10 +33,12 @@ def database(
     import psycopg
     from sqlalchemy.exc import DBAPIError
 
-    from bankrisk.config import Config
+    from bankrisk.config import Config, unknown_variables
     from bankrisk.store.access import audit
     from bankrisk.store.postgres.database import open_database
 
+    for warning in unknown_variables():
+        warn(warning)
     refusals = (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction)
     try:
         with open_database(Config(), demo=demo) as engine:
@@ -75,7 +78,6 @@ def _record_export(engine: "sa.Engine") -> None:
     """A backup is most wanted when the database takes no more writes, so this does not stop one."""
     from sqlalchemy.exc import DBAPIError
 
-    from bankrisk.cli.terminal import warn
     from bankrisk.store.access import audit
 
     try:
@@ -87,7 +89,6 @@ def _record_export(engine: "sa.Engine") -> None:
 
 def _fill_demo(engine: "sa.Engine", models: Sequence[str]) -> None:
     from bankrisk.cli.fitting import fit_and_wait
-    from bankrisk.cli.terminal import messages
     from bankrisk.demo import loading
     from bankrisk.store.jobs import pending
 

@@ -26,7 +26,8 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file, such as backup
 def restore(
     file: Path,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Discard all that the database holds.")
+        bool,
+        typer.Option("--replace", help="Discard all that the database holds but its audit log."),
     ] = False,
 ) -> None:
     """Fill the database from a backup of this release or an earlier one."""

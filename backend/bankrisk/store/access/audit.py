@@ -44,8 +44,14 @@ def record_first_write(engine: sa.Engine, actor: str, action: str) -> None:
             recorded = True
 
 
-def listing(connection: sa.Connection, before: int | None, limit: int) -> list[sa.RowMapping]:
+def listing(
+    connection: sa.Connection, before: int | None, limit: int, actor: str = "", action: str = ""
+) -> list[sa.RowMapping]:
+    """`actor` and `action` are parts of the text, in any case."""
     query = sa.select(audit_log).order_by(audit_log.c.id.desc()).limit(limit)
+    for column, part in ((audit_log.c.actor, actor), (audit_log.c.action, action)):
+        if part:
+            query = query.where(column.icontains(printable(part), autoescape=True))
     query = query if before is None else query.where(audit_log.c.id < before)
     return list(connection.execute(query).mappings())
 

@@ -26,6 +26,13 @@ from bankrisk.store.tables import every_table
 MANIFEST = "manifest.json"
 _PASSING_STATE = ("fit_caches", "fit_tasks", "password_attempts")
 _CHUNK_BYTES = 2**20
+_SET_THE_LOG_ASIDE = "CREATE TEMP TABLE earlier_log ON COMMIT DROP AS TABLE audit_log"
+_COMPLETE_THE_LOG = """
+    INSERT INTO audit_log (at, actor, action, details, status)
+    SELECT at, actor, action, details, status FROM earlier_log own WHERE NOT EXISTS (
+        SELECT FROM audit_log WHERE (at, actor, action) = (own.at, own.actor, own.action)
+    ) ORDER BY id
+"""
 
 
 class StoredTable(BaseModel):
@@ -62,7 +69,11 @@ def write(engine: sa.Engine, target: IO[bytes]) -> Manifest:
 
 
 def restore(connection: sa.Connection, backup: Traversable) -> Manifest:
-    """Replace everything, inside the caller's transaction, and migrate it to this release."""
+    """Replace everything, inside the caller's transaction, and migrate it to this release.
+
+    The audit log's entries alone stay, or a restore would hide what was done since the backup.
+    """
+    connection.execute(sa.text(_SET_THE_LOG_ASIDE))
     try:
         manifest = Manifest.model_validate_json((backup / MANIFEST).read_bytes())
         migrate.refuse_if_later(manifest.revision, "backup")
@@ -83,6 +94,7 @@ def restore(connection: sa.Connection, backup: Traversable) -> Manifest:
         ) from error
     past.keep_no_history(connection, off=False)
     migrate.apply(connection, "head")
+    connection.execute(sa.text(_COMPLETE_THE_LOG))
     # The queue is not in a backup. What its jobs had left to do is, as marks.
     for job_id in jobs.unfinished_ids(connection):
         jobs.update(connection, job_id, status="cancelled", error="The backup was made meanwhile.")

@@ -90,6 +90,13 @@ def revoke_token(context: Context, token_id: RecordId) -> None:
 
 @router.get("/audit", response_model=Reply[list[AuditEntry]])
 @needs("admin")
-def list_audit_entries(context: Context, limit: PageSize = 100, cursor: IdCursor = None) -> Any:
-    """Newest first."""
-    return context.page_reply(audit.listing(context.connection, cursor, limit + 1), limit)
+def list_audit_entries(
+    context: Context,
+    limit: PageSize = 100,
+    cursor: IdCursor = None,
+    actor: str = "",
+    action: str = "",
+) -> Any:
+    """Newest first; only those that contain `actor` and `action`, where they are given."""
+    entries = audit.listing(context.connection, cursor, limit + 1, actor, action)
+    return context.page_reply(entries, limit)
