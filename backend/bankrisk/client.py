@@ -68,7 +68,8 @@ class Client:
             base_url=self.url + _API,
             headers={"Authorization": f"Bearer {token}"} if token else None,
             timeout=timeout,
-            # A proxy from the environment could not reach this machine.
+            # A proxy from the environment could not reach this machine, but SSL_CERT_FILE holds.
+            verify=httpx.create_ssl_context(),
             trust_env=address.host not in _THIS_MACHINE,
         )
 

@@ -1,6 +1,7 @@
 """A self-signed certificate for 127.0.0.1."""
 
 import ipaddress
+import ssl
 from datetime import UTC, datetime, timedelta
 
 from cryptography import x509
@@ -19,3 +20,11 @@ def write_certificate(folder):
     (folder / "key.pem").write_bytes(
         key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
     )
+
+
+def server_context(folder):
+    """A client trusts it once SSL_CERT_FILE names the folder's certificate.pem."""
+    write_certificate(folder)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(folder / "certificate.pem", folder / "key.pem")
+    return tls

@@ -14,7 +14,7 @@ import httpx
 
 from bankrisk.config import Config
 from bankrisk.errors import NotSignedInError, one_line
-from bankrisk.hosts import is_loopback
+from bankrisk.hosts import trust_for
 from bankrisk.store.access.accounts import ROLES, Role
 
 # Only with a published key: neither "none" nor a secret that the client knows too.
@@ -146,8 +146,8 @@ class Provider:
 
 def _ask(method: str, url: str, **request: Any) -> Json:
     try:
-        by_proxy = not is_loopback(urlsplit(url).hostname)
-        reply = httpx.request(method, url, timeout=_TIMEOUT_SECONDS, trust_env=by_proxy, **request)
+        trust = trust_for(urlsplit(url).hostname)
+        reply = httpx.request(method, url, timeout=_TIMEOUT_SECONDS, **trust, **request)
         if not reply.is_success:
             raise ValueError(f"status {reply.status_code}, {reply.text[:200]}")
         return dict(reply.json())

@@ -71,6 +71,7 @@ def _subscriptions(view: View, listed: list[Json], scopes: Json) -> Any:
 def _form(usable: list[Json], scopes: Json) -> Any:
     if not usable:
         return cards.footnote("Every channel is switched off.")
+    usable = sorted(usable, key=lambda each: each["kind"] != "email")
     by = {each["id"]: f"{each['id']} ({channels.KINDS[each['kind']]})" for each in usable}
     fields = [
         forms.choice("subscription", "scope", "Banks", scopes, next(iter(scopes)), w=220),

@@ -1,18 +1,18 @@
 import base64
 import hmac
 import json
-import ssl
 import subprocess
 import sys
 
 import pytest
 from aiosmtpd.smtp import AuthResult
 
+from bankrisk.client import Client, ServiceError
 from bankrisk.config import Config
 from bankrisk.operations import access
 from bankrisk.operations.notifying.notifier import notify
 from bankrisk.store.notifying import outbox
-from tests.support.certificates import write_certificate
+from tests.support.certificates import server_context
 from tests.support.processes import Installation, wait_until
 from tests.support.provider import in_background
 from tests.support.receivers import SIGNING_SECRET, URL_TOKEN, Hook, Mailbox
@@ -120,9 +120,7 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
     def check(_server, _session, _envelope, _mechanism, login):
         return AuthResult(success=(login.login, login.password) == (b"desk", b"made up"))
 
-    write_certificate(tmp_path)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(tmp_path / "certificate.pem", tmp_path / "key.pem")
+    tls = server_context(tmp_path)
     with Mailbox().open(tls_context=tls, authenticator=check, auth_required=True) as mailbox:
         login = {"username": "desk", "password": "made up"}
         assert service.http.put(CHANNEL, json=mailbox.channel | login).status_code == 422
@@ -131,6 +129,31 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "certificate.pem"))
         assert attempt(service)["sent_at"]
     assert len(mailbox.mails) == 1
+
+
+def test_a_webhook_and_the_client_trust_a_private_certificate_once_it_is_named(
+    service, tmp_path, monkeypatch
+):
+    hook = Hook()
+    hook.socket = server_context(tmp_path).wrap_socket(hook.socket, server_side=True)
+    url = hook.channel["url"].replace("http:", "https:")
+    with in_background(hook):
+        queue(service, hook.channel | {"url": url})
+        assert "CERTIFICATE_VERIFY_FAILED" in attempt(service)["error"]
+        with pytest.raises(ServiceError, match="CERTIFICATE_VERIFY_FAILED"):
+            Client(url, retries=0).get("/health")
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "certificate.pem"))
+        assert attempt(service)["sent_at"]
+        with pytest.raises(ServiceError, match="answered 501"):
+            Client(url, retries=0).get("/health")
+
+
+def test_a_failed_test_mail_names_the_server_and_its_security_once(service, tmp_path):
+    with Mailbox().open() as mailbox:
+        service.http.put(CHANNEL, json=mailbox.channel | {"security": "starttls"})
+        commands = Installation(tmp_path, service.engine.url)
+        said = commands.run("channels", "test", "out", "ann@example.org", expect=1).stderr
+    assert said.count(f"127.0.0.1:{mailbox.port}, with the channel's security set to starttls") == 1
 
 
 def test_names_stay_out_even_of_what_was_already_waiting(service, hook):

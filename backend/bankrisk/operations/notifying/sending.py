@@ -13,7 +13,7 @@ from email.utils import format_datetime
 import httpx
 
 from bankrisk.errors import one_line
-from bankrisk.hosts import is_loopback
+from bankrisk.hosts import trust_for
 from bankrisk.operations.notifying.wording import Message
 from bankrisk.store.notifying.channels import Channel
 
@@ -36,10 +36,19 @@ def send(channel: Channel, address: str, message: Message) -> None:
             _post(channel, message)
     except (OSError, httpx.HTTPError, ValueError) as error:
         cause = f"{type(error).__name__}: {one_line(error)}"
+        if channel.kind == "email":
+            cause = _at_the_mail_server(channel, cause, error)
         for secret in channel.secrets.values():
             cause = cause.replace(secret, "(hidden)")
         is_of_address = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
         raise (AddressRefusedError if is_of_address else NotDeliveredError)(cause[:300]) from None
+
+
+def _at_the_mail_server(channel: Channel, cause: str, error: Exception) -> str:
+    settings = channel.settings
+    is_of_security = isinstance(error, smtplib.SMTPNotSupportedError | ssl.SSLError)
+    security = f", with the channel's security set to {settings['security']}" * is_of_security
+    return f"{settings['host']}:{settings['port']}{security}: {cause}"
 
 
 def _mail(channel: Channel, address: str, message: Message) -> None:
@@ -82,7 +91,7 @@ def _post(channel: Channel, message: Message) -> None:
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
     with (
-        httpx.Client(timeout=_TIMEOUT_SECONDS, trust_env=not is_loopback(url.host)) as client,
+        httpx.Client(timeout=_TIMEOUT_SECONDS, **trust_for(url.host)) as client,
         client.stream("POST", url, content=body, headers=headers) as reply,
     ):
         if not reply.is_success:
