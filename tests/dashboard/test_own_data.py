@@ -111,3 +111,18 @@ def test_a_group_and_a_setting_are_edited_in_the_page(page, filled):
         model = next(each for each in api(filled, "/models") if each["id"] == "srisk")
         assert model["settings"]["market_fall"] == stored
         visit(page, page.url)
+
+
+def test_a_bank_whose_quotes_ended_long_ago_is_charted_and_dated_by_its_own(page, filled):
+    old = cds_history(["Ended"])
+    old["date"] = pd.to_datetime(old["date"]) - pd.Timedelta(weeks=200)
+    last, published = old["date"].max(), "2019-09-30"
+    for text in (old.to_csv(index=False), f"date,institution,tier1_ratio_pct\n{published},Ended,9"):
+        upload = {"file": ("ended.csv", text)}
+        httpx.post(f"{filled}/api/v1/imports", files=upload, timeout=60, trust_env=False)
+    wait_for_fits(filled)
+    chart = fetch(f"{filled}/charts/compare/comparison.csv", banks="ENDED", period="1y")
+    assert pd.read_csv(io.BytesIO(chart.content))["date"].max() == f"{last:%Y-%m-%d}"
+    visit(page, f"{filled}/institutions/ENDED")
+    expect(page.locator(".figures > *").first).to_contain_text(f"on {last.day} {last:%b %Y}")
+    expect(page.locator("main")).to_contain_text("This is old: nothing has followed it")

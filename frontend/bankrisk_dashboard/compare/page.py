@@ -97,8 +97,17 @@ def _name(view: View, subject: str) -> str:
     return str((view.groups.get(subject) or view.institutions[subject])["name"])
 
 
+def _last_day(view: View, choice: Choice, banks: list[str]) -> str:
+    """Where a preset period ends: chosen banks' values may have ended before the group's."""
+    latest = []
+    if view.parameters.get("banks"):
+        query = {"group": view.group["id"], "institution": banks, "end": view.date} | choice.query
+        latest = view.api.get("/estimates/latest", **query).data
+    return str(max((row["date"] for row in latest), default=choice.top.meta["date"]))
+
+
 def _history_card(view: View, choice: Choice, banks: list[str], scale: str) -> Any:
-    start, end = view.window(choice.top.meta["date"])
+    start, end = view.window(_last_day(view, choice, banks))
     end = min(filter(None, [end, view.date]), default=None)
     query = {"group": view.group["id"], "institution": banks, "scale": scale} | choice.query
     query |= {"start": start and min(start, end or start), "end": end}

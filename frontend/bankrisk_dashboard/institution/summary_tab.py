@@ -52,11 +52,12 @@ def _render(view: View, institution: Json) -> Content:
         charts = cards.columns(_history_card(view, history), _curve_card(view, spread))
     lead = spread or next(iter(found.values()))
     headlines = [found[gauge] for gauge in _HEADLINES if gauge in found] or [lead]
+    day = place.row["date"] if place else lead.date
     return [
         standing,
         _alerts_card(view, bank),
-        _words_card(view, facts, lead) if spread or not place else None,
-        cards.figures(*(_tile(view, reading, lead.date) for reading in headlines)),
+        _words_card(view, facts, lead, day) if spread or not place else None,
+        cards.figures(*(_tile(view, reading, day) for reading in headlines)),
         charts,
         _markets_card(view, bank, list(found.values())),
     ]
@@ -72,21 +73,21 @@ def _why_empty(view: View, bank: str) -> Any:
     return cards.empty_state("Nothing is known of it by this date", _NEEDS, upload)
 
 
-def _words_card(view: View, facts: Facts, lead: Reading) -> Any:
-    texts = [*paragraphs(facts), ("Trust", _trust(view, facts, lead))]
+def _words_card(view: View, facts: Facts, lead: Reading, day: str) -> Any:
+    texts = [*paragraphs(facts), ("Trust", _trust(view, facts, lead, day))]
     lines = [html.P([html.Strong(f"{title}. "), text]) for title, text in texts]
     return cards.card("In short", html.Div(lines, className="lead"))
 
 
-def _trust(view: View, facts: Facts, lead: Reading) -> str:
+def _trust(view: View, facts: Facts, lead: Reading, day: str) -> str:
     every = facts.readings.values()
     names = [note["name"] for note in flag_notes(view, [reading.row for reading in every])]
     text = "None of these figures carries a flag."
     if names:
         text = f"Some figures are flagged, as the last table explains: {'; '.join(names)}."
-    newest = view.date or newest_day(view, lead.gauge) or lead.date
+    newest = view.date or max(newest_day(view, lead.gauge) or day, day)
     if lead.date < days_before(newest, RECENT_DAYS):
-        return f"This is old: there is no value from then to {formatting.day(newest)}. {text}"
+        return f"This is old: nothing has followed it by {formatting.day(newest)}. {text}"
     return text
 
 

@@ -28,7 +28,7 @@ def crisis_tile(view: View) -> tuple[Any, str | None]:
     level, day = int(levels[source]["value"]), formatting.day(levels[source]["date"])
     if not current:
         value = [html.Span(className="level level-old"), "Not current"]
-        was = f"It was {level} of 4 on {day}, the last day with {_MARKETS[source]}"
+        was = f"It was {level} of 4 on {day}, the last day of the index from {_MARKETS[source]}"
         return cards.figure_tile(
             "Crisis level", value, dcc.Link(was, href=view.link("system", source=source))
         ), None

@@ -32,7 +32,8 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def as_image(figure: Json, ending: str) -> bytes:
     if find_spec("kaleido") is None:
-        raise ApiError(501, f"Images need kaleido: pip install it beside bankrisk. {_INSTEAD}")
+        how = "run `.venv/bin/pip install '.[images]'` in the checkout"
+        raise ApiError(501, f"Images need kaleido: {how}. {_INSTEAD}")
     with _turn() as browser:
         return asyncio.run(asyncio.wait_for(_draw(figure, ending, browser), _TIME_LIMIT_SECONDS))
 

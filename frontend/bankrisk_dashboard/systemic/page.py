@@ -1,5 +1,6 @@
 """The system in depth: the index, banks by time, weights, bands and event tables."""
 
+import math
 from typing import Any
 
 from dash import ALL, Input, callback, ctx, dcc, html
@@ -107,14 +108,15 @@ def _event_table_card(system: System) -> Any:
     return cards.card(
         "Event table",
         html.Div(choosers, className="controls"),
-        _event_table(system, banks, found),
+        _event_table(system, banks, found, list(SPREADS).index(order)),
         controls.pager("event_page", page, ranked.meta["current"]),
         explanation=f"Each bank's mean spread in {unit}, over windows of weekdays before a date. "
         "A bank whose figures grow towards the left was drawing away from the rest.",
     )
 
 
-def _event_table(system: System, banks: list[str], found: list[Json]) -> Any:
+def _event_table(system: System, banks: list[str], found: list[Json], order: int) -> Any:
+    """In the order of the nearest window of that table."""
     means = [{row["institution"]: row["means"] for row in table["rows"]} for table in found]
     measure = system.measure("vs_system")
 
@@ -127,7 +129,12 @@ def _event_table(system: System, banks: list[str], found: list[Json]) -> Any:
         )
         return [dcc.Link(system.name(bank), href=link), *cells]
 
-    rows = [row(bank) for bank in banks if any(bank in own for own in means)]
+    def nearest(bank: str) -> float:
+        mean = means[order].get(bank, [None])[0]
+        return -math.inf if mean is None else float(mean)
+
+    shown = [bank for bank in banks if any(bank in own for own in means)]
+    rows = [row(bank) for bank in sorted(shown, key=nearest, reverse=True)]
     if not rows:
         return cards.empty_state("No estimate", "There are no quotes shortly before this date.")
     headers = ["Bank", *(f"{near}–{far}" for table in found for near, far in table["windows"])]

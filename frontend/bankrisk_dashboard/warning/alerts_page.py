@@ -67,7 +67,7 @@ def _render(view: View) -> Content:
             body or cards.empty_state("No such alerts", "Choose All to see past ones."),
             following
             and dcc.Link("Next", href=view.link("alerts", **kept, **{pager: str(following)})),
-            _reach(view),
+            _reach(view) if about != "data" else None,
             explanation=_ABOUT[about][1],
         ),
     ]

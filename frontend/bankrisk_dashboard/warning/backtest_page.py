@@ -117,8 +117,9 @@ def _rules_card(view: View, report: Json) -> Any:
             ]
         )
     explanation = [
-        "An alert is true if an event of its bank followed in time. A rule on the system says "
-        "when, not which: it is judged on any member's events, and its false alarms are a year's. ",
+        "An alert is true if an event of its bank followed in time, so one that was raised much "
+        "earlier is false even if it was still open. A rule on the system says when, not which: "
+        "it is judged on any member's events, and its false alarms are a year's. ",
         dcc.Link("Method", href=view.link("methods", "early-warning")),
     ]
     idle = [cards.footnote(f"Not replayed. {reason}") for reason in report["idle_rules"].values()]

@@ -24,6 +24,10 @@ def test_the_system_page_draws_the_option_side(page, demo_url, query):
     expect(page.locator(".heatmaplayer image")).to_be_attached()
     choose(page, "Before", "Dunmarrow Bancorp fails")
     expect(page.locator("#event-table tbody tr").first).to_contain_text("Dunmarrow")
+    nearest = page.locator("#event-table tbody td:nth-child(2)").all_inner_texts()
+    means = [float(text.replace("−", "-").replace(",", "")) for text in nearest if text != "–"]
+    assert len(means) > 3
+    assert means == sorted(means, reverse=True)
 
 
 def test_an_alert_is_acknowledged_in_the_page(page, demo_url):
