@@ -13,8 +13,10 @@ demo: .venv/installed
 # Without stored bytecode, each command that a test starts would compile its modules again.
 test mutation: export PYTHONDONTWRITEBYTECODE :=
 
+# In the folders' order the run ends on short tests, so that no process is left waiting for another.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadgroup $(TEST_OPTIONS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadgroup \
+		--no-loadscope-reorder $(TEST_OPTIONS)
 
 mutation: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 nice $(BIN)/python -m tests.mutation $(MUTATION_OPTIONS)
