@@ -56,6 +56,23 @@ def test_a_day_that_another_source_fills_has_its_return_counted_once(service, da
     assert prices / prices[0] == pytest.approx(TRUE.to_numpy() / TRUE.iloc[0])
 
 
+@pytest.mark.parametrize(("every", "leading"), [(5, "one"), (2, "other")])
+def test_of_sources_that_share_no_day_one_gives_the_returns_however_far_back_they_are_read(
+    service, every, leading
+):
+    dates = pd.bdate_range("2024-01-01", periods=200)
+    true = pd.Series(100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 200).cumsum()), dates)
+    others = np.arange(200) % every == every - 1
+    sources = {"one": true[~others], "other": (true * np.linspace(1.02, 1.12, 200))[others]}
+    for name, prices in sources.items():
+        service.load(plain(prices), source=name)
+    expected = sources[leading].reindex(dates).ffill().pct_change().tail(70).to_numpy()
+    with service.engine.connect() as connection:
+        for first in (None, dates[100].date()):
+            returns = read_prices(connection, ["JPM"], first)["JPM"].pct_change()
+            assert returns.tail(70).to_numpy() == pytest.approx(expected, abs=1e-12)
+
+
 @pytest.mark.parametrize(("basis", "is_return"), [(1.06, True), (4, False)])
 @pytest.mark.parametrize("first", [None, DATES[18].date()])
 def test_a_source_that_takes_over_gives_one_return_whether_or_not_a_split_was_read(

@@ -19,7 +19,7 @@ SERIES = ("share_price", "split", "market_cap")
 # A three-for-two split, on a day when the share rose by a tenth.
 _SMALLEST_JUMP = np.log(1.35)
 _SAME_BASIS = np.log(1.15)
-_NEAR = pd.Timedelta(days=7)
+_NEAR, _LATELY = pd.Timedelta(days=7), pd.Timedelta(days=21)
 
 
 def read_prices(
@@ -67,9 +67,12 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
         chosen[source == name] = series[source.index[source == name]]
     for row in np.flatnonzero(source.to_numpy()[1:] != source.to_numpy()[:-1]) + 1:
         day_before, day = source.index[row - 1 : row + 1]
-        former = by_source[source.iloc[row - 1]]
-        own = by_source[source.iloc[row]].loc[day_before - _NEAR : day_before]
-        if len(own):
+        names = source.iloc[row - 1 : row + 1].tolist()
+        former, own = (by_source[name] for name in names)
+        own = own.loc[day_before - _NEAR : day_before]
+        # Two sources that share no day drift apart, so only the fuller one can give returns.
+        fuller = max(names, key=lambda n: (len(by_source[n].loc[day - _LATELY : day]), n))
+        if len(own) and (own.index[-1] in former.index or fuller == names[1]):
             # From its own last day, since its return covers the days that another has filled.
             last = source.index.get_loc(own.index[-1])
             basis[row:] = basis[last] * chosen[last] / own.iloc[-1]
@@ -78,7 +81,7 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
         else:
             # As quoted, since the adjusted prices depend on how far back they were read.
             move = quoted[row] / quoted[row - 1]
-            is_return = abs(np.log(move)) <= _SAME_BASIS
+            is_return = own.empty and abs(np.log(move)) <= _SAME_BASIS
             basis[row:] *= chosen[row - 1] / chosen[row] * (move if is_return else 1)
     return pd.Series(chosen * basis, source.index)
 
