@@ -219,6 +219,11 @@ def test_evidence_that_no_peer_has_is_told_though_it_cannot_be_scored(service):
     (compared,) = ranking(service, institution=bank(0), date="2022-12-30")["data"]
     assert all(part in compared["reason"] for part in ("of 12)", "CDS spread is"))
     assert "says nothing" not in compared["reason"]
+    service.load(spreads())
+    service.load(spreads().query("institution == 'BANK00'").assign(tier="subordinated"))
+    service.fit("ranking")
+    (junior,) = ranking(service, institution=bank(0), date="2022-12-30")["data"]
+    assert "subordinated CDS spread" in junior["reason"]
 
 
 def test_a_bank_rises_by_passing_another_and_not_by_another_s_exit(service):
@@ -231,6 +236,17 @@ def test_a_bank_rises_by_passing_another_and_not_by_another_s_exit(service):
     service.load(quotes.query("institution == 'BANK00'").tail(1).assign(spread_bp=100))
     service.fit("hazard")
     assert [row["institution"] for row in ranking(service)["meta"]["risers"]] == [bank(0)]
+
+
+def test_a_bank_without_news_is_no_riser_when_another_improves(service):
+    service.load(accounts().query("date <= '2022-06-30'"))
+    better = accounts().query("date <= '2022-09-30' and institution == 'BANK11'").tail(1)
+    service.load(better.assign(equity_to_assets_pct=20, nonperforming_loans_pct=0.5))
+    reply = ranking(service, date="2022-11-30")
+    assert ([row["change"] for row in reply["data"]], reply["meta"]["risers"]) == (
+        [1] * 10 + [-10],
+        [],
+    )
 
 
 def test_the_command_writes_the_rows_that_rest_gives(mixed, tmp_path):

@@ -14,10 +14,9 @@ _NOTABLE = 1 / 3
 def reason(evidence: Sequence[Reading]) -> str:
     """`evidence` has the worst signal first."""
     compared = [each for each in evidence if each["of"] > 1]
-    kinds = {each["kind"] for each in compared}
     alone: dict[str, Reading] = {}
     for each in evidence:
-        if each["kind"] not in kinds:
+        if each["of"] == 1:
             alone.setdefault(each["kind"], each)
     if not alone:
         return _among_peers(compared)

@@ -86,13 +86,16 @@ class Ranking:
 
     def risers(self, among: Iterable[str] | None = None) -> Ints:
         """Those who moved up in the week, by how much their score grew: in the crowded middle, a
-        great many places can be a small move. Passing a bank that has left is no rise."""
+        great many places can be a small move. Others' exits or news alone make no riser."""
         columns = self.order(among)
         growth = np.diff(self._scores[:, columns], axis=0)[0]
         stayed = np.isfinite(self._scores).all(axis=0)
         places = ranks(np.where(stayed, self._scores, np.nan))[:, columns]
         rose = (growth > 0) & (places[_NOW] < places[_BEFORE])
-        rose &= self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns]
+        has_news = np.zeros_like(stayed)
+        for each in self._standings.signals.values():
+            has_news[each.columns] |= each.rows[_NOW] > each.rows[_BEFORE]
+        rose &= has_news[columns] & (self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns])
         return np.asarray(columns[rose][np.argsort(-growth[rose], kind="stable")])
 
     def worst_by_kind(self, count: int, among: Iterable[str] | None = None) -> dict[str, list[Row]]:
