@@ -7,6 +7,7 @@ import pytest
 from bankrisk.errors import ConflictError, DatabaseError, InvalidRequestError
 from bankrisk.jobs.worker import running_worker
 from bankrisk.operations import backing_up
+from bankrisk.store.access import audit
 from bankrisk.store.postgres import pruning
 from tests.support.made_up import cds_history, curve
 from tests.support.processes import Installation, wait_until
@@ -54,7 +55,11 @@ def test_a_restored_database_gives_the_same_answers_and_carries_on(original, ser
 
 def test_a_restore_keeps_each_entry_of_the_audit_log_once(service, tmp_path):
     service.load(CORRECTION)
-    backing_up.back_up(service.engine, tmp_path / "backup.zip")
+    for status in (None, 201):
+        with service.engine.begin() as connection:
+            audit.conclude(connection, 1, status, None)
+        if status is None:
+            backing_up.back_up(service.engine, tmp_path / "backup.zip")
     service.http.put("/groups/later", json={"name": "Later", "members": ["ALPHA"]})
     entries = service.get("/audit")
     assert [entry["action"] for entry in entries] == [

@@ -27,7 +27,11 @@ MANIFEST = "manifest.json"
 _PASSING_STATE = ("fit_caches", "fit_tasks", "password_attempts")
 _CHUNK_BYTES = 2**20
 _SET_THE_LOG_ASIDE = "CREATE TEMP TABLE earlier_log ON COMMIT DROP AS TABLE audit_log"
+# A request that was under way during the backup has no outcome in it.
 _COMPLETE_THE_LOG = """
+    UPDATE audit_log entry SET status = own.status, details = own.details FROM earlier_log own
+    WHERE (entry.at, entry.actor, entry.action) = (own.at, own.actor, own.action)
+        AND entry.status IS NULL AND own.status IS NOT NULL;
     INSERT INTO audit_log (at, actor, action, details, status)
     SELECT at, actor, action, details, status FROM earlier_log own WHERE NOT EXISTS (
         SELECT FROM audit_log WHERE (at, actor, action) = (own.at, own.actor, own.action)
