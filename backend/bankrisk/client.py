@@ -69,7 +69,7 @@ class Client:
             headers={"Authorization": f"Bearer {token}"} if token else None,
             timeout=timeout,
             # A proxy from the environment could not reach this machine, but SSL_CERT_FILE holds.
-            verify=httpx.create_ssl_context(),
+            verify=address.scheme != "https" or httpx.create_ssl_context(),
             trust_env=address.host not in _THIS_MACHINE,
         )
 

@@ -11,8 +11,13 @@ def is_loopback(host: str | None) -> bool:
         return False
 
 
-def trust_for(host: str | None) -> dict[str, Any]:
+def trust_for(url: str) -> dict[str, Any]:
     """httpx's options: no proxy could reach this machine, but SSL_CERT_FILE holds for it too."""
     import httpx
 
-    return {"trust_env": not is_loopback(host), "verify": httpx.create_ssl_context()}
+    address = httpx.URL(url)
+    try:
+        verify = address.scheme != "https" or httpx.create_ssl_context()
+    except OSError as error:
+        raise ValueError(f"Cannot read the certificates in SSL_CERT_FILE: {error}") from error
+    return {"trust_env": not is_loopback(address.host), "verify": verify}

@@ -146,8 +146,7 @@ class Provider:
 
 def _ask(method: str, url: str, **request: Any) -> Json:
     try:
-        trust = trust_for(urlsplit(url).hostname)
-        reply = httpx.request(method, url, timeout=_TIMEOUT_SECONDS, **trust, **request)
+        reply = httpx.request(method, url, timeout=_TIMEOUT_SECONDS, **trust_for(url), **request)
         if not reply.is_success:
             raise ValueError(f"status {reply.status_code}, {reply.text[:200]}")
         return dict(reply.json())

@@ -148,6 +148,15 @@ def test_a_webhook_and_the_client_trust_a_private_certificate_once_it_is_named(
             Client(url, retries=0).get("/health")
 
 
+def test_a_missing_file_of_certificates_stops_only_what_needs_it(service, hook, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", "/no/such.pem")
+    Client(hook.channel["url"]).close()
+    queue(service, hook.channel)
+    assert attempt(service)["sent_at"]
+    queue(service, hook.channel | {"url": hook.channel["url"].replace("http:", "https:")})
+    assert "SSL_CERT_FILE" in attempt(service)["error"]
+
+
 def test_a_failed_test_mail_names_the_server_and_its_security_once(service, tmp_path):
     with Mailbox().open() as mailbox:
         service.http.put(CHANNEL, json=mailbox.channel | {"security": "starttls"})

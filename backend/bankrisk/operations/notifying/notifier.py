@@ -81,9 +81,10 @@ def _deliver(
             try:
                 sending.send(channel, address, message)
             except sending.NotDeliveredError as error:
-                log.warning("A message by %s was not delivered: %s", channel.id, error)
                 wait = min(_FIRST_RETRY * 2 ** min(row["attempts"], 10), _SLOWEST_RETRY)
-                is_test = row["kind"] == outbox.TEST
+                # Whoever asked for a test is shown its outcome.
+                if not (is_test := row["kind"] == outbox.TEST):
+                    log.warning("A message by %s was not delivered: %s", channel.id, error)
                 outbox.note_attempt(connection, row["id"], str(error), None if is_test else wait)
                 if not isinstance(error, sending.AddressRefusedError):
                     failing.add(channel.id)

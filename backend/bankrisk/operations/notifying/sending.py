@@ -81,7 +81,7 @@ def _post(channel: Channel, message: Message) -> None:
     event = {"id": message.id, "type": message.kind, "timestamp": message.made_at.isoformat()}
     event |= {"subject": message.subject, "text": message.text}
     body, now = json.dumps(event | {"data": message.data}), str(int(time.time()))
-    secret, url = channel.secrets["secret"], httpx.URL(channel.secrets["url"])
+    secret, url = channel.secrets["secret"], channel.secrets["url"]
     key = base64.b64decode(secret[6:]) if secret.startswith("whsec_") else secret.encode()
     signature = hmac.digest(key, f"{message.id}.{now}.{body}".encode(), "sha256")
     headers = {
@@ -91,7 +91,7 @@ def _post(channel: Channel, message: Message) -> None:
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
     with (
-        httpx.Client(timeout=_TIMEOUT_SECONDS, **trust_for(url.host)) as client,
+        httpx.Client(timeout=_TIMEOUT_SECONDS, **trust_for(url)) as client,
         client.stream("POST", url, content=body, headers=headers) as reply,
     ):
         if not reply.is_success:

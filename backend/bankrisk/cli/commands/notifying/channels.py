@@ -81,8 +81,6 @@ def try_out(channel: str, address: Annotated[str | None, typer.Argument()] = Non
     from bankrisk.operations.notifying import editing, notifier
     from bankrisk.store.notifying import outbox
 
-    # A failure is this command's error, and need not be logged as well.
-    notifier.log.disabled = True
     with database() as engine:
         with engine.begin() as connection:
             queued = editing.queue_test(connection, channel, editing.Recipient(address=address))
