@@ -63,7 +63,8 @@ def test_of_sources_that_share_no_day_one_gives_the_returns_however_far_back_the
     dates = pd.bdate_range("2024-01-01", periods=200)
     true = pd.Series(100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 200).cumsum()), dates)
     others = np.arange(200) % every == every - 1
-    sources = {"one": true[~others], "other": (true * np.linspace(1.02, 1.12, 200))[others]}
+    drifting = true * np.linspace(1.02, 1.12, 200)
+    sources = {"one": true[~others].round(2), "other": drifting[others].round(2)}
     for name, prices in sources.items():
         service.load(plain(prices), source=name)
     expected = sources[leading].reindex(dates).ffill().pct_change().tail(70).to_numpy()
