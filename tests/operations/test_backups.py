@@ -99,6 +99,11 @@ def test_a_damaged_or_later_backup_changes_nothing(original, service, tmp_path):
     (tmp_path / "cut.zip").write_bytes(original.backup.read_bytes()[:-200])
     with pytest.raises(InvalidRequestError, match="Cannot read"):
         restore(service, tmp_path / "cut.zip", replace=True)
+    locked = bytearray(original.backup.read_bytes())
+    locked[locked.rindex(b"PK\1\2") + 8] |= 1
+    (tmp_path / "locked.zip").write_bytes(locked)
+    with pytest.raises(InvalidRequestError, match="encrypted"):
+        restore(service, tmp_path / "locked.zip", replace=True)
     with zipfile.ZipFile(original.backup) as archive:
         archive.extractall(tmp_path)
     rows = (tmp_path / "estimates.tsv").read_text().splitlines(keepends=True)

@@ -16,6 +16,7 @@ from bankrisk.store.inputs import imports
 from bankrisk.store.jobs import workers
 from bankrisk.store.postgres import backups
 from bankrisk.store.postgres.backups import Manifest
+from bankrisk.zip_damage import ZIP_DAMAGE
 
 
 def back_up(engine: sa.Engine, path: Path) -> Manifest:
@@ -50,6 +51,6 @@ def restore(connection: sa.Connection, path: Path, *, replace: bool = False) -> 
         try:
             if not path.is_dir():
                 backup = zipfile.Path(opened.enter_context(zipfile.ZipFile(path)))
-        except (OSError, zipfile.BadZipFile) as error:
+        except (OSError, *ZIP_DAMAGE) as error:
             raise InvalidRequestError(f"Cannot read {path} as a backup: {error}.") from error
         return backups.restore(connection, backup)

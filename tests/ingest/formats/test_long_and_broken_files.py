@@ -1,6 +1,7 @@
 import contextlib
 import gzip
 import io
+import re
 import zipfile
 
 import pandas as pd
@@ -79,6 +80,30 @@ def test_damage_anywhere_is_a_refusal_or_a_reading_and_never_a_crash(content, wh
     with contextlib.suppress(FileRefusedError):
         _, parsed, _ = read_file(content[:at] + damage + content[at + len(damage) :])
         assert len(parsed.tables.get("cds_quotes", [])) <= len(QUOTES)
+
+
+@pytest.mark.parametrize("kind", ["zip", "xlsx"])
+@pytest.mark.parametrize(
+    ("offset", "value"),
+    [(6, 64), (8, 1), (8, 32), (10, 12), (10, 14), (10, 99), (46, 0)],
+    ids=["later version", "encrypted", "patched", "bzip2", "lzma", "no compression", "no name"],
+)
+def test_an_archive_whose_list_of_files_is_damaged_is_refused(kind, offset, value):
+    content = bytearray(FORMATS[kind])
+    for entry in re.finditer(b"PK\1\2", FORMATS[kind]):
+        content[entry.start() + offset] = value
+    assert refusal(bytes(content))
+
+
+def test_a_parquet_file_that_gives_fewer_rows_than_it_declares_is_refused(monkeypatch):
+    monkeypatch.setattr(
+        "pyarrow.parquet.ParquetFile.iter_batches", lambda file, _: [file.read().slice(1)]
+    )
+    assert f"{len(QUOTES) - 1} of its {len(QUOTES)} rows" in refusal(FORMATS["parquet"])
+
+
+def test_a_parquet_file_whose_column_name_is_no_text_is_refused():
+    assert "damaged" in refusal(FORMATS["parquet"].replace(b"tenor", b"\xffenor"))
 
 
 def test_the_limits(monkeypatch):

@@ -4,15 +4,16 @@ import gzip
 import re
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from bankrisk.errors import lack_of_space
 from bankrisk.ingest import limits
 from bankrisk.ingest.formats.workbooks import is_workbook_archive
 from bankrisk.ingest.problems import UnreadableError
+from bankrisk.zip_damage import ZIP_DAMAGE
 
 GZIP_SIGNATURE = b"\x1f\x8b"
 _IN_MEMORY_BYTES = 2**24
@@ -28,7 +29,7 @@ def is_zip(file: IO[bytes]) -> bool:
     """Whether it is a sound zip archive that is not a workbook."""
     try:
         return not is_workbook_archive(zipfile.ZipFile(file))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+    except (OSError, *ZIP_DAMAGE):
         return False
 
 
@@ -44,7 +45,8 @@ def unzipped(file: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
         members = [
             member
             for member in sorted(archive.infolist(), key=lambda member: member.filename)
-            if not member.is_dir() and is_data_file(PurePosixPath(member.filename).name)
+            if not member.filename.endswith("/")
+            and is_data_file(PurePosixPath(member.filename).name)
         ]
         if not members:
             raise UnreadableError("the archive holds no data file.")
@@ -73,5 +75,7 @@ def _check_unpacked(size: int) -> None:
 def _readable() -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (OSError, *ZIP_DAMAGE) as error:
+        if lack_of_space(error):
+            raise
         raise UnreadableError(f"the archive is damaged, locked or cut short ({error}).") from None

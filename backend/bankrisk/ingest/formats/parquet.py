@@ -27,7 +27,9 @@ def sheets(file: IO[bytes], *, in_parts: bool) -> Iterator[Sheet]:
             texts = pa.table([_text(column) for column in rows.columns], names=names)
             yield Sheet("", stacked(header, cells_from_columns(texts, row)))
             row += len(rows)
-    except (pa.ArrowException, OSError) as error:
+        if row - 2 != height:
+            raise pa.ArrowInvalid(f"it has {row - 2:,} of its {height:,} rows")
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         cause = " ".join(str(error).split())
         raise UnreadableError(f"the Parquet file is damaged or cut short ({cause}).") from None
 

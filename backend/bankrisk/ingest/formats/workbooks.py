@@ -3,7 +3,6 @@
 import posixpath
 import re
 import zipfile
-import zlib
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -12,6 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from bankrisk.ingest import limits
 from bankrisk.ingest.formats.sheets import Sheet, cells_from_rows
 from bankrisk.ingest.problems import UnreadableError
+from bankrisk.zip_damage import ZIP_DAMAGE
 
 _USUAL_MAIN_PART = "xl/workbook.xml"
 _MOST_LINK_BYTES = 2**24
@@ -19,7 +19,7 @@ _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
-_DAMAGE = (CalamineError, OSError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError)
+_DAMAGE = (CalamineError, OSError, ElementTree.ParseError, KeyError, *ZIP_DAMAGE)
 
 
 def is_workbook_archive(archive: zipfile.ZipFile) -> bool:

@@ -5,7 +5,6 @@ between the embedded Postgres and an external one of any version.
 """
 
 import zipfile
-import zlib
 from datetime import UTC, datetime
 from importlib.resources.abc import Traversable
 from typing import IO
@@ -22,6 +21,7 @@ from bankrisk.store.jobs import jobs
 from bankrisk.store.postgres import migrate
 from bankrisk.store.postgres.bulk import driver_connection
 from bankrisk.store.tables import every_table
+from bankrisk.zip_damage import ZIP_DAMAGE
 
 MANIFEST = "manifest.json"
 _PASSING_STATE = ("fit_caches", "fit_tasks", "password_attempts")
@@ -91,7 +91,7 @@ def restore(connection: sa.Connection, backup: Traversable) -> Manifest:
             _restore_table(connection, table, backup / f"{table.name}.tsv")
     except psycopg.OperationalError:
         raise
-    except (OSError, KeyError, ValueError, zipfile.BadZipFile, zlib.error, psycopg.Error) as error:
+    except (OSError, KeyError, ValueError, psycopg.Error, *ZIP_DAMAGE) as error:
         cause = str(error).partition("\n")[0]
         raise InvalidRequestError(
             f"This is not a whole bankrisk backup ({cause}). Nothing was changed."

@@ -1,0 +1,9 @@
+"""What `zipfile` raises when it reads a damaged or locked archive."""
+
+import lzma
+import zipfile
+import zlib
+
+# A wrong byte in a header can claim encryption, another compression or a later version, which are
+# each a RuntimeError; or give a name that is no text or a place before the start, a ValueError.
+ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
