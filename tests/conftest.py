@@ -7,6 +7,10 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws constants from the modules imported so far, and those vary with test order.
+pytest.MonkeyPatch().setattr(
+    "hypothesis.internal.conjecture.providers.is_local_module_file", lambda _: False
+)
 
 # No test, and no process that one starts, can reach a feed's real host.
 BARRED_FEEDS = {f"BANKRISK_{feed}_URL": "off" for feed in ("FDIC", "TREASURY", "ECB")}
