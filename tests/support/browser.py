@@ -11,7 +11,7 @@ from tests.support.pages import chromium
 _HERE = re.compile(r"http://127\.0\.0\.1(:\d+)?(?=/)")
 _LOCAL_SCHEMES = ("file:", "blob:", "data:")
 # Playwright's own way to stop a request would switch the caches off.
-_NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+_NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
 
 
 @pytest.fixture(scope="session")
