@@ -56,22 +56,33 @@ def test_a_day_that_another_source_fills_has_its_return_counted_once(service, da
     assert prices / prices[0] == pytest.approx(TRUE.to_numpy() / TRUE.iloc[0])
 
 
-@pytest.mark.parametrize(("every", "leading"), [(5, "one"), (2, "other")])
-def test_of_sources_that_share_no_day_one_gives_the_returns_however_far_back_they_are_read(
-    service, every, leading
-):
+@pytest.mark.parametrize(
+    "theirs",
+    [[27, *range(30, 60)], [20, *range(24, 34)], [*range(1, 60, 2)]],
+    ids=["a day, then all", "a day, then ten", "every other day"],
+)
+@pytest.mark.parametrize("fall", [0.6, 0.88])
+def test_sources_on_one_basis_that_share_no_day_lose_no_return(service, theirs, fall):
+    days = pd.Series(np.arange(60), pd.bdate_range("2024-01-01", periods=60))
+    true = (100 * 1.01**days * np.where(days >= 30, fall, 1)).round(2)[~days.isin([12, 45])]
+    service.load(plain(true[~days.isin(theirs)]), source="one")
+    service.load(plain(true[days.isin(theirs)]), source="other", confirm=True)
+    assert prices_of(service) == pytest.approx(true.to_numpy())
+
+
+def test_a_weekly_source_on_a_drifting_basis_adds_no_return_however_far_back_it_is_read(service):
     dates = pd.bdate_range("2024-01-01", periods=200)
     true = pd.Series(100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 200).cumsum()), dates)
-    others = np.arange(200) % every == every - 1
+    others = np.arange(200) % 5 == 4
     drifting = true * np.linspace(1.02, 1.12, 200)
     sources = {"one": true[~others].round(2), "other": drifting[others].round(2)}
     for name, prices in sources.items():
         service.load(plain(prices), source=name)
-    expected = sources[leading].reindex(dates).ffill().pct_change().tail(70).to_numpy()
+    expected = sources["one"].reindex(dates).ffill().pct_change().tail(99).to_numpy()
     with service.engine.connect() as connection:
         for first in (None, dates[100].date()):
             returns = read_prices(connection, ["JPM"], first)["JPM"].pct_change()
-            assert returns.tail(70).to_numpy() == pytest.approx(expected, abs=1e-12)
+            assert returns.tail(99).to_numpy() == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize(("basis", "is_return"), [(1.06, True), (4, False)])

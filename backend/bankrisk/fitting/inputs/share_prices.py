@@ -1,7 +1,7 @@
 """Share prices from which returns may be taken: neither a split nor a change of source is one."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import compress
 
 import numpy as np
@@ -19,7 +19,7 @@ SERIES = ("share_price", "split", "market_cap")
 # A three-for-two split, on a day when the share rose by a tenth.
 _SMALLEST_JUMP = np.log(1.35)
 _SAME_BASIS = np.log(1.15)
-_NEAR, _LATELY = pd.Timedelta(days=7), pd.Timedelta(days=21)
+_NEAR, _LATELY = timedelta(7), timedelta(21)
 
 
 def read_prices(
@@ -30,16 +30,18 @@ def read_prices(
 ) -> pd.DataFrame:
     """A column per institution, indexed by date. Each keeps the basis of its first price, so a
     later split changes no earlier value. Where sources overlap, the later import wins."""
-    prices, splits = (read_rows(connection, name, institutions, first, last) for name in SERIES[:2])
+    # How two sources join depends on the weeks before.
+    since = first and first - _LATELY - _NEAR
+    prices, splits = (read_rows(connection, name, institutions, since, last) for name in SERIES[:2])
     wide = by_date(prices, institutions)
     doubtful = {*compress(institutions, _has_jumps(wide.to_numpy())), *_of_several_sources(prices)}
     if doubtful := doubtful.union(splits["institution"].to_pylist()):
-        caps = read_rows(connection, "market_cap", sorted(doubtful), first, last)
+        caps = read_rows(connection, "market_cap", sorted(doubtful), since, last)
         theirs = prices.filter(pc.is_in(prices["institution"], pa.array(doubtful)))
         others = [as_frame(splits), as_frame(caps)]
         for firm, own in as_frame(theirs).groupby("institution"):
             wide[firm] = _one_basis(own, *(rows[rows["institution"] == firm] for rows in others))
-    return wide
+    return wide.loc[first and pd.Timestamp(first) :]
 
 
 def _has_jumps(prices: Floats) -> Bools:
@@ -67,23 +69,29 @@ def _one_basis(prices: pd.DataFrame, splits: pd.DataFrame, caps: pd.DataFrame) -
         chosen[source == name] = series[source.index[source == name]]
     for row in np.flatnonzero(source.to_numpy()[1:] != source.to_numpy()[:-1]) + 1:
         day_before, day = source.index[row - 1 : row + 1]
-        names = source.iloc[row - 1 : row + 1].tolist()
-        former, own = (by_source[name] for name in names)
-        own = own.loc[day_before - _NEAR : day_before]
-        # Two sources that share no day drift apart, so only the fuller one can give returns.
-        fuller = max(names, key=lambda n: (len(by_source[n].loc[day - _LATELY : day]), n))
-        if len(own) and (own.index[-1] in former.index or fuller == names[1]):
+        former, own = (by_source[name] for name in source.iloc[row - 1 : row + 1])
+        own = own.loc[day_before - _LATELY : day_before]
+        if len(own) and own.index[-1] >= day_before - _NEAR:
             # From its own last day, since its return covers the days that another has filled.
             last = source.index.get_loc(own.index[-1])
-            basis[row:] = basis[last] * chosen[last] / own.iloc[-1]
+            linked = basis[last] * chosen[last] / own.iloc[-1]
+            unchanged = basis[row - 1] * chosen[row - 1] / chosen[row]
+            is_small = abs(np.log(linked / unchanged)) <= _SAME_BASIS
+            basis[row:] = unchanged if is_small and _only_interrupts(own, former, day) else linked
         elif day in former.index:
             basis[row:] *= former[day] / chosen[row]
         else:
             # As quoted, since the adjusted prices depend on how far back they were read.
             move = quoted[row] / quoted[row - 1]
-            is_return = own.empty and abs(np.log(move)) <= _SAME_BASIS
+            is_return = abs(np.log(move)) <= _SAME_BASIS
             basis[row:] *= chosen[row - 1] / chosen[row] * (move if is_return else 1)
     return pd.Series(chosen * basis, source.index)
+
+
+def _only_interrupts(own: pd.Series, former: pd.Series, day: pd.Timestamp) -> bool:
+    """Such as a weekly series dated on Sundays. With no day in common their bases drift apart."""
+    theirs = former.loc[own.index[0] : day].index
+    return 2 <= len(own) < len(theirs) / 2 and own.index.intersection(theirs).empty
 
 
 def _values(rows: pd.DataFrame) -> pd.Series:
