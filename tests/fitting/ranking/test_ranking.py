@@ -249,6 +249,13 @@ def test_a_bank_without_news_is_no_riser_when_another_improves(service):
     )
 
 
+def test_news_of_another_kind_makes_no_riser_on_accounts(service):
+    test_a_bank_without_news_is_no_riser_when_another_improves(service)
+    service.load(spreads().query("date >= '2022-11-01'"))
+    service.fit("hazard")
+    assert ranking(service, date="2022-11-30", by="accounts")["meta"]["risers"] == []
+
+
 def test_the_command_writes_the_rows_that_rest_gives(mixed, tmp_path):
     commands = Installation(tmp_path, mixed.engine.url)
     served = mixed.http.get("/ranking", params={"date": "2022-09-01", "format": "csv"}).text

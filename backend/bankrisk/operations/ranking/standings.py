@@ -94,7 +94,8 @@ class Ranking:
         rose = (growth > 0) & (places[_NOW] < places[_BEFORE])
         has_news = np.zeros_like(stayed)
         for each in self._standings.signals.values():
-            has_news[each.columns] |= each.rows[_NOW] > each.rows[_BEFORE]
+            if self.by in (JOINED, each.signal.id, each.signal.kind):
+                has_news[each.columns] |= each.rows[_NOW] > each.rows[_BEFORE]
         rose &= has_news[columns] & (self._ranks[_NOW, columns] < self._ranks[_BEFORE, columns])
         return np.asarray(columns[rose][np.argsort(-growth[rose], kind="stable")])
 
