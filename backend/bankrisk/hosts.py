@@ -1,6 +1,7 @@
 """Telling this machine from others."""
 
 import ipaddress
+import ssl
 from typing import Any
 
 
@@ -17,7 +18,8 @@ def trust_for(url: str) -> dict[str, Any]:
 
     address = httpx.URL(url)
     try:
-        verify = address.scheme != "https" or httpx.create_ssl_context()
+        is_tls = address.scheme == "https"
+        verify = httpx.create_ssl_context() if is_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     except OSError as error:
         raise ValueError(f"Cannot read the certificates in SSL_CERT_FILE: {error}") from error
     return {"trust_env": not is_loopback(address.host), "verify": verify}

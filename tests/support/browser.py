@@ -26,7 +26,10 @@ def profile(profile_folder):
         reason = "no Chromium on PATH; install it or set BANKRISK_BROWSER"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     expect.set_options(timeout=30_000)
-    options = {"args": [_NO_OTHER_HOST], "viewport": {"width": 1280, "height": 900}}
+    options = {
+        "args": [_NO_OTHER_HOST, "--no-proxy-server"],
+        "viewport": {"width": 1280, "height": 900},
+    }
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch_persistent_context(

@@ -1,5 +1,6 @@
 """Gzipped and zipped files, unpacked to temporary files within the limit on size."""
 
+import errno
 import gzip
 import re
 import tempfile
@@ -9,7 +10,6 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from bankrisk.errors import lack_of_space
 from bankrisk.ingest import limits
 from bankrisk.ingest.formats.workbooks import is_workbook_archive
 from bankrisk.ingest.problems import UnreadableError
@@ -76,6 +76,7 @@ def _readable() -> Iterator[None]:
     try:
         yield
     except (OSError, *ZIP_DAMAGE) as error:
-        if lack_of_space(error):
+        # Any other number is the machine's trouble, such as a full disk.
+        if getattr(error, "errno", None) not in (None, errno.EINVAL):
             raise
         raise UnreadableError(f"the archive is damaged, locked or cut short ({error}).") from None
